@@ -1,0 +1,1 @@
+"""Where everything goes in a picture of a network."""

@@ -1,0 +1,103 @@
+"""The one model that every reader produces: buses, branches and devices, by id."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf, nan
+from typing import Any
+
+import pandas as pd
+
+# The party that is charged for what no user causes.
+NETWORK_PARTY = "network"
+
+# Each table's columns with their defaults. Unknown numbers are NaN, unknown text is "".
+BUS_COLUMNS: Mapping[str, Any] = {
+    "name": "",
+    "kv": nan,
+    "area": "",
+    "zone": "",
+    "x": nan,
+    "y": nan,
+    "vm": nan,  # where the power flow starts: per unit
+    "va": nan,  # and degrees
+    "in_service": True,
+    "node": "",  # the bus that stands for all those joined by closed switches; its own id if alone
+    "internal": False,  # inside an element, such as a three-winding transformer's star point
+}
+
+# A pi model in per unit. An ideal transformer ratio*exp(j shift):1 sits between the from bus and the pi.
+BRANCH_COLUMNS: Mapping[str, Any] = {
+    "name": "",
+    "kind": "line",  # line, transformer, impedance or switch
+    "from_bus": "",
+    "to_bus": "",
+    "r": 0.0,
+    "x": 0.0,
+    "r_back": nan,  # the series impedance as seen from the to end, where it differs
+    "x_back": nan,
+    "g_from": 0.0,
+    "b_from": 0.0,
+    "g_to": 0.0,
+    "b_to": 0.0,
+    "ratio": 1.0,
+    "shift": 0.0,  # degrees
+    "rating_mva": nan,  # at 1 per unit voltage
+    "in_service": True,
+    "from_open": False,  # a branch that is open at one end still draws its charging current
+    "to_open": False,
+}
+
+DEVICE_COLUMNS: Mapping[str, Any] = {
+    "name": "",
+    "kind": "load",  # generator, load or shunt
+    "type": "",  # in the user's terms where that says more: external grid, storage, motor, ward, ...
+    "bus": "",
+    "control": "fixed",  # generators only: slack (holds vm and va), pv (holds p_mw and vm) or fixed
+    "p_mw": 0.0,  # produced by a generator; drawn by a load or a shunt, at 1 per unit voltage
+    "q_mvar": 0.0,
+    "vm": nan,
+    "va": nan,
+    "q_min": -inf,
+    "q_max": inf,
+    "p_current": 0.0,  # loads only: the fractions of P and Q that are a constant current
+    "q_current": 0.0,
+    "p_impedance": 0.0,  # and a constant impedance
+    "q_impedance": 0.0,
+    "fuel": "",
+    "in_service": True,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """What the user gave. Treat the tables as read-only; ids are distinct across all three.
+
+    The slack generators of a bus share its balance equally.
+    """
+
+    name: str
+    base_mva: float
+    buses: pd.DataFrame
+    branches: pd.DataFrame
+    devices: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    checksum: str = ""  # SHA-256 of the file that it was read from
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.buses)} buses, {len(self.branches)} branches, {len(self.devices)} devices"
+        return f"<Network {self.name}: {sizes}>"
+
+
+def with_defaults(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """Exactly the given columns, typed like their defaults, which also fill the gaps."""
+    filled = {}
+    for column, default in columns.items():
+        dtype = object if isinstance(default, str) else type(default)
+        if column in table:
+            values = table[column]
+            if values.hasnans:
+                values = values.astype(object).where(values.notna(), default)
+            filled[column] = values.to_numpy(dtype=dtype)
+        else:
+            filled[column] = pd.Series(default, index=range(len(table)), dtype=dtype).to_numpy()
+    return pd.DataFrame(filled, index=pd.Index(table.index, dtype=object, name="id"))
