@@ -1,0 +1,1 @@
+"""Files, examples and other tools' objects, read into a Network."""

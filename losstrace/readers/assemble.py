@@ -1,0 +1,213 @@
+"""Where every reader ends: give ids, fill defaults, and report all of a network's faults together."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from math import inf, isfinite
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from losstrace.errors import refuse_problems
+from losstrace.ids import branch_id, device_id, distinct
+from losstrace.network import BRANCH_COLUMNS, BUS_COLUMNS, DEVICE_COLUMNS, Network, with_defaults
+from losstrace.readers.limits import check_bus_count
+
+_SOURCE_COLUMNS = {"id": "", "place": ""}
+_BRANCH_NUMBERS = {
+    "r": "resistance",
+    "x": "reactance",
+    "r_back": "resistance seen from the to end",
+    "x_back": "reactance seen from the to end",
+    "g_from": "shunt conductance",
+    "b_from": "charging susceptance",
+    "g_to": "shunt conductance at the to end",
+    "b_to": "charging susceptance at the to end",
+    "ratio": "turns ratio",
+    "shift": "phase shift",
+}
+_DEVICE_NUMBERS = {
+    "p_mw": "active power",
+    "q_mvar": "reactive power",
+    "va": "voltage angle",
+    "p_current": "constant-current part of P",
+    "q_current": "constant-current part of Q",
+    "p_impedance": "constant-impedance part of P",
+    "q_impedance": "constant-impedance part of Q",
+}
+_MOST_NAMED_IN_NOTE = 5
+
+# The rows that have a fault, and its description; {column} stands for the row's value.
+_Fault = tuple[pd.Series, str]
+
+
+def assemble(
+    name: str,
+    base_mva: float,
+    buses: pd.DataFrame,
+    branches: pd.DataFrame,
+    devices: pd.DataFrame,
+    notes: Sequence[str] = (),
+    problems: Sequence[str] = (),
+) -> Network:
+    """The network of three tables that have any of the model's columns, or one ReadError with all faults.
+
+    `buses` has its ids, as text, in a column `id` or else as its index. A branch or a device keeps the
+    `id` that it has, and gets one otherwise. A column `place` ("line 12") says where each row came from.
+    A missing value takes the default, so a reader passes a file's own NaN through `keep_nan`.
+    """
+    check_bus_count(name, len(buses))
+    if "id" not in buses:
+        buses = buses.assign(id=buses.index.astype(str))
+    buses = _complete(buses, BUS_COLUMNS)
+    branches = _complete(branches, BRANCH_COLUMNS)
+    devices = _complete(devices, DEVICE_COLUMNS)
+    buses["node"] = buses["node"].where(buses["node"] != "", buses["id"])
+
+    problems = [*problems, *_repeated_ids(buses, branches, devices)]
+    if not (isfinite(base_mva) and base_mva > 0):
+        problems.append(f"the base power must be a positive number of MVA, not {base_mva:g}.")
+    _give_ids(buses, branches, devices)
+
+    known, off = buses["id"], buses["id"][~buses["in_service"]]
+    closed_from = ~branches["from_open"] & ~branches["from_bus"].isin(off)
+    closed_to = ~branches["to_open"] & ~branches["to_bus"].isin(off)
+    live_branches = branches["in_service"] & (closed_from | closed_to)
+    live_devices = devices["in_service"] & ~devices["bus"].isin(off)
+    notes = list(notes)
+    branches = _sift(branches, _branch_faults(branches, known), live_branches, problems, notes)
+    has_slack = (live_devices & (devices["control"] == "slack")).any()
+    devices = _sift(devices, _device_faults(devices, known), live_devices, problems, notes)
+    if buses.empty:
+        problems.append("there are no buses.")
+    elif not has_slack:
+        problems.append(
+            "there is no slack: one generator or external grid in service must hold the voltage "
+            "and supply the balance."
+        )
+    refuse_problems(name, problems)
+
+    _forget_unusable(buses, positive=("kv", "vm"), finite=("x", "y", "va"))
+    _forget_unusable(branches, positive=("rating_mva",))
+    return Network(
+        name, float(base_mva), _indexed(buses), _indexed(branches), _indexed(devices), tuple(notes)
+    )
+
+
+def keep_nan(values: Any) -> np.ndarray:
+    """Numbers in which NaN is infinite, so that `assemble` reports it instead of filling in a default."""
+    numbers = np.asarray(values, dtype=float)
+    return np.where(np.isnan(numbers), inf, numbers)
+
+
+def _complete(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
+    return with_defaults(table.reset_index(drop=True), {**columns, **_SOURCE_COLUMNS}).reset_index(drop=True)
+
+
+def _indexed(table: pd.DataFrame) -> pd.DataFrame:
+    index = pd.Index(table["id"].to_numpy(dtype=object), dtype=object, name="id")
+    return table.drop(columns=list(_SOURCE_COLUMNS)).set_axis(index)
+
+
+def _forget_unusable(table: pd.DataFrame, positive: Sequence[str], finite: Sequence[str] = ()) -> None:
+    """Files mark an unknown voltage level or rating by zero or infinity."""
+    for column in positive:
+        table[column] = table[column].where((table[column] > 0) & (table[column] < inf))
+    for column in finite:
+        table[column] = table[column].where(np.isfinite(table[column]))
+
+
+def _at(place: str, problem: str) -> str:
+    return f"{place}: {problem}" if place else problem
+
+
+def _repeated_ids(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFrame) -> Iterator[str]:
+    for noun, table in (("bus", buses), ("branch", branches), ("device", devices)):
+        if table["id"].is_unique or (table["id"] == "").all():
+            continue
+        repeats = table[table["id"].duplicated(keep=False) & (table["id"] != "")]
+        first_places: dict[str, str] = {}
+        for repeated, place in zip(repeats["id"], repeats["place"], strict=True):
+            if repeated in first_places:
+                first = f" (first: {first_places[repeated]})" if first_places[repeated] else ""
+                yield _at(place, f"the {noun} id {repeated} is repeated{first}. Give each its own.")
+            first_places.setdefault(repeated, place)
+    for place in buses["place"][buses["id"] == ""]:
+        yield _at(place, "a bus has no id.")
+
+
+def _give_ids(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFrame) -> None:
+    given = buses["id"].tolist()
+    bus_ids = distinct(given)
+    if bus_ids != given and buses["id"].is_unique:  # a bus is called by a reserved word
+        renamed = {old: new for old, new in zip(given, bus_ids, strict=True) if old != new}
+        for table, columns in ((buses, "id node"), (branches, "from_bus to_bus"), (devices, "bus")):
+            for column in columns.split():
+                table[column] = [renamed.get(bus, bus) for bus in table[column]]
+
+    wanted = [
+        *map(device_id, devices["kind"].tolist(), devices["bus"].tolist()),
+        *map(branch_id, branches["from_bus"].tolist(), branches["to_bus"].tolist()),
+    ]
+    own = devices["id"].tolist() + branches["id"].tolist()
+    if not all(map(str.isdigit, buses["id"][~buses["internal"]].tolist())):
+        names = devices["name"].tolist() + branches["name"].tolist()
+        uses = Counter(names + bus_ids)
+        own = [mine or (name if uses[name] == 1 else "") for mine, name in zip(own, names, strict=True)]
+    # The user's own ids choose first.
+    kept = distinct(filter(None, own), bus_ids)
+    made = iter(distinct((new for new, mine in zip(wanted, own, strict=True) if not mine), bus_ids + kept))
+    chosen = iter(kept)
+    ids = np.array([next(chosen if mine else made) for mine in own], dtype=object)
+    devices["id"], branches["id"] = ids[: len(devices)], ids[len(devices) :]
+
+
+def _branch_faults(branches: pd.DataFrame, known: pd.Series) -> Iterator[_Fault]:
+    yield from _unknown_buses(branches, "from_bus", known, "starts at")
+    yield from _unknown_buses(branches, "to_bus", known, "ends at")
+    yield from _infinite(branches, _BRANCH_NUMBERS)
+    forward = (branches["r"] == 0) & (branches["x"] == 0)
+    backward = (branches["r_back"] == 0) & (branches["x_back"] == 0)
+    yield forward | backward, "has zero impedance. Give it a small reactance, or make its two buses one."
+    yield branches["ratio"] == 0, "has a turns ratio of zero."
+
+
+def _device_faults(devices: pd.DataFrame, known: pd.Series) -> Iterator[_Fault]:
+    yield from _unknown_buses(devices, "bus", known, "is at")
+    yield from _infinite(devices, _DEVICE_NUMBERS)
+    holds_voltage = devices["control"] != "fixed"
+    usable = (devices["vm"] > 0) & (devices["vm"] < inf)
+    yield holds_voltage & ~usable, "needs a positive voltage set point in per unit, not {vm:g}."
+
+
+def _unknown_buses(table: pd.DataFrame, column: str, known: pd.Series, verb: str) -> Iterator[_Fault]:
+    blank = table[column] == ""
+    yield blank, f"{verb} no bus: none is given."
+    yield ~blank & ~table[column].isin(known), f"{verb} the unknown bus {{{column}}}."
+
+
+def _infinite(table: pd.DataFrame, meanings: Mapping[str, str]) -> Iterator[_Fault]:
+    for column, meaning in meanings.items():
+        yield np.isinf(table[column]), f"has no finite number for its {meaning}."
+
+
+def _sift(
+    table: pd.DataFrame, faults: Iterator[_Fault], live: pd.Series, problems: list[str], notes: list[str]
+) -> pd.DataFrame:
+    """Report the faults of live rows. Faulty rows that are off could never be switched on, so they go."""
+    found = []
+    faulty = np.zeros(len(table), dtype=bool)
+    for rows, description in faults:
+        if rows.any():
+            faulty |= rows.to_numpy()
+            for position, row in table[rows & live].to_dict("index").items():
+                problem = f"{row['kind']} {row['id']} {description.format_map(row)}"
+                found.append((position, _at(row["place"], problem)))
+    problems.extend(problem for _, problem in sorted(found, key=lambda item: item[0]))
+    if not faulty.any():
+        return table
+    left_out = table["id"][faulty].tolist()
+    more = len(left_out) - _MOST_NAMED_IN_NOTE
+    named = ", ".join(left_out[:_MOST_NAMED_IN_NOTE]) + (f" and {more} more" if more > 0 else "")
+    notes.append(f"Left out, being out of service and having faulty data: {named}.")
+    return table[~faulty].copy()

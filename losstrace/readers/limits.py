@@ -1,0 +1,92 @@
+"""How much a file may ask for. Anything larger is refused before the work starts."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from losstrace.errors import ReadError
+
+MB = 1_000_000
+MAX_FILE_BYTES = 100 * MB
+MAX_UNPACKED_BYTES = 500 * MB
+MAX_BUSES = 200_000
+MAX_FILES = 1_000  # in a zip, a folder or one upload
+MAX_NESTING = 40  # of brackets, blocks and structures
+MAX_ARRAY_CELLS = 20_000_000  # in one value of a MATPOWER file
+MAX_COMPUTED_CELLS = 200_000_000  # in all the values that its statements compute
+
+
+def check_file_size(name: str, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise ReadError(f"{name} has {size / MB:,.1f} MB; the limit is {MAX_FILE_BYTES // MB} MB a file.")
+
+
+def check_unpacked_size(name: str, size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise ReadError(f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // MB} MB.")
+
+
+def check_file_count(name: str, count: int) -> None:
+    if count > MAX_FILES:
+        raise ReadError(f"{name} holds {count:,} files; the limit is {MAX_FILES:,}.")
+
+
+def check_bus_count(name: str, count: int) -> None:
+    if count > MAX_BUSES:
+        raise ReadError(f"{name} has {count:,} buses; the limit is {MAX_BUSES:,}.")
+
+
+def check_archive(name: str, content: bytes) -> int:
+    """Refuse a zip (an .xlsx is one) that is damaged or unpacks to too much; else give its unpacked size."""
+    with _opened(name, content) as archive:
+        return sum(member.file_size for member in archive.infolist())
+
+
+def unzip(name: str, content: bytes) -> list[tuple[str, bytes]]:
+    """The paths and contents of a zip's files, in memory, without those that operating systems add."""
+    with _opened(name, content) as archive:
+        return [
+            (member.filename, _unpack(archive, member))
+            for member in archive.infolist()
+            if not member.is_dir() and not is_clutter(member.filename)
+        ]
+
+
+def is_clutter(path: str) -> bool:
+    """Whether this is a hidden file, a macOS resource fork or an office program's lock."""
+    parts = [part for part in path.replace("\\", "/").split("/") if part not in (".", "..")]
+    return any(part.startswith((".", "~$")) or part == "__MACOSX" for part in parts)
+
+
+def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    # Without a size, read() inflates a member that understates its size before it cuts it short.
+    with archive.open(member) as stream:
+        return stream.read(member.file_size + 1)
+
+
+@contextmanager
+def _opened(name: str, content: bytes) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = archive.infolist()
+            check_file_count(name, len(members))
+            check_unpacked_size(name, sum(member.file_size for member in members))
+            if any(member.flag_bits & 1 for member in members):
+                raise ReadError(f"{name} is protected by a password. Save it without one.")
+            # zipfile cannot bound what the other methods unpack in one step.
+            if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+                raise ReadError(f"{name} is packed by an unusual method. Pack it as an ordinary zip.")
+            for member in members:
+                _check_stated_size(archive, member)
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError) as error:
+        raise ReadError(f"{name} is damaged, or is not what its name says ({error}).") from error
+
+
+def _check_stated_size(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+    """Read to the stated end in small steps: a member that holds more fails its checksum there."""
+    with archive.open(member) as stream:
+        while stream.read(MB):
+            pass

@@ -1,0 +1,50 @@
+"""Bytes to text, in the encodings that editors and spreadsheet programs save."""
+
+import codecs
+
+from losstrace.errors import ReadError
+
+# The little-endian mark of UTF-32 starts with that of UTF-16, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_BYTES = 4096
+
+
+def decode(name: str, content: bytes) -> str:
+    """The file's text, without a byte-order mark and with every line ending as a newline."""
+    wide = _wide_encoding(content)
+    try:
+        text = content.decode(wide) if wide else _decode_narrow(content)
+    except UnicodeDecodeError as error:
+        raise ReadError(f"{name} is cut short or damaged at byte {error.start}. Save it as UTF-8.") from error
+    if "\0" in text:
+        raise ReadError(f"{name} is not a text file, or is damaged: it holds zero bytes.")
+    # DOS programs end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero beside every Latin letter and digit.
+    sample = content[:_SAMPLE_BYTES]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_narrow(content: bytes) -> str:
+    """Nothing in a file tells code pages apart. They agree on digits, so only a name's accents can suffer."""
+    content = content.removeprefix(codecs.BOM_UTF8)
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return content.decode("latin-1")
