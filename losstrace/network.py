@@ -82,6 +82,7 @@ class Network:
     devices: pd.DataFrame
     notes: tuple[str, ...] = ()
     checksum: str = ""  # SHA-256 of the file that it was read from
+    changes: tuple[str, ...] = ()  # what-if changes made since, in words
 
     def __repr__(self) -> str:
         sizes = f"{len(self.buses)} buses, {len(self.branches)} branches, {len(self.devices)} devices"

@@ -1,0 +1,177 @@
+"""A method's answer, and every question that can be put to it."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from losstrace.circuit import Complexes, Positions
+from losstrace.errors import LosstraceError
+from losstrace.groups import find_groups, group_shares
+from losstrace.methods import DEFAULT_METHOD, METHODS, Method
+from losstrace.operators import gather
+from losstrace.point import OperatingPoint
+from losstrace.powerflow import solve
+from losstrace.shares import POWER_TABLES, Shares, Side, Table
+from losstrace.words import listed
+
+OFFSETTING_WARNED = 3.0
+
+
+class Allocation:
+    """`totals`, `tables`, `table`, `notes` and `grouped` are public."""
+
+    def __init__(self, point: OperatingPoint, method: Method, shares: Shares, load_share: float) -> None:
+        self.point, self.method, self.shares, self.load_share = point, method, shares, load_share
+        self._built: dict[tuple[str, str | None], Table] = {}
+
+    def __repr__(self) -> str:
+        return f"<Allocation of {self.point.network.name} by {self.method.name}: {len(self.totals)} parties>"
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        return self.method.tables
+
+    @cached_property
+    def totals(self) -> pd.Series:
+        """Complex MVA by party; they add up to the power flow's losses."""
+        totals = np.zeros(len(self._charged), dtype=complex)
+        for name, weight in self._blend.items():
+            totals[self._charged.get_indexer(self.side(name).parties)] += weight * self.side_totals(name)
+        return pd.Series(totals, index=self._charged.rename("party"), name="loss_mva")
+
+    @cached_property
+    def offsetting(self) -> float:
+        """The magnitudes of the active shares over the active losses: 1 where no share is negative."""
+        shares, losses = self.totals.to_numpy().real, abs(self.point.losses.real)
+        noise = 1e3 * self.point.circuit.rounding.sum() * self.point.base_mva
+        return float(abs(shares).sum() / losses) if losses > noise else 1.0
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences that the reader should see beside the numbers."""
+        notes = self.point.notes + self.shares.notes
+        if self.offsetting > OFFSETTING_WARNED:
+            advice = "" if self.method.name == "proportional" else " The method `proportional` avoids this."
+            notes += (
+                "Large positive and negative shares offset each other: their magnitudes add up to "
+                f"{self.offsetting:,.1f} times the losses, so one share says little by itself.{advice}",
+            )
+        return notes
+
+    def table(
+        self,
+        name: str,
+        parties: Iterable[str] | None = None,
+        elements: Iterable[str] | None = None,
+        side: str | None = None,
+    ) -> pd.DataFrame:
+        """Complex shares, elements down and parties across. Only the cells asked for are computed."""
+        table = self.linear(name, side)
+        rows = _positions(table.rows, elements, f"a row of the {name} table")
+        columns = _positions(table.parties, parties, f"a party of the {name} table", self._hint(name, side))
+        index, across = table.rows[rows].rename("element"), table.parties[columns].rename("party")
+        return pd.DataFrame(table.cells(rows, columns), index=index, columns=across, copy=False)
+
+    def grouped(self, by: str) -> "Allocation":
+        """The same answer by zone, area, voltage or fuel. Rows of supply, loss and pair-loss are groups too."""
+        shares = group_shares(self.shares, find_groups(self.point.network, by), rows_too=True)
+        return Allocation(self.point, self.method, shares, self.load_share)
+
+    def side(self, name: str) -> Side:
+        if name not in ("source", "sink"):
+            raise LosstraceError(f'There is no side {name!r}. Choose "source" or "sink".')
+        side = self.shares.source if name == "source" else self.shares.sink
+        if side is None:
+            raise LosstraceError(f"{self.method.name} has only one side. Leave out `side`.")
+        return side
+
+    def side_totals(self, name: str) -> Complexes:
+        """MVA by party of one side, as if it paid everything."""
+        totals = self.side(name).totals
+        if totals is not None:
+            return totals * self.point.base_mva
+        loss = self.linear("loss", name)
+        return loss.row(np.ones(len(loss.rows)))
+
+    def linear(self, name: str, side: str | None = None) -> Table:
+        """A table as an operator, in its final unit."""
+        if (name, side) not in self._built:
+            self._built[name, side] = self._build(name, side)
+        return self._built[name, side]
+
+    def _build(self, name: str, side: str | None) -> Table:
+        if name not in self.tables:
+            has = f"Its tables are {listed(self.tables, 9)}." if self.tables else "It gives totals only."
+            raise LosstraceError(f"{self.method.name} has no table {name!r}. {has}")
+        if side is None:
+            return self._blended_loss() if name == "loss" else self.linear(name, "source")
+        builders = self.side(side).tables
+        if name not in builders:
+            raise LosstraceError(f"The {side} side has no {name} table, only {listed(builders)}. Leave out `side`.")
+        table = builders[name]()
+        scale = self.point.base_mva if name in POWER_TABLES else 1.0
+        return Table(table.rows, table.parties, table.operator * scale)
+
+    @cached_property
+    def _blend(self) -> dict[str, float]:
+        weights = {"source": 1 - self.load_share, "sink": self.load_share}
+        return {name: weight for name, weight in weights.items() if weight}
+
+    @cached_property
+    def _charged(self) -> pd.Index:
+        first, *others = (self.side(name).parties for name in self._blend)
+        if not others:
+            return first
+        both = first.append(others).unique()
+        device_order = self.point.circuit.devices.index.get_indexer(both)  # -1 if no device
+        return both[np.lexsort((device_order, device_order < 0))]
+
+    def _blended_loss(self) -> Table:
+        tables = [(self.linear("loss", name), weight) for name, weight in self._blend.items()]
+        if len(tables) == 1:
+            return tables[0][0]
+        charged = self._charged
+        source, sink = (
+            table.operator @ gather(charged.get_indexer(table.parties), len(charged), np.full(len(table.parties), w))
+            for table, w in tables
+        )
+        return Table(tables[0][0].rows, charged, source + sink)
+
+    def _hint(self, name: str, side: str | None) -> str:
+        if self.shares.sink is None or side is not None or name not in self.shares.sink.tables:
+            return ""
+        return " For one that this leaves out, name its side: source (generators) or sink (loads)."
+
+
+def _positions(index: pd.Index, ids: Iterable[str] | None, role: str, hint: str = "") -> Positions:
+    if ids is None:
+        return np.arange(len(index))
+    wanted = [ids] if isinstance(ids, str) else [str(name) for name in ids]
+    unknown = [repr(name) for name in wanted if name not in index]
+    if unknown:
+        raise LosstraceError(f"Not {role}: {listed(unknown)}. It has {listed(index) or 'none'}.{hint}")
+    return np.array([index.get_loc(name) for name in wanted], dtype=np.intp)
+
+
+def allocate(point: Any, method: str = DEFAULT_METHOD, *, load_share: float = 0.0) -> Allocation:
+    """Share out the losses of an operating point, or of anything that `solve` takes.
+
+    Where the method can charge either side, `load_share` (0 to 1) is the part that the loads pay.
+    """
+    if not isinstance(method, str) or method not in METHODS:
+        raise LosstraceError(f"There is no method {method!r}. Choose {listed(METHODS, 20, 'or')}.")
+    chosen = METHODS[method]
+    if not isinstance(load_share, Real) or not 0 <= load_share <= 1:
+        raise LosstraceError(f"The load share must be a number from 0 to 1, not {load_share!r}.")
+    if load_share and chosen.charges != "either":
+        either = [name for name, other in METHODS.items() if other.charges == "either"]
+        raise LosstraceError(
+            f"{method} decides by itself who pays, so it takes no load share. For one, use {listed(either, 9, 'or')}."
+        )
+    if not isinstance(point, OperatingPoint):
+        point = solve(point)
+    return Allocation(point, chosen, chosen.share_out(point), float(load_share))

@@ -1,0 +1,46 @@
+"""A bounded cache that is safe between threads, and only ever a saving."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from threading import Lock
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+
+class Cache(Generic[Value]):
+    """Keeps the most recently used values up to a total weight. Callers who ask at once share one computation."""
+
+    def __init__(self, capacity: float, weigh: Callable[[Value], float] = lambda _: 1) -> None:
+        self._capacity, self._weigh = capacity, weigh
+        self._entries: OrderedDict[Hashable, Future[Value]] = OrderedDict()
+        self._weights: dict[Hashable, float] = {}
+        self._lock = Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        with self._lock:
+            is_mine = key not in self._entries
+            future = self._entries.setdefault(key, Future())
+            self._entries.move_to_end(key)
+        if is_mine:
+            try:
+                value = compute()
+                self._admit(key, self._weigh(value))
+            except BaseException as error:
+                with self._lock:
+                    del self._entries[key]
+                future.set_exception(error)
+                raise
+            future.set_result(value)
+        return future.result()
+
+    def _admit(self, key: Hashable, weight: float) -> None:
+        with self._lock:
+            excess = sum(self._weights.values()) + weight - self._capacity
+            for oldest in [other for other in self._entries if other in self._weights]:
+                if excess <= 0:
+                    break
+                excess -= self._weights.pop(oldest)
+                del self._entries[oldest]
+            self._weights[key] = weight

@@ -1,0 +1,60 @@
+"""What a method hands over: its tables as linear maps from parties to elements."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.linalg import LinearOperator
+
+from losstrace.circuit import Complexes, Floats, Positions
+
+POWER_TABLES = frozenset({"supply", "flow", "loss", "pair-loss"})  # in MVA; the others stay in per unit
+BLOCK_CELLS = 1_000_000  # of working memory, whatever the table's size
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Elements down, parties across, never formed: a sum of columns or of rows costs one solve."""
+
+    rows: pd.Index
+    parties: pd.Index
+    operator: LinearOperator
+
+    def column(self, weights: Floats) -> Complexes:
+        """By element: the weighted sum of the parties' columns. A matrix of weights gives several."""
+        return np.asarray(self.operator @ weights, dtype=complex)
+
+    def row(self, weights: Floats) -> Complexes:
+        """By party: the weighted sum of the elements' rows. A matrix of weights gives several, as columns."""
+        return np.asarray(self.operator.H @ weights, dtype=complex).conj()
+
+    def cells(self, rows: Positions, parties: Positions) -> Complexes:
+        """A dense block, by whichever of columns and rows takes fewer solves."""
+        by_columns = len(parties) <= len(rows)
+        wanted, kept = (parties, rows) if by_columns else (rows, parties)
+        apply, size = (self.column, len(self.parties)) if by_columns else (self.row, len(self.rows))
+        block = np.zeros((len(kept), len(wanted)), dtype=complex)
+        step = max(1, BLOCK_CELLS // max(*self.operator.shape, 1))
+        for start in range(0, len(wanted), step):
+            some = wanted[start : start + step]
+            weights = np.zeros((size, len(some)))
+            weights[some, np.arange(len(some))] = 1
+            block[:, start : start + step] = apply(weights)[kept]
+        return block if by_columns else block.T
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """Parties whose shares add up by themselves, in per unit. A table is built when it is first asked for."""
+
+    parties: pd.Index
+    tables: Mapping[str, Callable[[], Table]] = field(default_factory=dict)
+    totals: Complexes | None = None  # for a method without a loss table
+
+
+@dataclass(frozen=True, eq=False)
+class Shares:
+    source: Side  # the only side, unless the method traces both ways
+    sink: Side | None = None
+    notes: tuple[str, ...] = ()
