@@ -1,0 +1,83 @@
+"""Adding devices to a finished drawing, without moving anything."""
+
+from cmath import phase, rect
+from collections.abc import Iterator
+from dataclasses import replace
+from math import pi
+
+import numpy as np
+
+from losstrace.diagram.boxes import device_boxes, line_segments, solid_boxes
+from losstrace.diagram.dots import device_labels, point
+from losstrace.diagram.drawing import BusShape, DeviceShape, Drawing
+from losstrace.diagram.topology import SOURCES, Symbol
+
+MARGIN = 3.0
+REACHES = (32.0, 48.0, 68.0, 92.0, 124.0)
+SIGHT = 300.0  # farther from the bus than this, nothing can be in the way
+PORT_STEP = 8.0
+MOST_PORTS = 24
+
+
+def with_device(drawing: Drawing, id_: str, symbol: Symbol, bus_id: str) -> Drawing:
+    """The device takes the spot at its bus that covers least, with a short and upright stub if possible."""
+    bus = next(bus for bus in drawing.buses if bus.id == bus_id)
+    sight = np.array([[*bus.at, *bus.at]]) + (SIGHT + bus.width / 2) * np.array([-1, -1, 1, 1])
+    solids = np.array(list(solid_boxes(drawing)))
+    solids = solids[_overlaps(sight, solids)[0] > 0]
+    lines = np.array(list(line_segments(drawing))).reshape(-1, 4)
+    lines = lines[_cuts(lines, sight)[:, 0]]
+
+    awkwardness, shapes = zip(*_candidates(id_, symbol, bus), strict=True)
+    boxes = np.array([box for shape in shapes for box in device_boxes(shape)]) + MARGIN * np.array([-1, -1, 1, 1])
+    covered = _overlaps(boxes, solids).sum(axis=1)
+    cost = 1000 * (covered > 0) + covered + 600 * _cuts(lines, boxes).sum(axis=0)
+    cost = cost.reshape(len(shapes), -1).sum(axis=1) + awkwardness
+
+    # A stub is judged from where it has left its own bus.
+    ports, centres = (np.array([complex(*getattr(shape, end)) for shape in shapes]) for end in ("port", "at"))
+    starts = ports + (centres - ports) / np.abs(centres - ports) * (bus.height * 0.75 + 1)
+    stubs = np.column_stack([starts.real, starts.imag, centres.real, centres.imag])
+    cost += 500 * _cuts(stubs, solids).sum(axis=1)
+    for fraction in np.linspace(0, 1, 8):
+        along = starts + fraction * (centres - starts)
+        around = np.column_stack([along.real - 7, along.imag - 7, along.real + 7, along.imag + 7])
+        cost += 80 * _cuts(lines, around).sum(axis=0)
+    return replace(drawing, devices=(*drawing.devices, shapes[int(cost.argmin())]))
+
+
+def _candidates(id_: str, symbol: Symbol, bus: BusShape) -> Iterator[tuple[float, DeviceShape]]:
+    centre = complex(*bus.at)
+    usual = -pi / 2 if symbol in SOURCES else pi / 2
+    if bus.shape == "bar":
+        half = bus.width / 2 - 3
+        offsets = np.linspace(-half, half, min(MOST_PORTS, int(2 * half / PORT_STEP) + 2)).round().tolist()
+        stubs = [
+            (centre + offset, angle, 0 if angle == usual else 25) for offset in offsets for angle in (usual, -usual)
+        ]
+        for end, level in ((centre + half, 0.0), (centre - half, pi)):
+            stubs += [(end, level + turn * pi / 6, 150 if turn else 60) for turn in range(-2, 3)]
+    else:
+        stubs = [(centre, usual + turn * pi / 12, abs(turn)) for turn in range(-11, 13)]
+    for port, angle, penalty in stubs:
+        for reach in REACHES:
+            at = port + rect(reach, angle)
+            for side in (0.0, pi, pi / 2, -pi / 2):
+                if abs(phase(rect(1, side - angle))) < 2:  # not back over the stub
+                    shape = DeviceShape(id_, symbol, bus.id, point(port), point(at), *device_labels(id_, at, side))
+                    yield penalty + reach, shape
+
+
+def _overlaps(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The area that each of the first boxes shares with each of the second."""
+    sides = np.minimum(first[:, None, 2:], second[:, 2:]) - np.maximum(first[:, None, :2], second[:, :2])
+    return sides.clip(min=0).prod(axis=2)
+
+
+def _cuts(lines: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+    """Whether each line passes through each box: no axis of the box, nor the line's normal, parts them."""
+    half_line, half_box = (lines[:, None, 2:] - lines[:, None, :2]) / 2, (boxes[:, 2:] - boxes[:, :2]) / 2
+    apart = lines[:, None, :2] + half_line - boxes[:, :2] - half_box
+    normal = half_line[..., ::-1] * [1, -1]
+    within = (np.abs(apart) < np.abs(half_line) + half_box).all(axis=2)
+    return within & (np.abs((apart * normal).sum(axis=2)) <= (half_box * np.abs(normal)).sum(axis=2))

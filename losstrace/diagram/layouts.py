@@ -1,0 +1,39 @@
+"""The ways to draw a network. Each gives the same drawing in every call, thread and process."""
+
+from losstrace.diagram.additions import with_device
+from losstrace.diagram.dots import NEIGHBOUR_DISTANCE, draw_dots
+from losstrace.diagram.drawing import Drawing
+from losstrace.diagram.forces import free_positions
+from losstrace.diagram.geography import geographic_positions, is_located
+from losstrace.diagram.topology import Topology, adjacency, topology_of
+from losstrace.errors import LosstraceError
+from losstrace.network import Network
+
+
+def layouts_for(network: Network) -> tuple[str, ...]:
+    """Those of schematic, geographic and free that apply, best first."""
+    return _layouts(topology_of(network))
+
+
+def draw(network: Network, layout: str, extended: Network | None = None) -> Drawing:
+    """`extended` is the same network with a few more devices, which are added without moving anything."""
+    topology = topology_of(network)
+    if layout not in (layouts := _layouts(topology)):
+        raise LosstraceError(f"{network.name} has no {layout!r} layout. Choose {' or '.join(layouts)}.")
+    graph = adjacency(len(topology.ids), topology.links)
+    if layout == "geographic":
+        positions = geographic_positions(topology.coordinates, graph)
+    else:
+        positions = free_positions(graph)
+    drawing = draw_dots(topology, (positions * NEIGHBOUR_DISTANCE).tolist())
+    if extended is not None:
+        larger = topology_of(extended)
+        for device in larger.devices:
+            if device.id not in network.devices.index:
+                drawing = with_device(drawing, device.id, device.symbol, larger.ids[device.node])
+    return drawing
+
+
+def _layouts(topology: Topology) -> tuple[str, ...]:
+    applies = {"geographic": is_located(topology.coordinates), "free": True}
+    return tuple(layout for layout in applies if applies[layout])
