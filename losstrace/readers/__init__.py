@@ -1,1 +1,75 @@
 """Files, examples and other tools' objects, read into a Network."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from losstrace.errors import ReadError
+from losstrace.network import Network
+from losstrace.readers.files import read_files
+from losstrace.readers.limits import check_file_count, check_file_size, check_unpacked_size, is_clutter
+from losstrace.readers.matpower import read_case
+
+__all__ = ["load", "read_files"]
+
+
+def load(source: Any) -> Network:
+    """Read a file, a folder, a list of files, an example by its name, a pandapower net or a PYPOWER dict.
+
+    >>> load("six-bus")
+    <Network six-bus: 6 buses, 10 branches, 6 devices>
+    """
+    if isinstance(source, Network):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return _load_named(source)
+    if isinstance(source, list | tuple) and all(isinstance(path, str | os.PathLike) for path in source):
+        return _load_named(source[0]) if len(source) == 1 else read_files(_contents(list(map(Path, source))))
+    if isinstance(source, Mapping):
+        if "sn_mva" in source and "ext_grid" in source:
+            from losstrace.readers.pandapower_net import read_net
+
+            return read_net(source)
+        return read_case("case", source)
+    raise ReadError(
+        f"A network cannot be read from a value of type {type(source).__name__}. Give a path, "
+        "an example's name, a pandapower net or a PYPOWER dict."
+    )
+
+
+def _load_named(source: str | os.PathLike[str]) -> Network:
+    from losstrace.examples import EXAMPLES  # they are read by this package
+
+    if isinstance(source, str) and source in EXAMPLES:
+        return EXAMPLES[source].build()
+    path = Path(source)
+    try:
+        if source == "" or not path.exists():
+            raise ReadError(f"There is no file or example '{source}'. The examples are {', '.join(EXAMPLES)}.")
+        if not path.is_dir():
+            return read_files(_contents([path]))
+        inside = sorted(entry for entry in path.iterdir() if entry.is_file() and not is_clutter(entry.name))
+    except OSError as error:
+        raise ReadError(f"{path} cannot be read: {error.strerror}.") from error
+    folder = path.resolve().name
+    if not inside:
+        raise ReadError(f"The folder {path} holds no files.")
+    return read_files([(f"{folder}/{name}", content) for name, content in _contents(inside)])
+
+
+def _contents(paths: list[Path]) -> list[tuple[str, bytes]]:
+    check_file_count("The folder or list", len(paths))
+    files, total = [], 0
+    for path in paths:
+        try:
+            size = path.stat().st_size
+            total += size
+            check_file_size(path.name, size)
+            check_unpacked_size("The folder or list", total)
+            if not path.is_file():
+                raise ReadError(f"{path} is not an ordinary file.")
+            files.append((path.name, path.read_bytes()))
+        except OSError as error:
+            raise ReadError(f"{path} cannot be read: {error.strerror}.") from error
+    return files

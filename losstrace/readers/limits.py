@@ -14,6 +14,7 @@ MAX_UNPACKED_BYTES = 500 * MB
 MAX_BUSES = 200_000
 MAX_FILES = 1_000  # in a zip, a folder or one upload
 MAX_NESTING = 40  # of brackets, blocks and structures
+MAX_TOKENS = 2_000_000  # of a MATPOWER file, outside its plain rows of numbers
 MAX_ARRAY_CELLS = 20_000_000  # in one value of a MATPOWER file
 MAX_COMPUTED_CELLS = 200_000_000  # in all the values that its statements compute
 

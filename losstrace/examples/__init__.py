@@ -1,0 +1,141 @@
+"""The networks that can be opened by name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from importlib.resources import files
+
+from losstrace.network import Network
+from losstrace.readers import read_files
+
+DEFAULT_EXAMPLE = "six-bus"
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    title: str
+    shows: str
+    method: str  # its paper's, or else one that suits it
+    build: Callable[[], Network]
+
+
+def _from_paper(name: str) -> Network:
+    """Each file names its source."""
+    file_name = name.replace("-", "_") + ".m"
+    return replace(read_files([(file_name, (files(__name__) / file_name).read_bytes())]), name=name)
+
+
+def _from_pandapower(name: str) -> Network:
+    from losstrace.examples.pandapower_cases import build  # slow to import
+
+    return build(name)
+
+
+# Name, title, what it shows, method.
+_PAPERS = (
+    (
+        "six-bus",
+        "Six buses (Rajičić and Todorovski, 2021)",
+        "Three generators and three loads in a meshed grid, small enough to check by hand.",
+        "superposition",
+    ),
+    (
+        "five-node",
+        "Five-node feeder (Todorovski and Rajičić, 2020)",
+        "A feeder with a small generator at every node, where power flows both ways.",
+        "current-tracing",
+    ),
+    (
+        "four-bus",
+        "Four buses (Teng, 2005)",
+        "Two generators and two loads: the smallest case of sharing losses by current.",
+        "superposition-teng",
+    ),
+    (
+        "six-bus-tracing",
+        "Six buses, traced (Singh)",
+        "Active and reactive power followed from each generator to each load.",
+        "incidence-matrix",
+    ),
+    (
+        "six-bus-circulating",
+        "Six buses, circulating current (Modupalli and Ambalam)",
+        "Generators at unequal voltages drive a current between them that no load causes.",
+        "circulating",
+    ),
+    (
+        "ieee14-sulaiman",
+        "IEEE 14 buses (Sulaiman and others)",
+        "The paper's variant of the 14-bus system, with transformers and synchronous condensers.",
+        "superposition-teng",
+    ),
+)
+_PANDAPOWER = (
+    (
+        "feeder33",
+        "33-bus feeder with generators",
+        "Baran and Wu's radial feeder with three small generators: which of them lower its losses?",
+        "current-tracing",
+    ),
+    (
+        "ieee14",
+        "IEEE 14 buses",
+        "The textbook grid: two plants, three synchronous condensers and tapped transformers.",
+        "superposition",
+    ),
+    (
+        "ieee30",
+        "IEEE 30 buses",
+        "A 132 kV grid feeding a meshed 33 kV one, with nearly all generation in one corner.",
+        "superposition",
+    ),
+    (
+        "ieee39",
+        "IEEE 39 buses (New England)",
+        "Ten large plants spread over a 345 kV grid, each supplying its neighbourhood first.",
+        "superposition",
+    ),
+    (
+        "ieee118",
+        "IEEE 118 buses",
+        "A regional grid with 54 generators, many of which supply reactive power only.",
+        "superposition",
+    ),
+    (
+        "cigre-mv",
+        "CIGRE medium voltage",
+        "Two 20 kV feeders with solar panels, a wind turbine, fuel cells, batteries and open switches.",
+        "superposition",
+    ),
+    (
+        "oberrhein",
+        "Oberrhein medium voltage",
+        "A 20 kV grid with map coordinates, run as two separate parts from two substations.",
+        "superposition",
+    ),
+    (
+        "pegase1354",
+        "PEGASE 1,354 buses",
+        "A part of the European 380 and 220 kV grid, with 260 generators and phase shifters.",
+        "superposition",
+    ),
+    (
+        "gb",
+        "Great Britain, 2,224 buses",
+        "A national transmission grid, where power travels far from the plants to the cities.",
+        "proportional",
+    ),
+    (
+        "pegase9241",
+        "PEGASE 9,241 buses",
+        "The size of the continental European grid: too large to draw whole, quick to ask about.",
+        "superposition",
+    ),
+)
+
+EXAMPLES: Mapping[str, Example] = {
+    row[0]: Example(*row, partial(source, row[0]))
+    for source, rows in ((_from_paper, _PAPERS), (_from_pandapower, _PANDAPOWER))
+    for row in rows
+}

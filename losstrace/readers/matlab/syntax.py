@@ -1,0 +1,86 @@
+"""The shapes of a parsed file. A number is a float and a string a str; a lone colon is ":", as in MATLAB."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from losstrace.readers.matlab.values import Matrix
+
+SAVE_PLAIN = "Run the file in MATLAB or Octave, write the result with savecase, and open that."
+
+
+class Subscripts(NamedTuple):
+    arguments: list["Expression"]
+    braces: bool
+
+
+class Reference(NamedTuple):
+    """A variable or a function, followed by fields and subscripts."""
+
+    name: str
+    steps: list[str | Subscripts]
+    line: int
+
+
+class Signed(NamedTuple):
+    sign: str
+    operand: "Expression"
+
+
+class Chain(NamedTuple):
+    """Operators applied from left to right. A transpose has no operand."""
+
+    first: "Expression"
+    rest: Sequence[tuple[str, "Expression | None"]]
+
+
+class Range(NamedTuple):
+    parts: list["Expression"]
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list["Expression"]
+    ready: Matrix | None = None  # instead of cells: plain rows that the scanner has read
+
+
+class Brackets(NamedTuple):
+    rows: list[Row]
+    braces: bool
+
+
+Expression: TypeAlias = float | str | Reference | Signed | Chain | Range | Brackets
+
+
+class Assignment(NamedTuple):
+    line: int
+    target: Reference
+    value: Expression
+
+
+class Unpacking(NamedTuple):
+    line: int
+    names: list[str]
+    value: Expression
+
+
+class Command(NamedTuple):
+    line: int
+    value: Expression
+
+
+class If(NamedTuple):
+    line: int
+    arms: list[tuple[Expression, list["Statement"]]]
+    otherwise: list["Statement"]
+
+
+class Return(NamedTuple):
+    line: int
+
+
+Statement: TypeAlias = Assignment | Unpacking | Command | If | Return
+
+
+class Program(NamedTuple):
+    outputs: list[str]
+    body: list[Statement]
