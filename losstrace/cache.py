@@ -4,7 +4,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from threading import Lock
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
 
@@ -44,3 +44,14 @@ class Cache(Generic[Value]):
                 excess -= self._weights.pop(oldest)
                 del self._entries[oldest]
             self._weights[key] = weight
+
+
+class lazy(Generic[Value]):
+    """`functools.cached_property` without Python 3.11's lock, which makes every instance wait for the slowest."""
+
+    def __init__(self, compute: Callable[[Any], Value]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> Value:
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value

@@ -72,6 +72,8 @@ class Mark:
     text: str = ""  # its value
     pie: tuple[tuple[str, float], ...] = ()  # a load's suppliers: colour and fraction
     dead: bool = False  # open, out of service or without a source: dashed and faint
+    value: float | None = None  # for a tooltip: the number behind the text
+    total: float | None = None  # and the whole that it is a part of
 
 
 @dataclass(frozen=True)
