@@ -26,6 +26,7 @@ class OperatingPoint:
     voltage: Complexes  # by node
     injection: Complexes  # by device: the power that it puts into its node
     solver_notes: tuple[str, ...] = ()
+    q_limits: bool = False  # whether generators were kept within their reactive ranges
 
     def __post_init__(self) -> None:
         c = self.circuit

@@ -63,7 +63,7 @@ def solve(network: Any, *, q_limits: bool = False) -> OperatingPoint:
             power += _slack_shares(circuit, balance.real) + 1j * _reactive_shares(circuit, balance.imag, base)
             holding = held & equations.magnitude_held[circuit.device_node]
             notes += _notes(circuit, voltage, held & ~holding)
-            return OperatingPoint(network, replace(circuit, holds_voltage=holding), voltage, power, notes)
+            return OperatingPoint(network, replace(circuit, holds_voltage=holding), voltage, power, notes, q_limits)
         attempt = newton(equations, voltage)
     limits_bind = bool((held & ~equations.magnitude_held[circuit.device_node]).any())
     raise PowerFlowError(explain_failure(network, circuit, attempt.mismatch, limits_bind))

@@ -24,9 +24,7 @@ NARROWEST_COLUMN, WIDEST_COLUMN = 9, 100
 
 # Workbooks spell what XML cannot hold as _xHHHH_ (ECMA-376, ST_Xstring). The same spelling keeps
 # spaces at either end from being trimmed, and control characters out of CSV files.
-_NEEDS_CODE = re.compile(
-    r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]|\A\s|\s\Z|_(?=x[0-9A-Fa-f]{4})"
-)
+_NEEDS_CODE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]|\A\s|\s\Z|_(?=x[0-9A-Fa-f]{4})")
 _CODE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 # A spreadsheet runs a CSV cell that starts like this, unless an apostrophe comes first.
 _FORMULA_START = re.compile(r"'*[=+\-@]")

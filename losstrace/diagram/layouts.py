@@ -9,6 +9,9 @@ from losstrace.diagram.topology import Topology, adjacency, topology_of
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
 
+MOST_SCHEMATIC_BUSES = 200
+MOST_SCHEMATIC_BRANCHES = 400
+
 
 def layouts_for(network: Network) -> tuple[str, ...]:
     """Those of schematic, geographic and free that apply, best first."""
@@ -20,12 +23,7 @@ def draw(network: Network, layout: str, extended: Network | None = None) -> Draw
     topology = topology_of(network)
     if layout not in (layouts := _layouts(topology)):
         raise LosstraceError(f"{network.name} has no {layout!r} layout. Choose {' or '.join(layouts)}.")
-    graph = adjacency(len(topology.ids), topology.links)
-    if layout == "geographic":
-        positions = geographic_positions(topology.coordinates, graph)
-    else:
-        positions = free_positions(graph)
-    drawing = draw_dots(topology, (positions * NEIGHBOUR_DISTANCE).tolist())
+    drawing = _draw(topology, layout)
     if extended is not None:
         larger = topology_of(extended)
         for device in larger.devices:
@@ -34,6 +32,18 @@ def draw(network: Network, layout: str, extended: Network | None = None) -> Draw
     return drawing
 
 
+def _draw(topology: Topology, layout: str) -> Drawing:
+    if layout == "schematic":
+        # Imported here because it needs scipy.optimize, which is slow to load.
+        from losstrace.diagram.schematic.islands import draw_schematic
+
+        return draw_schematic(topology)
+    graph = adjacency(len(topology.ids), topology.links)
+    positions = geographic_positions(topology.coordinates, graph) if layout == "geographic" else free_positions(graph)
+    return draw_dots(topology, (positions * NEIGHBOUR_DISTANCE).tolist())
+
+
 def _layouts(topology: Topology) -> tuple[str, ...]:
-    applies = {"geographic": is_located(topology.coordinates), "free": True}
+    small = len(topology.ids) <= MOST_SCHEMATIC_BUSES and len(topology.links) <= MOST_SCHEMATIC_BRANCHES
+    applies = {"schematic": small, "geographic": is_located(topology.coordinates), "free": True}
     return tuple(layout for layout in applies if applies[layout])

@@ -82,16 +82,13 @@ def assemble(
         problems.append("there are no buses.")
     elif not has_slack:
         problems.append(
-            "there is no slack: one generator or external grid in service must hold the voltage "
-            "and supply the balance."
+            "there is no slack: one generator or external grid in service must hold the voltage and supply the balance."
         )
     refuse_problems(name, problems)
 
     _forget_unusable(buses, positive=("kv", "vm"), finite=("x", "y", "va"))
     _forget_unusable(branches, positive=("rating_mva",))
-    return Network(
-        name, float(base_mva), _indexed(buses), _indexed(branches), _indexed(devices), tuple(notes)
-    )
+    return Network(name, float(base_mva), _indexed(buses), _indexed(branches), _indexed(devices), tuple(notes))
 
 
 def keep_nan(values: Any) -> np.ndarray:

@@ -1,0 +1,55 @@
+"""The losstrace dashboard. `python app.py` serves it; `server` is its WSGI entry."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dash import Dash
+from flask import Flask
+
+from losstrace.examples import DEFAULT_EXAMPLE
+from losstrace.page.study import Workspace
+from losstrace.server.library import Library
+from losstrace.server.serve import serve
+from losstrace.server.settings import Settings
+from losstrace.server.site import build_site
+
+if TYPE_CHECKING or not __package__:  # in a checkout
+    import callbacks
+    import layouts
+else:  # installed, as losstrace_dashboard.app
+    from . import callbacks, layouts
+
+
+def create_server(settings: Settings, library: Library, first_network: str | None = None) -> Flask:
+    site = build_site(settings, library)
+    app = Dash(
+        __name__,
+        server=site,
+        url_base_pathname=settings.prefix,
+        assets_folder=str(Path(__file__).parent / "assets"),
+        title="losstrace",
+        update_title="",
+        index_string=layouts.INDEX,
+        suppress_callback_exceptions=True,
+    )
+    app.layout = layouts.page(settings.read_only)
+    callbacks.register(app, Workspace(library, first_network or DEFAULT_EXAMPLE), layouts.draw)
+    site.config["SCRIPT_HASHES"] = app.csp_hashes()
+    return site
+
+
+def main() -> None:
+    serve(create_server)
+
+
+def __getattr__(name: str) -> Any:
+    """`server` is built when it is first asked for, so that `main` does not build a second one."""
+    if name != "server":
+        raise AttributeError(name)
+    settings = Settings.from_environment()
+    server = globals()["server"] = create_server(settings, Library(settings))
+    return server
+
+
+if __name__ == "__main__":
+    main()

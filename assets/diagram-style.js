@@ -1,0 +1,111 @@
+// How the diagram's elements look. Everything that changes with the party is in their data.
+window.losstrace = window.losstrace || {};
+
+(function (app) {
+  const FONT = 'Arial, "Liberation Sans", Helvetica, sans-serif';
+  const [NAME_FONT, VALUE_FONT, SYMBOL, SMALLEST_TEXT, SLICES] = [14, 12, 26, 6.5, 8]; // as in diagram/drawing.py
+  const DEVICES = '[kind="generator"], [kind="grid"], [kind="load"], [kind="shunt"]';
+  const ruler = document.createElement("canvas").getContext("2d");
+
+  function textWidth(text, font) {
+    ruler.font = `${font} ${FONT}`;
+    return ruler.measureText(text).width;
+  }
+
+  // Drawn large, so that it stays sharp when zoomed in.
+  const picture = (size, body) =>
+    "data:image/svg+xml," +
+    encodeURIComponent(
+      `<svg xmlns="http://www.w3.org/2000/svg" width="${size * 6}" height="${size * 6}" ` +
+        `viewBox="${-size / 2} ${-size / 2} ${size} ${size}" fill="none" stroke-linecap="round">${body}</svg>`,
+    );
+
+  const coils = (turn, ink, paper) => {
+    const rings = '<circle cx="-6" r="9"/><circle cx="6" r="9"/>';
+    return picture(34, `<g transform="rotate(${turn})"><g fill="${paper}">${rings}</g>` +
+      `<g stroke="${ink}" stroke-width="1.6">${rings}</g></g>`);
+  };
+
+  const shunt = (turn, ink, paper) =>
+    picture(SYMBOL, `<g transform="rotate(${turn})"><path d="M-7 0H2" stroke="${paper}" stroke-width="5" ` +
+      `stroke-linecap="butt"/><path d="M-7-8V8M-2-8V8M-2 0H5M5-6V6M8-4V4M11-1.5V1.5" stroke="${ink}" ` +
+      `stroke-width="1.6"/></g>`);
+
+  // `boost` keeps lines visible, and `far` hides what would only be clutter, when the diagram is zoomed out.
+  function stylesheet({ ink, paper, muted }, { boost, far, zoom }) {
+    const label = (key, size, weight) => {
+      const text = (element) => element.data(key) ?? "";
+      if (far || size * zoom < SMALLEST_TEXT) return { label: "" };
+      return {
+        label: text,
+        "font-size": size,
+        "font-weight": weight,
+        "text-margin-y": (element) => element.data("dy") ?? 0,
+        "text-margin-x": (element) =>
+          (element.data("dx") ?? 0) + ((element.data("align") ?? 0) * textWidth(text(element), `${weight} ${size}px`)) / 2,
+      };
+    };
+    const colour = (element) => element.data("colour") ?? ink;
+    const stroke = (element) => (element.data("width") ?? 2) * boost;
+    const slices = {};
+    for (let slice = 0; slice < SLICES; slice++) {
+      slices[`pie-${slice + 1}-background-color`] = (element) => element.data("pie")[slice]?.[0] ?? paper;
+      slices[`pie-${slice + 1}-background-size`] = (element) => Math.min(100, 100 * (element.data("pie")[slice]?.[1] ?? 0));
+    }
+    const image = { "background-fit": "contain", "background-clip": "none" };
+    const stepped = { "curve-style": "segments", "edge-distances": "node-position" };
+    const rules = [
+      ["core", { "active-bg-opacity": 0 }],
+      ["node, edge", { color: ink, "font-family": FONT, "overlay-opacity": 0, "z-index-compare": "manual" }],
+      ["node", { "text-valign": "center", "text-halign": "center", "background-color": colour, "z-index": 3 }],
+      ["node[name]", { ...label("name", NAME_FONT, "bold"), "text-events": "yes" }],
+      ['[kind="bar"]', { shape: "round-rectangle", width: "data(w)", height: "data(h)" }],
+      ['[kind="dot"]', { width: (dot) => dot.data("w") * Math.sqrt(boost), height: (dot) => dot.data("h") * Math.sqrt(boost) }],
+      ['[kind="zone"]', { width: "data(w)", height: "data(h)", "border-width": 1.5, "border-color": ink }],
+      [DEVICES, { width: SYMBOL - 2, height: SYMBOL - 2, "border-color": ink, "border-width": 1.5 }],
+      ['[kind="generator"]', { ...image, "background-image":
+        picture(SYMBOL, '<path d="M-7 0Q-3.500-8 0 0T7 0" stroke="#fff" stroke-width="2"/>') }],
+      ['[kind="grid"]', { shape: "rectangle", ...image, "background-image":
+        picture(SYMBOL, '<path d="M-12-12L12 12M-12 12L12-12M0-12L12 0 0 12-12 0Z" stroke="#fff" stroke-width="1.200"/>') }],
+      ['[kind="load"]', { shape: "polygon", "shape-polygon-points": "data(corners)", "border-width": 1 }],
+      ['[kind="shunt"]', { shape: "rectangle", "background-opacity": 0, "border-width": 0, ...image,
+        "background-image": (symbol) => shunt(symbol.data("turn"), ink, paper) }],
+      ['[kind="coils"]', { width: 34, height: 34, "background-opacity": 0, ...image, "z-index": 2,
+        "background-image": (symbol) => coils(symbol.data("turn"), ink, paper) }],
+      ["node[?sliced]", { shape: "ellipse", "background-opacity": 1, "background-image": "none", "border-width": 1,
+        width: SYMBOL, height: SYMBOL, ...slices }],
+      ["edge", { "curve-style": "straight", "source-endpoint": "data(start)", "target-endpoint": "data(end)",
+        "z-index": 1, ...label("text", VALUE_FONT, "normal"), "text-events": "yes" }],
+      ['[kind="stub"]', { width: 1.5 * boost, "line-color": ink, color: muted }],
+      ['[kind="branch"]', {
+        width: stroke,
+        "line-color": colour,
+        "mid-target-arrow-color": colour,
+        "mid-source-arrow-color": colour,
+        "mid-target-arrow-shape": (branch) => (!far && branch.data("arrow") > 0 ? "triangle" : "none"),
+        "mid-source-arrow-shape": (branch) => (!far && branch.data("arrow") < 0 ? "triangle" : "none"),
+        // Cytoscape's own arrows grow too fast with the line's width.
+        "arrow-scale": (branch) => (19 * boost + 2.6 * stroke(branch)) / Math.max((13.37 * stroke(branch)) ** 0.9, 29) * 1.45,
+      }],
+      ["edge[weights]", { ...stepped, "segment-weights": "data(weights)", "segment-distances": "data(distances)" }],
+      ["edge:loop", { "curve-style": "bezier" }],
+      ["edge[?moving]", { "line-style": "dashed", "line-dash-pattern": [14 * boost, 6 * boost] }],
+      ["edge[?dead]", { "line-style": "dashed", "line-dash-pattern": [5 * boost, 5 * boost], "line-color": muted }],
+      ["node[?dead]", { opacity: 0.4 }],
+    ];
+    if (far) {
+      rules.push([`${DEVICES}, [kind="stub"], [kind="coils"]`, { display: "none" }]);
+    }
+    const grown = Math.max(1, far ? 0.75 / zoom : 1);
+    rules.push(
+      ["node[?chosen]", { display: "element", width: SYMBOL * grown, height: SYMBOL * grown, "z-index": 5,
+        "border-width": 3 * grown, "underlay-color": colour, "underlay-opacity": 0.3, "underlay-shape": "ellipse",
+        "underlay-padding": 7 * grown }],
+      ["[?selected]", { display: "element", "underlay-color": ink, "underlay-opacity": 0.2,
+        "underlay-padding": (element) => (element.isEdge() ? stroke(element) / 2 : 0) + 6 * boost }],
+    );
+    return rules.map(([selector, style]) => ({ selector, style }));
+  }
+
+  app.diagramStyle = { stylesheet, textSizes: [NAME_FONT, VALUE_FONT].map((size) => SMALLEST_TEXT / size) };
+})(window.losstrace);

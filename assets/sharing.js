@@ -1,0 +1,41 @@
+// The Share dialog, and the diagram as a PNG file.
+window.losstrace = window.losstrace || {};
+
+(function (app) {
+  const [PNG_SCALE, PNG_LONGEST_SIDE] = [2.5, 8000];
+
+  async function copy() {
+    const link = location.href;
+    app.byId("share-link").textContent = link;
+    app.byId("qr-code").src = `qr.svg?${new URLSearchParams({ link })}`;
+    let isCopied = true;
+    try {
+      await navigator.clipboard.writeText(link);
+    } catch {
+      getSelection().selectAllChildren(app.byId("share-link")); // plain HTTP has no clipboard interface
+      isCopied = document.execCommand("copy");
+    }
+    app.byId("share-status").textContent = isCopied ? "Link copied." : "Copy the link below.";
+  }
+
+  async function open() {
+    for (const name of ["title", "comment"]) dash_clientside.set_props(`share-${name}`, { value: app.scene.state[name] });
+    app.byId("share-dialog").showModal();
+    await copy();
+    app.byId("local-only").hidden = !(await (await fetch("reach")).json()).localOnly;
+  }
+
+  async function savePng(address) {
+    const response = await fetch(address);
+    const name = /filename="?([^";]+)\.svg/.exec(response.headers.get("Content-Disposition"))?.[1] ?? "diagram";
+    const image = app.element("img", { src: URL.createObjectURL(await response.blob()) });
+    await image.decode();
+    const scale = Math.min(PNG_SCALE, PNG_LONGEST_SIDE / Math.max(image.width, image.height));
+    const canvas = app.element("canvas", { width: image.width * scale, height: image.height * scale });
+    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+    URL.revokeObjectURL(image.src);
+    canvas.toBlob((png) => app.element("a", { href: URL.createObjectURL(png), download: `${name}.png` }).click());
+  }
+
+  app.sharing = { open, copy, savePng };
+})(window.losstrace);

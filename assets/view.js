@@ -1,0 +1,178 @@
+// The link is the whole view. A click asks the server for the changed link; the address follows only if that works.
+window.losstrace = window.losstrace || {};
+
+(function (app) {
+  const SLOW_MS = 250;
+  const KEPT_FOR_ANOTHER_NETWORK = ["theme", "present", "tab"];
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  let wanted = new URLSearchParams(location.search);
+  let pending = { number: 0 };
+  let slowTimer = null;
+
+  app.scene = null;
+  app.byId = (id) => document.getElementById(id);
+  app.element = (tag, properties = {}, ...children) => {
+    const element = Object.assign(document.createElement(tag), properties);
+    element.append(...children);
+    return element;
+  };
+  app.screen = (query) => ({ query, dark: prefersDark.matches, width: document.documentElement.clientWidth });
+
+  app.progress = (text) => {
+    clearTimeout(slowTimer);
+    app.byId("progress").textContent = text;
+  };
+  app.progressSoon = (text) => {
+    clearTimeout(slowTimer);
+    slowTimer = setTimeout(() => app.progress(text), SLOW_MS);
+  };
+  app.say = (text, isError = false) => {
+    app.byId("message-text").textContent = text;
+    app.byId("message").hidden = !text;
+    app.byId("message").classList.toggle("error", isError);
+  };
+
+  function request(options) {
+    const opens = !app.scene || wanted.get("network") !== app.scene.state.network;
+    pending = { ...options, number: pending.number + 1 };
+    document.body.dataset.busy = "scene";
+    app.progressSoon(opens ? "Solving and drawing the network…" : "Working…");
+    return {
+      ...app.screen(wanted.toString()),
+      drawing: app.diagram.key(),
+      lenient: !options.push,
+      number: pending.number,
+    };
+  }
+
+  const send = (options) => dash_clientside.set_props("request", { data: request(options) });
+
+  // A null removes a parameter, and a list repeats it.
+  app.go = (changes, options = {}) => {
+    if ("network" in changes) {
+      wanted = new URLSearchParams([...wanted].filter(([name]) => KEPT_FOR_ANOTHER_NETWORK.includes(name)));
+    }
+    for (const [name, value] of Object.entries(changes)) {
+      wanted.delete(name);
+      for (const each of [value ?? []].flat()) wanted.append(name, each);
+    }
+    send({ push: true, ...options });
+  };
+  app.changes = () => wanted.getAll("change");
+
+  function refuse(scene) {
+    delete document.body.dataset.busy;
+    app.progress("");
+    if (app.scene && !scene.missing) {
+      wanted = new URLSearchParams(app.scene.query);
+      app.controls.update();
+      app.say(scene.refusal, true);
+      return;
+    }
+    app.scene = null;
+    if (pending.push) history.pushState(null, "", `?${wanted}`);
+    app.byId("missing-text").textContent = scene.refusal;
+    document.querySelector("select[data-name=network]").selectedIndex = -1;
+    document.body.dataset.state = "missing";
+  }
+
+  function writeAnswer(scene) {
+    const texts = {
+      sentence: scene.sentence,
+      "method-summary": scene.method,
+      "losses-label": scene.balance.label,
+      losses: scene.balance.losses,
+      shares: scene.balance.shares,
+      "balance-sign": scene.balance.holds ? "=" : "≠",
+      "link-title": scene.state.title,
+      "link-comment": scene.state.comment,
+    };
+    for (const [id, text] of Object.entries(texts)) {
+      if (app.byId(id).textContent !== text) app.byId(id).textContent = text;
+    }
+    app.byId("method-summary").dataset.help = scene.limits;
+    app.byId("balance").classList.toggle("broken", !scene.balance.holds);
+    app.byId("link-message").hidden = !scene.state.title && !scene.state.comment;
+    document.title = `${scene.title} · losstrace`;
+  }
+
+  async function show(scene) {
+    await app.diagram.ready();
+    if (scene.number !== pending.number) return;
+    if (scene.refusal) return refuse(scene);
+    app.scene = scene;
+    wanted = new URLSearchParams(scene.query);
+    const isNew = pending.push && location.search !== new URL(`?${scene.query}`, location).search;
+    history[isNew ? "pushState" : "replaceState"](null, "", `?${scene.query}`);
+    document.documentElement.dataset.theme = scene.state.theme;
+    document.documentElement.dataset.present = scene.state.present;
+    document.body.dataset.state = "ready";
+    writeAnswer(scene);
+    if (!pending.quiet) app.say(scene.notices.join("\n"));
+    app.controls.update();
+    app.diagram.show(scene.diagram, pending.reveal);
+    pending.then?.();
+    document.body.dataset.busy = "panels";
+    app.progressSoon("Working…");
+    // The panels wait until the diagram is on the screen.
+    const painted = { ...app.screen(scene.query), number: scene.number };
+    app.diagram.afterRender(() => dash_clientside.set_props("painted", { data: painted }));
+  }
+
+  function panelsShown(keys) {
+    if (document.body.dataset.busy !== "panels" || keys.number !== pending.number) return;
+    delete document.body.dataset.busy;
+    app.progress("");
+  }
+
+  function chartClicked() {
+    const { triggered, triggered_id: id } = dash_clientside.callback_context;
+    const point = triggered.length === 1 && triggered[0].value?.points[0];
+    if (!point) return;
+    const meta = document.querySelector(`[data-chart="${id.name}"] .js-plotly-plot`).layout.meta;
+    let changes = point.customdata;
+    if (meta?.parties) {
+      const [party, element] = [meta.parties[point.y], meta.elements[point.x]];
+      changes = { ...(party && { party, side: meta.side }), ...(element && { element }) };
+    }
+    dash_clientside.set_props(id, { clickData: null }); // or the same cell could not be clicked twice
+    if (changes && Object.keys(changes).length) app.go(changes);
+  }
+
+  function start() {
+    let width = innerWidth;
+    let resizing = null;
+    const refresh = () => app.scene && send({ quiet: true });
+    addEventListener("popstate", () => {
+      wanted = new URLSearchParams(location.search);
+      send({});
+    });
+    addEventListener("resize", () => {
+      clearTimeout(resizing);
+      if (innerWidth !== width) resizing = setTimeout(refresh, 200);
+      width = innerWidth;
+    });
+    prefersDark.addEventListener("change", refresh);
+    app.controls.start();
+    app.uploads.start();
+    return request({});
+  }
+
+  // Dash reports a failed request only to the console.
+  const fetchPlainly = window.fetch;
+  window.fetch = async (address, ...rest) => {
+    if (!String(address).includes("_dash-update-component")) return fetchPlainly(address, ...rest);
+    const lost = () => refuse({ refusal: "The server does not answer. Check that it is running, then try again." });
+    try {
+      const response = await fetchPlainly(address, ...rest);
+      if (!response.ok) lost();
+      return response;
+    } catch (error) {
+      lost();
+      throw error;
+    }
+  };
+
+  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside.losstrace = { start, show, panelsShown, chartClicked };
+})(window.losstrace);

@@ -1,0 +1,86 @@
+"""The panels around the diagram. Each is sent again only when something that it shows has changed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, State, no_update
+from losstrace.page.downloads import downloads
+
+from losstrace.page import matrices, summary
+from losstrace.page.ids import Id
+from losstrace.page.inspector import inspect
+from losstrace.page.numbers import numbers
+from losstrace.page.search import search
+from losstrace.page.study import ALLOCATED, MEASURED, Study, Workspace
+
+from .request import explained, requested
+
+
+@dataclass(frozen=True)
+class Panel:
+    content: Callable[[Study], object]
+    depends_on: str  # fields of the view besides the network, `screen` (its width and colours), or `ranked`
+
+    def key(self, study: Study) -> str:
+        values = vars(study.view) | {"screen": (study.screen.width, study.theme.paper, study.view.present)}
+        values |= {"ranked": summary.unranked_party(study)}
+        return repr([self.content.__name__, study.view.network, *(values[name] for name in self.depends_on.split())])
+
+
+PANELS: Mapping[Id, Panel] = {
+    Id.CHANGES: Panel(summary.change_list, "change"),
+    Id.NOTES: Panel(summary.notes, ALLOCATED),
+    Id.RANKING: Panel(summary.ranking, f"{MEASURED} ranked"),
+    Id.INSPECTOR: Panel(inspect, f"{MEASURED} party element show screen"),
+}
+TABS: Mapping[str, Panel] = {
+    "heatmaps": Panel(matrices.heatmaps, f"{MEASURED} party element show pairs order screen"),
+    "sankey": Panel(matrices.sankey_chart, f"{MEASURED} party element screen"),
+    "table": Panel(numbers, f"{MEASURED} party show pairs rows sort"),
+}
+
+
+def register(app: Dash, workspace: Workspace, draw: Callable[[object], Any]) -> None:
+    def drawn(content: Callable[[], object]) -> Any:
+        try:
+            return draw(content())
+        except Exception as error:  # one panel's failure leaves the others standing
+            return draw(explained(error))
+
+    @app.callback(
+        *(Output(name, "children") for name in (*PANELS, Id.TAB)),
+        Output(Id.PANEL_KEYS, "data"),
+        Input(Id.PAINTED, "data"),
+        State(Id.PANEL_KEYS, "data"),
+        prevent_initial_call=True,
+    )
+    def fill_panels(request: dict[str, Any], shown: dict[str, str] | None) -> list[Any]:
+        try:
+            study = requested(request, workspace)[0]
+        except Exception as error:  # the network was deleted a moment ago
+            return [*(no_update for _ in PANELS), draw(explained(error)), {"number": request.get("number")}]
+        panels = {**PANELS, Id.TAB: TABS[study.view.tab]}
+        keys = {str(name): panel.key(study) for name, panel in panels.items()}
+        children = [
+            no_update if (shown or {}).get(name) == keys[name] else drawn(partial(panel.content, study))
+            for name, panel in panels.items()
+        ]
+        return [*children, keys | {"number": request.get("number")}]
+
+    app.clientside_callback(
+        ClientsideFunction("losstrace", "panelsShown"), Input(Id.PANEL_KEYS, "data"), prevent_initial_call=True
+    )
+
+    @app.callback(
+        Output(Id.MATCHES, "children"), Input(Id.SEARCH, "value"), State(Id.PAINTED, "data"), prevent_initial_call=True
+    )
+    def find(text: str | None, request: dict[str, Any] | None) -> Any:
+        if not text or not text.strip() or not request:
+            return None
+        return drawn(lambda: search(requested(request, workspace)[0], text[:200]))
+
+    @app.callback(Output(Id.EXPORTS, "children"), Input(Id.EXPORT_REQUEST, "data"), prevent_initial_call=True)
+    def offer_downloads(request: dict[str, Any]) -> Any:
+        return drawn(lambda: downloads(requested(request, workspace)[0]))

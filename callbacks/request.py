@@ -1,0 +1,19 @@
+"""What the browser sends with each view."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from losstrace.errors import LosstraceError
+from losstrace.page.resolve import open_link
+from losstrace.page.study import Screen, Study, Workspace
+from losstrace.server.faults import log_fault
+
+
+def requested(request: Mapping[str, Any], workspace: Workspace) -> tuple[Study, list[str]]:
+    screen = Screen(dark=bool(request.get("dark")), width=min(max(int(request.get("width", 1440)), 300), 4000))
+    return open_link(str(request["query"]), workspace, screen, lenient=bool(request.get("lenient")))
+
+
+def explained(error: Exception) -> str:
+    """A refusal speaks for itself; anything else is logged, and the page shows its reference."""
+    return str(error) if isinstance(error, LosstraceError) else log_fault(error)

@@ -1,0 +1,37 @@
+"""What is on the page: components only."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from losstrace.page.downloads import Downloads
+
+from losstrace.page.inspector import Inspection
+from losstrace.page.matrices import Heatmaps, Sankey
+from losstrace.page.numbers import Numbers
+from losstrace.page.search import Matches
+from losstrace.page.summary import ChangeList, Notes, Ranking
+
+from . import dialogs, inspector, summary, tabs, workspace
+from .frame import INDEX, page
+from .widgets import refusal
+
+RENDERERS: Mapping[type, Callable[[Any], Any]] = {
+    ChangeList: summary.change_list,
+    Downloads: dialogs.downloads,
+    Heatmaps: tabs.heatmaps,
+    Inspection: inspector.inspection,
+    Matches: workspace.matches,
+    Notes: summary.notes,
+    Numbers: tabs.numbers,
+    Ranking: summary.ranking,
+    Sankey: tabs.sankey,
+    str: refusal,
+}
+
+
+def draw(content: object) -> Any:
+    """The components for a panel's content. A string is the reason why there is none."""
+    return None if content is None else RENDERERS[type(content)](content)
+
+
+__all__ = ["INDEX", "draw", "page"]

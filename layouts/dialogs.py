@@ -1,0 +1,123 @@
+"""The dialogs: upload, share, export and help."""
+
+from typing import Any
+
+from dash import dcc, html
+from losstrace.page.downloads import Download, Downloads
+
+from losstrace.page.ids import Id
+from losstrace.page.view import LONGEST_TEXT
+
+from .widgets import attributes, button, icon_button
+
+TERMS = {
+    "Loss": "Power that enters a line or transformer and does not come out. It turns into heat.",
+    "Party": "A generator, load or zone that is given a share of the losses. The party “network” stands for what "
+    "no user causes, such as a transformer’s no-load loss.",
+    "Method": "A rule for sharing. Power carries no label, so no rule is the one true answer; each adds up to the "
+    "same total. The Compare methods tab sets them side by side.",
+    "Negative share": "The party’s current runs against the total in a branch, and so lowers the loss there. It is "
+    "drawn in blue.",
+    "Bus and branch": "A bus is a junction, drawn as a bar or a dot. A branch is a line or a transformer between two "
+    "buses, named after its ends; a dashed one is switched off.",
+    "Symbols": "A circle is a generator, a hatched square an external grid, an arrow a load, a pair of plates a "
+    "shunt, and two rings a transformer.",
+    "P and Q": "P is active power (MW), which does work. Q is reactive power (Mvar), which holds voltages up. Lines "
+    "produce Q as well as use it, so reactive losses can be negative.",
+    "Slack": "The generator or grid connection that makes up whatever the others do not supply.",
+    "Per unit (pu)": "A value as a fraction of its nominal one: 1.05 pu is 5% above the nominal voltage.",
+}
+
+
+def dialogs(read_only: bool) -> list[html.Dialog]:
+    return [
+        *([] if read_only else [_upload()]),
+        _share(),
+        _dialog("export", "Export", html.Div(id=Id.EXPORTS)),
+        _help(),
+    ]
+
+
+def _dialog(name: str, title: str, *body: Any) -> html.Dialog:
+    head = html.Div([html.H2(title), icon_button("close", "Close", data_action="closeDialog")], className="dialog-head")
+    return html.Dialog([head, *body], id=f"{name}-dialog", **attributes(aria_label=title))
+
+
+def _upload() -> html.Dialog:
+    return _dialog(
+        "upload",
+        "Open your own network",
+        html.Label(html.Span("Choose files, or drop them anywhere on the page"), id="drop-zone"),
+        html.P(
+            "MATPOWER (.m, .mat), pandapower (.json, .xlsx), a plain workbook or its CSV files, PSS/E RAW, IEEE CDF, "
+            "UCTE, CGMES or XIIDM. Up to 100 MB. The file is kept on this server, for anyone who has its link.",
+            className="remark",
+        ),
+        html.P(["No such file? ", html.A("Download the workbook template", href="template.xlsx"), " and fill it in."]),
+        html.H3("Uploaded from this browser"),
+        html.Ul(id="my-uploads"),
+    )
+
+
+def _share() -> html.Dialog:
+    title = dcc.Input(id="share-title", name="title", type="text", maxLength=LONGEST_TEXT["title"], autoComplete="off")
+    comment = dcc.Textarea(id="share-comment", name="comment", maxLength=LONGEST_TEXT["comment"], rows=2)
+    form = html.Form(
+        [
+            html.Label([html.Span("Title (optional)"), title], className="field stacked"),
+            html.Label([html.Span("Comment (optional)"), comment], className="field stacked"),
+            html.Button("Copy the link", type="submit", className="button primary"),
+            html.Span(id="share-status", role="status"),
+        ],
+        id="share-form",
+    )
+    return _dialog(
+        "share",
+        "Share this view",
+        html.P(
+            [
+                "This server listens only on this computer, so the link works only here. To open it to others, start "
+                "it with ",
+                html.Code("--host 0.0.0.0"),
+                " and visit it under this computer’s name or address.",
+            ],
+            id="local-only",
+            className="strip notes",
+            hidden=True,
+        ),
+        html.Div([form, html.Img(id="qr-code", alt="QR code of the link")], className="share"),
+        html.P(id="share-link"),
+    )
+
+
+def _help() -> html.Dialog:
+    return _dialog(
+        "help",
+        "How to read this page",
+        html.P(
+            "Choose a party on the left, or click a generator: the diagram shows its part of each branch and load. "
+            "Click a line, load or bus to see everyone’s part in it. The address always holds the whole view."
+        ),
+        html.Dl([html.Div([html.Dt(term), html.Dd(text)]) for term, text in TERMS.items()], className="terms"),
+    )
+
+
+def downloads(content: Downloads) -> list[Any]:
+    pictures = [
+        html.A("SVG", href=content.diagram, className="button", download=""),
+        button("PNG", data_action="savePng", data_source=content.diagram),
+    ]
+    return [
+        *map(_download, content.documents),
+        html.Div([html.Span([html.Strong("Diagram"), "As shown, with its legend"]), *pictures], className="download"),
+        html.H3("Tables as CSV, in MW and Mvar"),
+        *map(_download, content.tables),
+    ]
+
+
+def _download(item: Download) -> html.Div:
+    links = [
+        html.A(label, href=address, className="button", download="", **attributes(aria_label=f"{item.title}: {label}"))
+        for label, address in item.links
+    ]
+    return html.Div([html.Span([html.Strong(item.title), item.detail]), *links], className="download")

@@ -1,0 +1,122 @@
+"""The page from top to bottom. It is the same for every view; scripts and panels fill it."""
+
+from dash import dcc, html
+
+from losstrace.examples import EXAMPLES
+from losstrace.methods import METHODS
+from losstrace.page.ids import Id
+
+from .dialogs import dialogs
+from .tabs import tab_bar
+from .widgets import attributes, button, icon_button, menu, options, select, switch
+from .workspace import workspace
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
+<body data-state="loading">
+<noscript>losstrace needs JavaScript to draw the network.</noscript>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}
+</body>
+</html>"""
+
+
+def page(read_only: bool) -> html.Div:
+    stores = [dcc.Store(id=name) for name in (Id.REQUEST, Id.SCENE, Id.PAINTED, Id.PANEL_KEYS, Id.EXPORT_REQUEST)]
+    first_screen = html.Div(
+        [
+            _link_message(),
+            _answer(),
+            html.Div(id=Id.LESSON),
+            html.Div(id=Id.CHANGES),
+            html.Div(id=Id.NOTES),
+            workspace(),
+        ],
+        className="first-screen",
+    )
+    details = html.Section(
+        [tab_bar(), html.Div(id=Id.TAB)], className="card details", **attributes(aria_label="Details")
+    )
+    return html.Div(
+        [
+            *stores,
+            _header(read_only),
+            html.Main([_status(), _missing(), first_screen, details]),
+            *dialogs(read_only),
+        ]
+    )
+
+
+def _header(read_only: bool) -> html.Header:
+    networks = options({name: example.title for name, example in EXAMPLES.items()})
+    methods = options({name: method.title for name, method in METHODS.items()})
+    settings = menu(
+        "Settings",
+        switch("Reactive limits", "q_limits", "A generator gives up its voltage rather than exceed its Mvar range."),
+        switch("Presentation mode", "present", "Large type for a projector."),
+        select("Colours", "theme", options({"": "As the system", "light": "Light", "dark": "Dark"})),
+    )
+    return html.Header(
+        [
+            html.H1(html.A("losstrace", href="./")),
+            select("Network", "network", networks),
+            None if read_only else button("Upload", data_dialog="upload", className="button upload"),
+            select("Method", "method", methods),
+            html.Div(
+                [
+                    button("Share", data_action="share", className="button primary needs-view"),
+                    button("Export", data_dialog="export", className="button needs-view"),
+                    settings,
+                    icon_button("help", "Help", data_dialog="help"),
+                ],
+                className="actions",
+            ),
+        ],
+        className="top",
+    )
+
+
+def _status() -> html.Div:
+    message = html.Div(
+        [html.P(id="message-text", role="alert"), icon_button("close", "Dismiss", data_action="dismiss")],
+        id="message",
+        hidden=True,
+    )
+    return html.Div([html.P(id="progress", role="status"), message, html.Div(id="tooltip", hidden=True)])
+
+
+def _missing() -> html.Section:
+    return html.Section(
+        [
+            html.H2("This link cannot be opened"),
+            html.P(id="missing-text"),
+            html.A("Open the first example instead", href="./", className="button"),
+        ],
+        className="card missing",
+    )
+
+
+def _link_message() -> html.Div:
+    return html.Div(
+        [html.Span("From the sender of this link"), html.Strong(id="link-title"), html.P(id="link-comment")],
+        id="link-message",
+        className="strip",
+        hidden=True,
+    )
+
+
+def _answer() -> html.Section:
+    def figure(label: html.Span, name: str, help: str) -> html.Div:
+        return html.Div([label, html.Strong(id=name)], tabIndex=0, **attributes(data_help=help))
+
+    words = [html.P(id="sentence", **attributes(aria_live="polite")), html.P(id="method-summary")]
+    balance = [
+        figure(html.Span(id="losses-label"), "losses", "What enters the lines and transformers and does not come out."),
+        html.Span(id="balance-sign"),
+        figure(html.Span("Sum of the shares"), "shares", "Added up from the parties' shares, as a check."),
+    ]
+    return html.Section(
+        [html.Div(words, className="words"), html.Div(balance, id="balance")],
+        className="answer",
+        **attributes(aria_label="The answer"),
+    )

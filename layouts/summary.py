@@ -1,0 +1,44 @@
+"""The ranked parties, the notes and the list of changes."""
+
+from typing import Any
+
+from dash import html
+
+from losstrace.page.summary import ChangeList, Notes, Ranking
+from losstrace.words import counted
+
+from .widgets import bars, button, icon_button, prose, switch
+
+
+def ranking(content: Ranking) -> list[Any]:
+    split = [
+        html.Div([html.Dt(label), html.Dd(f"{amount} ({share})" if share else amount)])
+        for label, amount, share in content.split
+    ]
+    return [
+        bars(content.bars, html.H2),
+        html.Dl(split, className="facts split") if split else None,
+        html.P(content.remark, className="remark") if content.remark else None,
+    ]
+
+
+def notes(content: Notes) -> html.Div:
+    items = html.Ul([html.Li(prose(note)) for note in content.notes], tabIndex=0)
+    count = len(content.notes)
+    return html.Div([html.Span("Note" if count == 1 else counted(count, "note")), items], className="strip notes")
+
+
+def change_list(content: ChangeList) -> html.Div:
+    items = [
+        html.Li([text, icon_button("close", f"Undo: {text}", data_undo=str(index))])
+        for index, text in enumerate(content.changes)
+    ]
+    return html.Div(
+        [
+            html.Span("What if"),
+            html.Ul(items),
+            switch("Show the difference", "diff", "Everything becomes the changed network minus the unchanged one."),
+            button("Undo all", {"change": None}, "link"),
+        ],
+        className="strip changes",
+    )

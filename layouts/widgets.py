@@ -1,0 +1,109 @@
+"""Small components. A control says in its data attributes what it does to the link; `assets/controls.js` does it.
+
+data-set      JSON: the parameters to set, or to remove with null
+data-name     the parameter whose state the control shows, with data-value or, for a switch, data-toggle
+data-action   something that leaves the link alone, such as zooming
+data-help     a sentence that is shown on hover and focus
+"""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from dash import dcc, html
+
+from losstrace.figures.bars import Bar, Bars, Changes
+from losstrace.figures.common import Figure
+from losstrace.methods import METHODS
+from losstrace.page.ids import Id
+
+CHART_CONFIG: Any = {"displayModeBar": False, "responsive": True, "showTips": False, "doubleClick": False}
+
+
+def attributes(**named: Any) -> dict[str, Any]:
+    """data_help="x" becomes data-help="x"; None and "" are left out."""
+    return {name.replace("_", "-"): value for name, value in named.items() if value is not None and value != ""}
+
+
+def button(
+    label: Any, changes: Mapping[str, Any] | None = None, className: str = "button", **named: Any
+) -> html.Button:
+    wiring = attributes(data_set=json.dumps(changes) if changes else None, **named)
+    return html.Button(label, type="button", className=className, **wiring)
+
+
+def icon_button(icon: str, label: str, **named: Any) -> html.Button:
+    return button(None, className=f"button icon icon-{icon}", aria_label=label, data_help=label, **named)
+
+
+def choice(label: Any, name: str, value: str, also: Changes | None = None, **named: Any) -> html.Button:
+    named.setdefault("className", "choice")
+    return button(label, {name: value, **(also or {})}, data_name=name, data_value=value, **named)
+
+
+def segmented(label: str, *choices: html.Button, **named: Any) -> html.Div:
+    return html.Div(choices, className="segmented", role="group", **attributes(aria_label=label, **named))
+
+
+def switch(label: str, name: str, help: str = "") -> html.Button:
+    return button(label, className="switch", data_name=name, data_value="1", data_toggle="1", data_help=help)
+
+
+def select(label: str, name: str, options: Iterable[Any], help: str = "", **named: Any) -> html.Label:
+    """The last, hidden option stands for a value that is not in the list."""
+    other = html.Option(hidden=True, **attributes(data_other="1"))
+    field = html.Select([*options, other], **attributes(data_name=name, data_help=help, aria_label=label))
+    return html.Label([html.Span(label), field], className=f"field field-{name}", **attributes(**named))
+
+
+def options(labels: Mapping[str, str]) -> list[html.Option]:
+    return [html.Option(label, value=value) for value, label in labels.items()]
+
+
+def menu(label: Any, *items: Any, className: str = "") -> html.Details:
+    summary = html.Summary(label, className="button")
+    return html.Details([summary, html.Div(items, className="menu-items")], className=f"menu {className}")
+
+
+def number_field(label: str, name: str, value: float, factor: float = 1.0) -> html.Label:
+    field = dcc.Input(type="number", step="any", name=name, value=value, required=True, debounce=True)
+    return html.Label([html.Span(label), field], className="field number", **attributes(data_factor=str(factor)))
+
+
+def chart(name: str, figure: Figure, label: str) -> html.Div:
+    """A click on a point applies its `customdata` to the link; in a heatmap, `layout.meta` names the cell."""
+    graph = dcc.Graph(id={"type": Id.CHART, "name": name}, figure=figure, config=CHART_CONFIG, responsive=False)
+    return html.Div(graph, className="chart", role="img", **attributes(aria_label=label, data_chart=name))
+
+
+def prose(text: str) -> list[Any]:
+    """A note, in which a method's name in backticks becomes a button that chooses it."""
+    pieces = re.split(f"`({'|'.join(METHODS)})`", text)
+    return [
+        button(METHODS[piece].title, {"method": piece}, className="link") if index % 2 else piece
+        for index, piece in enumerate(pieces)
+    ]
+
+
+def refusal(reason: str) -> html.P:
+    return html.P(prose(reason), className="empty")
+
+
+def bars(content: Bars, heading: Any = html.H3) -> html.Div:
+    title = heading([content.title, html.Span(content.unit, className="unit")])
+    rows = html.Div([_bar(row) for row in content.rows], className="bar-rows")
+    return html.Div([title, rows, _bar(content.total, "bar total")], className="bars")
+
+
+def _bar(row: Bar, className: str = "bar") -> Any:
+    cells = [
+        html.Span(row.label, className="bar-label", title=row.label),
+        html.Img(src=row.picture, alt="") if row.picture else html.Span(),
+        html.Span(row.value, className="bar-value"),
+        html.Span(row.share, className="bar-share"),
+    ]
+    if not row.click:
+        return html.Div(cells, className=className)
+    name, value = next(iter(row.click.items()))
+    return button(cells, row.click, className, data_name=name, data_value=value)

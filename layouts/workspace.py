@@ -1,0 +1,138 @@
+"""The first screen's three columns: the parties, the diagram and the inspector."""
+
+from typing import Any
+
+import dash_cytoscape as cyto
+from dash import dcc, html
+
+from losstrace.ids import NOBODY
+from losstrace.page.ids import Id
+from losstrace.page.search import Matches
+
+from .widgets import attributes, button, choice, icon_button, menu, options, segmented, select, switch
+
+GROUPS = {"": "Nothing", "zone": "Zone", "area": "Area", "voltage": "Voltage level", "fuel": "Fuel"}
+PAYERS = {
+    "0": "Generators",
+    "0.25": "Loads pay 25%",
+    "0.5": "Half each",
+    "0.75": "Loads pay 75%",
+    "1": "Loads",
+}
+LAYOUTS = {
+    "schematic": "Schematic",
+    "geographic": "Geographic",
+    "free": "Free layout",
+    "footprint": "Footprint of the party",
+    "nearby": "Around the selection",
+    "zones": "Overview of zones",
+}
+
+
+def workspace() -> html.Div:
+    inspector = html.Section(
+        id=Id.INSPECTOR, className="card inspector", tabIndex=0, **attributes(aria_label="Inspector")
+    )
+    return html.Div([_parties(), _diagram(), inspector], className="workspace")
+
+
+def _parties() -> html.Section:
+    afresh = {"party": None, "element": None}
+    controls = [
+        segmented(
+            "Parties",
+            choice("Generators", "side", "source", afresh),
+            choice("Loads", "side", "sink", afresh),
+            data_needs="sides",
+        ),
+        select("Who pays", "load_share", options(PAYERS), data_needs="payers"),
+        select("Group by", "group", options(GROUPS), data_needs="groups"),
+    ]
+    everyone = choice("Whole network", "party", NOBODY, {"element": None}, className="bar everyone")
+    return html.Section(
+        [html.Div(controls, className="party-controls"), everyone, html.Div(id=Id.RANKING)],
+        className="card parties",
+        **attributes(aria_label="Parties"),
+    )
+
+
+def _diagram() -> html.Section:
+    quantity = segmented(
+        "Quantity",
+        choice("Loss", "show", "loss", data_help="The power that turns into heat in each branch."),
+        choice("Power flow", "show", "flow", data_help="The power that each branch carries."),
+        choice("Current", "show", "current", data_help="The current in each branch."),
+    )
+    part = segmented(
+        "Active or reactive power",
+        choice("P", "part", "p", data_help="Active power, which does work and is paid for: MW or kW."),
+        choice("Q", "part", "q", data_help="Reactive power, which holds voltages up: Mvar or kvar."),
+    )
+    view = menu(
+        "View",
+        select("Layout", "layout", options(LAYOUTS)),
+        switch("Percent of each total", "percent", "The party's part as a percentage of the element's total."),
+        switch("One scale for all parties", "fixed_scale", "The same colour then means the same amount for everyone."),
+        switch("Animate the flow", "animate", "Stays still if your system asks for reduced motion."),
+        switch("Loss factors on buses", "loss_factors", "What one more MW made at a bus is worth, after losses."),
+    )
+    search = html.Div(
+        [
+            html.Label(
+                [
+                    html.Span("Search by name", className="hidden-label"),
+                    dcc.Input(id=Id.SEARCH, type="search", placeholder="Search", autoComplete="off", debounce=0.12),
+                ]
+            ),
+            html.Div(id=Id.MATCHES),
+        ],
+        className="search",
+        role="search",
+    )
+    # The scripts add the elements and their styles: resending either as a property redraws everything.
+    canvas = cyto.Cytoscape(
+        id=Id.DIAGRAM,
+        elements=[],
+        layout={"name": "preset"},
+        style={},
+        autoRefreshLayout=False,
+        autoungrabify=True,
+        autounselectify=True,
+    )
+    buttons = [
+        icon_button("plus", "Zoom in", data_action="zoomIn"),
+        icon_button("minus", "Zoom out", data_action="zoomOut"),
+        icon_button("fit", "Fit to the window", data_action="fit"),
+        icon_button("expand", "Full screen", data_action="fullScreen"),
+    ]
+    stage = html.Div(
+        canvas,
+        id="stage",
+        tabIndex=0,
+        role="img",
+        **attributes(aria_label="Network diagram. Arrow keys move it, plus and minus zoom; search selects an element."),
+    )
+    scope = html.P(
+        [html.Span(id="scope-text"), button("All zones", {"zone": None}, "link", data_needs="zone")], id="scope"
+    )
+    return html.Section(
+        [
+            html.Div([quantity, part, view, search], className="toolbar"),
+            scope,
+            stage,
+            html.Div([html.Div(id="legends"), html.Div(buttons, className="zoom")], className="diagram-foot"),
+        ],
+        id="diagram-card",
+        className="card",
+        **attributes(aria_label="Diagram"),
+    )
+
+
+def matches(content: Matches) -> html.Div:
+    items: list[Any] = [
+        button([html.Strong(match.id), html.Span(match.detail)], match.click, "match", data_reveal="1")
+        for match in content.found
+    ]
+    if content.more or not items:
+        items.append(html.P(f"{content.more:,} more: keep typing." if items else "Nothing has that name."))
+    return html.Div(items, className="menu-items")

@@ -1,0 +1,259 @@
+"""A drawing with its paint, title and legends as one SVG document that needs no other file."""
+
+import re
+from cmath import phase, rect
+from collections.abc import Iterator
+from html import escape
+from math import degrees, pi, tau
+from textwrap import wrap
+from zlib import crc32
+
+from losstrace.diagram.boxes import bounds, direction_at, text_width
+from losstrace.diagram.drawing import (
+    NAME_FONT,
+    SYMBOL_SIZE,
+    TRANSFORMER_SIZE,
+    VALUE_FONT,
+    BranchShape,
+    BusShape,
+    DeviceShape,
+    Drawing,
+    Label,
+    Legend,
+    Mark,
+    Paint,
+    Point,
+)
+
+MARGIN = 24.0
+TITLE_FONT = 18.0
+LEGEND_WIDTH = 280.0
+LEGEND_GAP = 40.0
+LEGEND_LINE = 16.0
+PAGE_WIDTH = 1100.0  # in a wider picture, the title and legends grow with it so that they stay legible
+LINE = 2.0
+OUTLINE = 1.6
+RADIUS = SYMBOL_SIZE / 2 - 1
+
+_FONTS = "Arial, 'Liberation Sans', Helvetica, sans-serif"
+_ANCHORS = {"left": "start", "center": "middle", "right": "end"}
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def render_svg(drawing: Drawing, paint: Paint, title: str = "") -> str:
+    left, top, right, bottom = bounds(drawing)
+    legends_width = len(paint.legends) * (LEGEND_WIDTH + LEGEND_GAP) - LEGEND_GAP
+    scale = max(1.0, max(right - left, bottom - top) / PAGE_WIDTH)
+    inner = max((right - left) / scale, legends_width, min(text_width(title, TITLE_FONT), 640.0))
+
+    heading = _lines(title, inner, TITLE_FONT)
+    above = MARGIN + (len(heading) * TITLE_FONT * 1.3 + MARGIN / 2 if heading else 0)
+    below = above + (bottom - top) / scale + MARGIN
+    legends = [_legend(legend) for legend in paint.legends]
+    width = (inner + 2 * MARGIN) * scale
+    height = (below + max((tall + MARGIN for _, tall in legends), default=0)) * scale
+
+    frame = [
+        _text(Label(line, (MARGIN, MARGIN + TITLE_FONT * (0.5 + 1.3 * k)), "left"), TITLE_FONT, font_weight="bold")
+        for k, line in enumerate(heading)
+    ] + [
+        _tag("g", body, transform=_translate((MARGIN + k * (LEGEND_WIDTH + LEGEND_GAP), below)))
+        for k, (body, _) in enumerate(legends)
+    ]
+    origin = ((width - left - right) / 2, above * scale - top)
+    parts = [
+        _tag("title", _escaped(title or "Network diagram")),
+        _tag("rect", width=width, height=height, fill=paint.paper),
+        _tag("g", "\n".join(_picture(drawing, paint)), transform=_translate(origin)),
+        _tag("g", "\n".join(frame), transform=f"scale({scale:.4f})"),
+    ]
+    return _tag(
+        "svg",
+        "\n".join(parts),
+        xmlns="http://www.w3.org/2000/svg",
+        width=width,
+        height=height,
+        viewBox=f"0 0 {_number(width)} {_number(height)}",
+        role="img",
+        font_family=_FONTS,
+        fill=paint.ink,
+    )
+
+
+def _picture(drawing: Drawing, paint: Paint) -> Iterator[str]:
+    plain = Mark(paint.ink)
+    branches = [(branch, paint.marks.get(branch.id, plain)) for branch in drawing.branches]
+    for branch, mark in sorted(branches, key=lambda entry: (not entry[1].dead, entry[1].width)):
+        yield _faded(_branch(branch, mark, paint), mark)
+    for device in drawing.devices:
+        mark = paint.marks.get(device.id, Mark(paint.ink if device.symbol == "load" else paint.paper))
+        yield _faded(_device(device, mark, paint), mark)
+    for bus in drawing.buses:
+        mark = paint.marks.get(bus.id, plain)
+        yield _faded(_bus(bus, mark), mark)
+
+    names = [(bus.label, NAME_FONT, "bold") for bus in drawing.buses]
+    names += [(device.label, VALUE_FONT, "bold") for device in drawing.devices]
+    valued: list[DeviceShape | BranchShape] = [*drawing.devices, *drawing.branches]
+    values = [
+        (Label(paint.marks[shape.id].text, shape.value.at, shape.value.align), VALUE_FONT, "normal")
+        for shape in valued
+        if shape.value and shape.id in paint.marks
+    ]
+    texts = "\n".join(_text(label, font, font_weight=weight) for label, font, weight in values + names if label.text)
+    # Where text has no room of its own, a halo keeps it legible over lines.
+    halo = {"stroke": paint.paper, "stroke_width": 3, "stroke_linejoin": "round", "paint_order": "stroke"}
+    yield _tag("g", texts, **({} if drawing.roomy else halo))
+
+
+def _faded(body: str, mark: Mark) -> str:
+    return _tag("g", body, opacity=0.45) if mark.dead else body
+
+
+def _dashes(mark: Mark) -> dict[str, str]:
+    return {"stroke_dasharray": "6 4"} if mark.dead else {}
+
+
+def _bus(bus: BusShape, mark: Mark) -> str:
+    x, y = bus.at
+    rounding = 1.5 if bus.shape == "bar" else min(bus.width, bus.height) / 2
+    corner = {"x": x - bus.width / 2, "y": y - bus.height / 2}
+    return _tag("rect", **corner, width=bus.width, height=bus.height, rx=rounding, fill=mark.colour)
+
+
+def _branch(branch: BranchShape, mark: Mark, paint: Paint) -> str:
+    width = mark.width or LINE
+    line = {"points": _points(*branch.path), "fill": "none", "stroke_linejoin": "round"}
+    # A rim of paper shows that lines which cross are not joined.
+    parts = [] if mark.dead else [_tag("polyline", **line, stroke=paint.paper, stroke_width=width + 4)]
+    parts.append(_tag("polyline", **line, stroke=mark.colour, stroke_width=width, **_dashes(mark)))
+    if branch.transformer:
+        across, along = TRANSFORMER_SIZE
+        coils = "".join(_tag("circle", cx=way * (along - across) / 2, r=across / 2 - 1) for way in (-1, 1))
+        body = _tag("g", coils, fill=paint.paper) + _tag("g", coils, fill="none", stroke=mark.colour, stroke_width=2)
+        parts.append(_turned(body, branch.transformer, direction_at(branch, branch.transformer)))
+    if mark.arrow:
+        half = min(4 + width * 0.55, max(8.0, width))
+        head = _tag(
+            "polygon", points=_points((half + 1, 0), (-half, half), (-half * 0.6, 0), (-half, -half)), fill=mark.colour
+        )
+        parts.append(_turned(head, branch.arrow, mark.arrow * direction_at(branch, branch.arrow)))
+    return "".join(parts)
+
+
+def _device(device: DeviceShape, mark: Mark, paint: Paint) -> str:
+    away = complex(*device.at) - complex(*device.port)
+    stub = _tag("polyline", points=_points(device.port, device.at), stroke_width=OUTLINE, **_dashes(mark))
+    detail = {"fill": "none", "stroke": _legible_on(mark.colour, paint), "stroke_width": 1.4}
+    if mark.pie:
+        body = _pie(mark, paint)
+    elif device.symbol == "generator":
+        wave = _tag("path", d="M-7 0C-5-7-2-7 0 0S5 7 7 0", stroke_linecap="round", **detail)
+        body = _tag("circle", r=RADIUS, fill=mark.colour) + wave
+    elif device.symbol == "grid":
+        square = {"x": -RADIUS, "y": -RADIUS, "width": 2 * RADIUS, "height": 2 * RADIUS}
+        corners = [
+            (x * RADIUS, y * RADIUS) for x, y in ((-1, -1), (1, 1), (1, -1), (-1, 1), (0, -1), (1, 0), (0, 1), (-1, 0))
+        ]
+        hatch = _tag("path", d="M{}L{}M{}L{}M{}L{}L{}L{}Z".format(*map(_points, corners)), **detail)
+        body = _tag("rect", **square, fill=mark.colour) + hatch + _tag("rect", **square, fill="none")
+    elif device.symbol == "load":
+        body = _turned(_tag("path", d="M-7-8L11 0L-7 8Z", fill=mark.colour, stroke_linejoin="round"), (0, 0), away)
+    else:
+        # A box to earth, since a shunt may be a capacitor, a reactor or a resistor.
+        box = _tag("rect", x=-12, y=-5, width=13, height=10, fill=mark.colour)
+        body = _turned(box + _tag("path", d="M1 0H5M5-8V8M8.5-5V5M12-2V2", fill="none"), (0, 0), away)
+    symbol = _tag("g", body, transform=_translate(device.at), stroke_width=mark.width or OUTLINE)
+    return _tag("g", stub + symbol, stroke=paint.ink)
+
+
+def _pie(mark: Mark, paint: Paint) -> str:
+    slices, turn = [], 0.0
+    for colour, fraction in mark.pie:
+        if fraction > 0.999:
+            slices.append(_tag("circle", r=RADIUS, fill=colour))
+        elif fraction > 0:
+            start, end = (rect(RADIUS, tau * part - pi / 2) for part in (turn, turn + fraction))
+            arc = f"A{RADIUS} {RADIUS} 0 {int(fraction > 0.5)} 1 {_points((end.real, end.imag))}"
+            slices.append(_tag("path", d=f"M0 0L{_points((start.real, start.imag))}{arc}Z", fill=colour))
+            turn += fraction
+    filling = _tag("circle", r=RADIUS, fill=paint.paper) + "".join(slices)
+    return _tag("g", filling, stroke="none") + _tag("circle", r=RADIUS, fill="none", stroke_width=mark.width or 1)
+
+
+def _legible_on(colour: str, paint: Paint) -> str:
+    def lightness(of: str) -> float:
+        return sum(weight * int(of[k : k + 2], 16) for weight, k in ((0.3, 1), (0.59, 3), (0.11, 5)))
+
+    return max((paint.ink, paint.paper), key=lambda choice: abs(lightness(choice) - lightness(colour)))
+
+
+def _legend(legend: Legend) -> tuple[str, float]:
+    """With its height."""
+    parts, y = [], 0.0
+    for line in _lines(legend.title, LEGEND_WIDTH, VALUE_FONT):
+        parts.append(_text(Label(line, (0, y + LEGEND_LINE / 2), "left"), VALUE_FONT, font_weight="bold"))
+        y += LEGEND_LINE
+    if legend.colours:
+        # Named after its colours, so that several pictures in one page do not take each other's scale.
+        name = f"scale-{crc32(' '.join(legend.colours).encode()):x}"
+        last = max(1, len(legend.colours) - 1)
+        stops = "".join(_tag("stop", offset=k / last, stop_color=colour) for k, colour in enumerate(legend.colours))
+        parts.append(_tag("linearGradient", stops, id=name))
+        parts.append(_tag("rect", y=y + 3, width=LEGEND_WIDTH, height=10, rx=2, fill=f"url(#{name})"))
+        y += LEGEND_LINE
+    if legend.ticks:
+        last = max(1, len(legend.ticks) - 1)
+        for k, tick in enumerate(legend.ticks):
+            at = (LEGEND_WIDTH * k / last, y + LEGEND_LINE / 2)
+            parts.append(_text(Label(tick, at, "left" if k == 0 else "right" if k == last else "center"), VALUE_FONT))
+        y += LEGEND_LINE
+    for remark in legend.remarks:
+        for line in _lines(remark, LEGEND_WIDTH, VALUE_FONT):
+            parts.append(_text(Label(line, (0, y + LEGEND_LINE / 2), "left"), VALUE_FONT, opacity=0.8))
+            y += LEGEND_LINE
+    return "\n".join(parts), y
+
+
+def _lines(text: str, width: float, font: float) -> list[str]:
+    characters = len(text)
+    while characters > 1 and any(text_width(line, font) > width for line in wrap(text, characters)):
+        characters = int(characters * 0.95)
+    return wrap(text, max(1, characters))
+
+
+def _text(label: Label, font: float, **style: object) -> str:
+    x, y = label.at
+    # Not every viewer knows dominant-baseline, so the baseline is lowered here.
+    return _tag(
+        "text", _escaped(label.text), x=x, y=y + 0.35 * font, font_size=font, text_anchor=_ANCHORS[label.align], **style
+    )
+
+
+def _turned(body: str, at: Point, direction: complex) -> str:
+    return _tag("g", body, transform=f"{_translate(at)} rotate({_number(degrees(phase(direction)))})")
+
+
+def _translate(by: Point) -> str:
+    return f"translate({_points(by)})"
+
+
+def _points(*points: Point) -> str:
+    return " ".join(f"{_number(x)},{_number(y)}" for x, y in points)
+
+
+def _number(value: float) -> str:
+    return f"{value:.2f}".rstrip("0").rstrip(".")
+
+
+def _escaped(text: str) -> str:
+    return escape(_NOT_XML.sub("\ufffd", text))
+
+
+def _tag(name: str, body: str = "", /, **attributes: object) -> str:
+    """The body is markup already; attributes are escaped here."""
+    pairs = "".join(
+        f' {key.replace("_", "-")}="{_number(value) if isinstance(value, float) else _escaped(str(value))}"'
+        for key, value in attributes.items()
+    )
+    return f"<{name}{pairs}>{body}</{name}>"

@@ -1,0 +1,53 @@
+"""Where an exported result came from: enough for someone else to get it again."""
+
+import tomllib
+from collections.abc import Iterable
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from losstrace.allocation import Allocation
+from losstrace.words import counted
+
+Rows = Iterable[tuple[str, str]]
+
+
+def provenance(result: Allocation, extra: Rows = ()) -> list[tuple[str, str]]:
+    """Labels with their text. Extra rows, such as a title, come first; those without text are left out."""
+    point, method, network = result.point, result.method, result.point.network
+    sizes = {"bus": network.buses, "branch": network.branches, "device": network.devices}
+    allocated = complex(result.totals.sum())
+    rows = [
+        *extra,
+        ("Network", network.name),
+        ("Size", ", ".join(counted(len(table), noun) for noun, table in sizes.items())),
+        ("Base power", f"{network.base_mva:g} MVA"),
+        ("File checksum (SHA-256)", network.checksum or "none: it was not read from a file"),
+        *(("Change", change) for change in network.changes),
+        ("Method", f"{method.title} ({method.name})"),
+        ("Source of the method", method.source),
+        ("Limits of the method", method.limits),
+        ("Load share", f"{result.load_share:g}" if method.charges == "either" else ""),
+        ("Reactive limits", "enforced" if point.q_limits else "not enforced"),
+        ("Version", f"losstrace {version()}"),
+        *(("Note", note) for note in result.notes),
+        ("Losses of the power flow", _power(point.losses, ".9g")),
+        ("Sum of the shares", _power(allocated, ".9g")),
+        ("Difference", _power(allocated - point.losses, ".2g")),
+    ]
+    return [(label, text) for label, text in rows if text]
+
+
+@cache
+def version() -> str:
+    """A checkout that is not installed has no metadata, but has the project's file."""
+    project = Path(__file__).parents[2] / "pyproject.toml"
+    if project.is_file():
+        described = tomllib.loads(project.read_text(encoding="utf-8")).get("project", {})
+        if described.get("name") == "losstrace":
+            return str(described["version"])
+    return metadata.version("losstrace")
+
+
+def _power(value: complex, digits: str) -> str:
+    return f"{value.real + 0.0:{digits}} MW, {value.imag + 0.0:{digits}} Mvar"

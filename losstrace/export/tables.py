@@ -1,0 +1,143 @@
+"""The totals or a table as rows, computed block by block so that memory does not grow with the table."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from losstrace.allocation import Allocation
+from losstrace.circuit import Complexes, Floats
+from losstrace.errors import LosstraceError
+from losstrace.network import NETWORK_PARTY
+from losstrace.shares import POWER_TABLES
+from losstrace.spreadsheet import csv_chunks, csv_text
+from losstrace.words import counted, listed
+
+BLOCK_CELLS = 500_000
+CELLS_PER_CHUNK = 10_000
+TOTALS_HEADER = ("party", "kind", "bus", "p_mw", "q_mvar")
+
+Progress = Callable[[int], object]  # told how many more cells are done
+
+
+class TooLarge(LosstraceError):
+    """An export has more cells than its caller allows."""
+
+
+class Extract:
+    """A table, or some of its parties. Making one checks the request and computes no cell."""
+
+    def __init__(
+        self, result: Allocation, name: str, parties: Iterable[str] | None = None, side: str | None = None
+    ) -> None:
+        self.result, self.name, self.side = result, name, side
+        self.parties = result.table(name, parties, elements=(), side=side).columns.unique()
+        self._table = result.linear(name, side)
+        self.rows = self._table.rows
+
+    @property
+    def cells(self) -> int:
+        return len(self.rows) * len(self.parties)
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        """Of `records`."""
+        if self.name in POWER_TABLES:
+            return ("element", "party", "p_mw", "q_mvar")
+        return ("element", "party", "real_pu", "imag_pu", *(("real_a", "imag_a") if self.name == "current" else ()))
+
+    @property
+    def amperes_per_unit(self) -> Floats:
+        """By row of the current table; NaN where the voltage level is unknown."""
+        point = self.result.point
+        return point.amperes_per_unit[point.circuit.branches.index.get_indexer(self.rows)]
+
+    def blocks(self, progress: Progress | None = None) -> Iterator[tuple[slice, Complexes]]:
+        """A few rows at a time, with their place among `rows`."""
+        columns = self._table.parties.get_indexer(self.parties)
+        computed, handed = (max(1, cells // max(len(columns), 1)) for cells in (BLOCK_CELLS, CELLS_PER_CHUNK))
+        for start in range(0, len(self.rows), computed):
+            block = self._table.cells(np.arange(start, min(start + computed, len(self.rows))), columns)
+            for offset in range(0, len(block), handed):
+                some = block[offset : offset + handed] + 0.0  # no negative zeros
+                yield slice(start + offset, start + offset + len(some)), some
+                if progress:
+                    progress(some.size)
+
+    def records(
+        self, progress: Progress | None = None, spell: Callable[[str], str] = str, unknown: Any = None
+    ) -> Iterator[Iterator[tuple[Any, ...]]]:
+        """Batches of rows under `header`, one row a cell. `spell` writes each id, once."""
+        parties = [spell(party) for party in self.parties]
+        amperes = self.amperes_per_unit if self.name == "current" else None
+        for place, block in self.blocks(progress):
+            elements = [name for row in self.rows[place] for name in repeat(spell(row), len(parties))]
+            numbers = [block.real, block.imag]
+            if amperes is not None:
+                scale = amperes[place, None]
+                numbers += [np.where(np.isnan(scale), unknown, (part * scale).astype(object)) for part in numbers]
+            yield zip(elements, parties * len(block), *(part.ravel().tolist() for part in numbers), strict=True)
+
+
+def totals_rows(
+    result: Allocation, parties: Iterable[str] | None = None, side: str | None = None
+) -> list[tuple[str, str, str, float, float]]:
+    """Rows under TOTALS_HEADER. A side's totals are what it would pay if it paid everything."""
+    totals = result.totals if side is None else pd.Series(result.side_totals(side), result.side(side).parties)
+    devices = result.point.network.devices
+    is_grouped = not totals.index.drop(NETWORK_PARTY, errors="ignore").isin(devices.index).all()
+    if parties is not None:
+        wanted = list(dict.fromkeys(parties))
+        if unknown := [repr(party) for party in wanted if party not in totals.index]:
+            raise LosstraceError(f"Not a party here: {listed(unknown)}. The parties are {listed(totals.index)}.")
+        totals = totals[wanted]
+    described = (devices[:0] if is_grouped else devices)[["kind", "bus"]].reindex(totals.index)
+    kinds = described.kind.fillna("group").where(totals.index != NETWORK_PARTY, NETWORK_PARTY)
+    values = totals.to_numpy() + 0.0
+    numbers = values.real.tolist(), values.imag.tolist()
+    return list(zip(totals.index, kinds, described.bus.fillna(""), *numbers, strict=True))
+
+
+def check_size(extracts: Sequence[Extract], most_cells: int | None, advice: str = "") -> None:
+    """Refuse more cells than allowed, with their number and what to do. `advice` replaces the usual."""
+    cells = sum(extract.cells for extract in extracts)
+    if most_cells is None or cells <= most_cells:
+        return
+    largest = max(extracts, key=lambda extract: extract.cells)
+    shape = f"{counted(len(largest.rows), 'row')} by {counted(len(largest.parties), 'party')}"
+    if len(extracts) == 1:
+        size = f"The {largest.name} table has {cells:,} cells ({shape})"
+    else:
+        size = f"The tables have {cells:,} cells (the {largest.name} table alone has {shape})"
+    advice = advice or (
+        "Choose one party, group the parties by zone or voltage level, or write the whole table as CSV with "
+        "`losstrace allocate`."
+    )
+    raise TooLarge(f"{size}, and the limit here is {most_cells:,}. {advice}")
+
+
+def stream_csv(
+    result: Allocation,
+    table: str | None = None,
+    *,
+    parties: Iterable[str] | None = None,
+    side: str | None = None,
+    most_cells: int | None = None,
+    progress: Progress | None = None,
+) -> Iterator[str]:
+    """The totals, or a table with one line a cell. Any refusal comes from this call, before the first piece."""
+    if table is None:
+        return csv_chunks(TOTALS_HEADER, totals_rows(result, parties, side))
+    extract = Extract(result, table, parties, side)
+    check_size([extract], most_cells)
+    return _table_csv(extract, progress)
+
+
+def _table_csv(extract: Extract, progress: Progress | None) -> Iterator[str]:
+    yield csv_text(extract.header, ())
+    line = ",".join(["%s"] * len(extract.header)) + "\n"
+    # Only the ids need making safe, and checking every number too would take most of the time.
+    for batch in extract.records(progress, spell=lambda name: csv_text([name], ())[:-1], unknown=""):
+        yield "".join(map(line.__mod__, batch))

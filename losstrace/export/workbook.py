@@ -1,0 +1,113 @@
+"""One workbook with the provenance, the totals, every table, and the power flow that they rest on."""
+
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+import numpy as np
+import pandas as pd
+
+from losstrace.allocation import Allocation
+from losstrace.errors import LosstraceError
+from losstrace.export.origin import Rows, provenance
+from losstrace.export.tables import TOTALS_HEADER, Extract, Progress, TooLarge, check_size, totals_rows
+from losstrace.shares import POWER_TABLES
+from losstrace.spreadsheet import MOST_SHEET_COLUMNS, Row, Sheet, write_xlsx
+from losstrace.words import listed
+
+LABEL_COLUMNS = ("element", "sum")
+
+
+def workbook_extracts(
+    result: Allocation, table: str | None = None, parties: Iterable[str] | None = None, side: str | None = None
+) -> list[Extract]:
+    """What a workbook holds: one table, or all of both sides, each with those of the parties that it has."""
+    if table is not None:
+        return [Extract(result, table, parties, side)]
+    tables: list[tuple[str, str | None]]
+    if side is not None:
+        tables = [(name, side) for name in result.tables if name in result.side(side).tables]
+    else:
+        tables = [(name, None) for name in result.tables]
+        if result.shares.sink is not None:
+            tables += [(name, "sink") for name in result.tables if name in result.shares.sink.tables]
+    if parties is None:
+        return [Extract(result, name, None, its_side) for name, its_side in tables]
+    wanted = list(parties)
+    found = {key: [party for party in wanted if party in result.linear(*key).parties] for key in tables}
+    known = _payers(result, side).union(*found.values())
+    if unknown := [repr(party) for party in wanted if party not in known]:
+        raise LosstraceError(f"Not a party here: {listed(unknown)}. The parties are {listed(result.totals.index)}.")
+    return [Extract(result, name, some, its_side) for (name, its_side), some in found.items() if some]
+
+
+def workbook_cells(result: Allocation, *, parties: Iterable[str] | None = None, side: str | None = None) -> int:
+    """How many cells of tables the workbook has, found without computing any."""
+    return sum(extract.cells for extract in workbook_extracts(result, None, parties, side))
+
+
+def write_workbook(
+    result: Allocation,
+    target: IO[bytes],
+    table: str | None = None,
+    *,
+    parties: Iterable[str] | None = None,
+    side: str | None = None,
+    extra: Rows = (),
+    most_cells: int | None = None,
+    progress: Progress | None = None,
+) -> None:
+    """Any refusal of the request comes before the first byte. `extra` adds rows to the provenance."""
+    wanted = None if parties is None else list(parties)
+    extracts = workbook_extracts(result, table, wanted, side)
+    check_size(extracts, most_cells)
+    for extract in extracts:
+        if len(extract.parties) + len(LABEL_COLUMNS) > MOST_SHEET_COLUMNS:
+            raise TooLarge(
+                f"The {extract.name} table has {len(extract.parties):,} parties, and a workbook has only "
+                f"{MOST_SHEET_COLUMNS:,} columns. Choose some parties, group them, or use CSV."
+            )
+    payers = _payers(result, side)
+    totals = totals_rows(result, wanted and [party for party in wanted if party in payers], side)
+    narrowed = [("Only these parties", listed(wanted or (), 100)), ("Only this side", side or "")]
+    point = result.point
+    sheets = [
+        Sheet("Provenance", ("item", "value"), provenance(result, [*extra, *narrowed])),
+        Sheet("Totals", TOTALS_HEADER, totals),
+        *(sheet for extract in extracts for sheet in _table_sheets(extract, progress)),
+        _frame_sheet("Buses", point.buses),
+        _frame_sheet("Branches", point.branches),
+        _frame_sheet("Devices", point.devices),
+    ]
+    write_xlsx(target, sheets)
+
+
+def _payers(result: Allocation, side: str | None) -> set[str]:
+    return set(result.totals.index if side is None else result.side(side).parties)
+
+
+def _frame_sheet(name: str, frame: pd.DataFrame) -> Sheet:
+    return Sheet(name, ("id", *frame.columns), frame.itertuples(name=None))
+
+
+def _table_sheets(extract: Extract, progress: Progress | None) -> Iterator[Sheet]:
+    """One sheet for each of the two parts of the complex cells, elements down and parties across."""
+    scale, units = np.ones(len(extract.rows)), ("real pu", "imag pu")
+    if extract.name in POWER_TABLES:
+        units = ("MW", "Mvar")
+    elif extract.name == "current" and np.isfinite(extract.amperes_per_unit).all():
+        scale, units = extract.amperes_per_unit, ("real A", "imag A")
+
+    def rows(part: str, told: Progress | None) -> Iterator[Row]:
+        for place, block in extract.blocks(told):
+            values = getattr(block, part) * scale[place, None]
+            for element, cells in zip(extract.rows[place], values, strict=True):
+                yield [element, cells.sum(), *cells.tolist()]
+
+    title = extract.name if extract.side is None else f"{extract.name} {extract.side}"
+    header = (*LABEL_COLUMNS, *extract.parties)
+    # Each part is half of the work.
+    halves = (
+        (lambda cells: progress(cells // 2), lambda cells: progress(cells - cells // 2)) if progress else (None,) * 2
+    )
+    for part, unit, told in zip(("real", "imag"), units, halves, strict=True):
+        yield Sheet(f"{title} {unit}", header, rows(part, told))

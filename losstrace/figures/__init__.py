@@ -1,0 +1,1 @@
+"""Plotly figures as plain dictionaries, which cost nothing to build; `plotly.io.show` displays one."""

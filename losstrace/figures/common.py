@@ -1,0 +1,42 @@
+"""What all figures share."""
+
+from html import escape
+from typing import Any
+
+from losstrace.figures.theme import Theme
+
+Figure = dict[str, Any]
+FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
+
+
+def plain(text: str, most: int = 60) -> str:
+    """A user's text for a Plotly label, where it must not be read as markup or as a template."""
+    short = text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+    return escape(short, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def base_layout(theme: Theme, height: int, font_size: int = 12) -> dict[str, Any]:
+    return {
+        "height": height,
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "font": {"family": FONT, "size": font_size, "color": theme.ink},
+        "hoverlabel": {
+            "bgcolor": theme.ink,
+            "bordercolor": theme.ink,
+            "font": {"family": FONT, "size": font_size + 1, "color": theme.paper},
+        },
+        "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+        "showlegend": False,
+        "dragmode": False,
+    }
+
+
+def axis(theme: Theme, title: str = "", **settings: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 6, "font": {"color": theme.muted}},
+        "gridcolor": theme.grid,
+        "zerolinecolor": theme.muted,
+        "automargin": True,
+        "fixedrange": True,
+    } | settings

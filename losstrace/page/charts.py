@@ -1,0 +1,72 @@
+"""Signed bar charts of parties or elements: the largest few, the rest together, and the total."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from losstrace.figures.bars import Bar, Bars, Changes, bar_pictures
+from losstrace.figures.theme import NEUTRAL_COLOUR
+from losstrace.page.measures import largest
+from losstrace.page.study import Study
+from losstrace.units import Unit, fixed, percent
+
+
+def party_bars(
+    study: Study, title: str, values: pd.Series, unit: Unit, most: int, side: str | None, keep_zeros: bool = False
+) -> Bars:
+    """A click chooses the party, on `side` or else on its natural one."""
+    if not keep_zeros:
+        values = values[abs(values) > unit.noise]
+    return _bars(
+        study,
+        title,
+        values,
+        unit,
+        most,
+        lambda party, _: study.colour(party),
+        lambda party: {"party": party, "side": side},
+    )
+
+
+def element_bars(study: Study, title: str, values: pd.Series, unit: Unit, most: int) -> Bars:
+    def colour(_: str, value: float) -> str:
+        return (study.theme.negative if value < 0 else study.theme.positive)[1]
+
+    def click(element: str) -> Changes | None:
+        is_known = element in study.network.branches.index or element in study.network.devices.index
+        return {"element": element} if is_known else None
+
+    return _bars(study, title, values[abs(values) > unit.noise], unit, most, colour, click)
+
+
+def _bars(
+    study: Study,
+    title: str,
+    values: pd.Series,
+    unit: Unit,
+    most: int,
+    colour: Callable[[str, float], str],
+    click: Callable[[str], Changes | None],
+) -> Bars:
+    kept = largest(values, most, (study.party,))
+    numbers = values.to_numpy()
+    kept = kept[np.argsort(-numbers[kept].astype(np.float32), kind="stable")]
+    names, shown = list(values.index[kept]), numbers[kept].tolist()
+    colours = [colour(name, value) for name, value in zip(names, shown, strict=True)]
+    clicks = [click(name) for name in names]
+    if len(kept) < len(values):
+        names.append(f"{len(values) - len(kept):,} others")
+        shown.append(float(np.delete(numbers, kept).sum()))
+        colours.append(NEUTRAL_COLOUR)
+        clicks.append(None)
+    total, is_change = float(numbers.sum()), study.view.diff
+    decimals = unit.decimals(max([abs(total), *map(abs, shown)]))
+    # Percentages of a total that the parts dwarf would only be noise.
+    has_shares = not is_change and abs(total) > max(0.01 * max(map(abs, shown), default=0), unit.noise)
+
+    def bar(name: str, value: float, picture: str = "", click: Changes | None = None) -> Bar:
+        return Bar(name, fixed(value, decimals, is_change), percent(value, total) if has_shares else "", picture, click)
+
+    rows = map(bar, names, shown, bar_pictures(shown, colours), clicks)
+    return Bars(title, unit.symbol, tuple(rows), bar("Total", total))

@@ -1,0 +1,175 @@
+"""The heatmaps and the Sankey diagram: the largest rows and columns of a table, and the rest as "others"."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from losstrace.circuit import Floats, Positions
+from losstrace.figures.common import Figure
+from losstrace.figures.heatmap import Matrix, heatmap
+from losstrace.figures.sankey import sankey
+from losstrace.figures.theme import NEUTRAL_COLOUR
+from losstrace.groups import SUMMED_DOWN
+from losstrace.methods import METHODS
+from losstrace.network import NETWORK_PARTY
+from losstrace.page.measures import Measure, largest, measure, party_totals
+from losstrace.page.names import capital, party_noun
+from losstrace.page.offers import lacks
+from losstrace.page.study import MEASURED, Study
+from losstrace.words import listed
+
+MOST_PARTIES = 20
+NARROWEST_COLUMN = 1.6  # times the font size
+MOST_COLUMNS = 60
+COLUMNS_SIDE_BY_SIDE = 12
+PAGE_MARGINS = 64  # pixels beside a figure of full width
+SANKEY_SIZE = (10, 16)
+CAPTIONS = {
+    "supply": "How much of each load’s demand comes from each {party}.",
+    "pair-loss": "The loss caused in carrying power from each {party} to each load.",
+    "loss": "Each {party}’s part of the loss in each branch.",
+    "flow": "Each {party}’s part of the power that each branch carries.",
+    "current": "Each {party}’s part of the current in each branch.",
+}
+NEGATIVES = {
+    "loss": "A negative part lowers that loss.",
+    "flow": "A negative part runs against the branch’s total.",
+    "current": "A negative part runs against the branch’s total.",
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure, or the reason why there is none."""
+
+    title: str
+    caption: str
+    figure: Figure | None = None
+
+
+@dataclass(frozen=True)
+class Heatmaps:
+    pairs: Chart
+    branches: Chart
+    side_by_side: bool
+
+
+@dataclass(frozen=True)
+class Sankey:
+    chart: Chart
+    instead: str = ""  # a method that has one
+
+
+def heatmaps(study: Study) -> Heatmaps:
+    names = (study.view.pairs, study.view.show)
+    columns = [len(measure(study, name, True).table.rows) for name in names if name in study.method.tables]
+    width = study.screen.width - PAGE_MARGINS
+    side_by_side = width >= 1000 and max(columns, default=0) <= COLUMNS_SIDE_BY_SIDE and not study.view.present
+    pairs, branches = (heatmap_chart(study, name, (width - 48) // 2 if side_by_side else width) for name in names)
+    return Heatmaps(pairs, branches, side_by_side)
+
+
+def heatmap_chart(study: Study, name: str, width: int) -> Chart:
+    is_pairs, party = name in ("supply", "pair-loss"), party_noun(study, name)
+    are_groups = study.groups is not None and name in SUMMED_DOWN
+    across = "place" if are_groups and study.view.group == "fuel" else party if are_groups else ""
+    title = f"{capital(party)} × {across or ('load' if is_pairs else 'branch')}"
+    if reason := lacks(study, name):
+        return Chart(title, reason)
+    room = int((width - 120) / (NARROWEST_COLUMN * study.font_size))
+    table = top_matrix(study, name, MOST_PARTIES, min(max(room, 8), MOST_COLUMNS))
+    if not table.cells.size:
+        return Chart(title, f"This network has no {'load' if is_pairs else 'branch'} to show.")
+
+    caption = CAPTIONS[name].format(party=party)
+    if are_groups:
+        caption = caption.replace("each load", f"each {across}").replace("each branch", f"each {across}")
+    if study.view.diff:
+        caption = f"The change in: {caption[0].lower()}{caption[1:]}"
+    elif (table.cells < -table.unit.noise).any():
+        caption += " " + NEGATIVES.get(name, "A negative part offsets the others’.")
+    caption += _odd_consumers(study, table) if is_pairs and not are_groups else ""
+
+    chosen = study.party or ""
+    outlined = ("", chosen, study.view.element) if is_pairs and study.side == "sink" else (chosen, study.view.element)
+    figure = heatmap(table, study.theme, width, outlined, study.font_size)
+    blended = name == "loss" and study.is_blended
+    side = None if blended or not study.view.side else "source" if is_pairs else study.side
+    selectable = [None if are_groups or element == NETWORK_PARTY else element for element in table.elements]
+    figure["layout"]["meta"] = {"parties": table.parties, "elements": selectable, "side": side}
+    return Chart(f"{title}, {table.unit.symbol}", caption, figure)
+
+
+def _odd_consumers(study: Study, table: Matrix) -> str:
+    kinds = study.network.devices.kind
+    generators = [name for name in table.elements if name in kinds.index and kinds[name] == "generator"]
+    if not generators:
+        return ""
+    counts = "counts as a load too, as it absorbs" if len(generators) == 1 else "count as loads too, as they absorb"
+    return f" {listed(generators, 3)} {counts} active or reactive power."
+
+
+def top_matrix(study: Study, name: str, most_parties: int, most_elements: int) -> Matrix:
+    shown = measure(study, name, grouped_rows=True)
+    parties = largest(shown.by_party, most_parties, (study.party,))
+    elements = largest(shown.by_element, most_elements, (study.view.element, study.party))
+    if study.view.order == "natural":
+        parties, elements = np.sort(parties), np.sort(elements)
+    key = ("matrix", name, parties.tobytes(), elements.tobytes())
+    return study.keep(key, MEASURED, lambda: matrix_of(shown, parties, elements))
+
+
+def party_columns(shown: Measure, parties: Positions) -> Floats:
+    """Elements down; across, the given parties and then all the others together, if any."""
+    count = len(shown.table.parties)
+    column = np.full(count, len(parties))
+    column[parties] = np.arange(len(parties))
+    weights = np.zeros((count, len(parties) + (len(parties) < count)))
+    weights[np.arange(count), column] = 1
+    return shown.table.column(weights).real if count else np.zeros((len(shown.table.rows), 0))
+
+
+def matrix_of(shown: Measure, parties: Positions, elements: Positions, columns: Floats | None = None) -> Matrix:
+    table = shown.table
+    columns = party_columns(shown, parties) if columns is None else columns
+    cells = columns[elements]
+    if len(elements) < len(table.rows):
+        cells = np.vstack([cells, np.delete(columns, elements, axis=0).sum(axis=0)])
+
+    def labels(index: pd.Index, kept: Positions) -> tuple[str, ...]:
+        return (*index[kept], *([f"{len(index) - len(kept):,} others"] if len(kept) < len(index) else []))
+
+    return Matrix(
+        tuple(table.parties[parties]),
+        tuple(table.rows[elements]),
+        labels(table.parties, parties),
+        labels(table.rows, elements),
+        cells.T,
+        shown.unit,
+    )
+
+
+def sankey_chart(study: Study) -> Sankey:
+    title = "From generators to loads and losses"
+    if study.method.signed or "supply" not in study.method.tables:
+        cause = "gives negative shares" if "supply" in study.method.tables else "does not say who supplies whom"
+        reason = f"{study.method.title} {cause}, so a Sankey diagram cannot show it."
+        return Sankey(Chart(title, reason), METHODS["proportional"].name)
+    sources = study.but(side="source" if study.view.side else "", load_share=0.0, diff=False, order="size")
+    supply = top_matrix(sources, "supply", *SANKEY_SIZE)
+    losses = party_totals(sources) * sources.power_unit.factor / sources.loss_unit.factor
+    lost = [*losses.reindex(supply.parties, fill_value=0), losses.drop(list(supply.parties), errors="ignore").sum()]
+    cells = np.column_stack([supply.cells, lost[: len(supply.party_labels)]])
+    table = replace(supply, element_labels=(*supply.element_labels, "Losses"), cells=cells)
+    if not (cells > table.unit.noise).any():
+        return Sankey(Chart(title, "Nothing flows in this network."))
+
+    caption = "Each band is the power that one generator sends to one load, or loses on the way."
+    if study.view.diff:
+        caption += " It shows the changed network, not the difference."
+    if (negative := cells[cells < 0].sum()) < -1e-4 * cells.max():
+        caption += f" Negative parts of {table.unit.text(negative)} in all have no band; the labels count them."
+    colours = [*map(study.colour, table.parties), NEUTRAL_COLOUR][: len(table.party_labels)]
+    figure = sankey(table, colours, study.theme, study.font_size, clickable=study.groups is None)
+    return Sankey(Chart(f"{title}, {table.unit.symbol}", caption, figure))

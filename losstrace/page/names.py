@@ -1,0 +1,46 @@
+"""What elements and parties are called in sentences."""
+
+from losstrace.network import NETWORK_PARTY, Network
+from losstrace.page.study import Study
+
+PLURALS = {"zone": "zones", "area": "areas", "voltage": "voltage levels", "fuel": "fuels"}
+
+
+def kind_of(network: Network, element: str) -> str:
+    """line, transformer, bus, external grid, load and so on; empty for an unknown id."""
+    if element in network.branches.index:
+        return str(network.branches.kind[element])
+    if element in network.devices.index:
+        return str(network.devices.type[element] or network.devices.kind[element])
+    return "bus" if element in network.buses.index else ""
+
+
+def called(network: Network, element: str) -> str:
+    """line 1-2, but not line Line 7."""
+    kind = kind_of(network, element)
+    return element if not kind or element.lower().startswith(kind[:3].lower()) else f"{kind} {element}"
+
+
+def party_name(party: str) -> str:
+    return "the network itself" if party == NETWORK_PARTY else party
+
+
+def party_noun(study: Study, name: str = "loss") -> str:
+    """What the parties of a table are, in the singular."""
+    if study.view.group:
+        return PLURALS[study.view.group].removesuffix("s")
+    if name in ("supply", "pair-loss"):
+        return "generator"
+    if study.method.charges == "both" or (name == "loss" and study.is_blended):
+        return "party"
+    return "generator" if study.side == "source" else "load"
+
+
+def capital(text: str) -> str:
+    """For our own words only: a user's id keeps its case."""
+    return text[:1].upper() + text[1:]
+
+
+def heading(network: Network, element: str) -> str:
+    text = called(network, element)
+    return text if text == element else capital(text)

@@ -1,0 +1,65 @@
+"""What stands around the answer: the ranked parties, the method, the notes and the link's own message."""
+
+from dataclasses import dataclass
+
+from losstrace.changes import Change
+from losstrace.figures.bars import Bars
+from losstrace.page.charts import party_bars
+from losstrace.page.measures import largest, party_totals
+from losstrace.page.study import MEASURED, Study
+from losstrace.units import percent
+
+MOST_RANKED = 60
+
+
+@dataclass(frozen=True)
+class Ranking:
+    bars: Bars
+    remark: str
+    split: tuple[tuple[str, str, str], ...]  # a method's own kinds of loss: label, amount and share
+
+
+@dataclass(frozen=True)
+class Notes:
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ChangeList:
+    """The what-if changes in words, each with its position in the link."""
+
+    changes: tuple[str, ...]
+
+
+def ranking(study: Study) -> Ranking:
+    totals, unit = party_totals(study), study.loss_unit
+    side = None if study.is_blended else study.view.side or None
+    title = "Change of share" if study.view.diff else "Share of the losses"
+    remark = ""
+    if not study.is_charged:
+        payers = "loads" if study.side == "source" else "generators"
+        remark = f"Traced, not charged: as set, the {payers} pay all the losses."
+    by_device = party_totals(study.but(group="")) if study.view.group else totals
+    split = []
+    for label, parties in study.result.shares.split.items():
+        amount = float(by_device.reindex(parties).sum())
+        share = "" if study.view.diff else percent(amount, totals.sum(), unit.noise)
+        split.append((label, unit.text(amount, signed=study.view.diff), share))
+    return Ranking(party_bars(study, title, totals, unit, MOST_RANKED, side, keep_zeros=True), remark, tuple(split))
+
+
+def unranked_party(study: Study) -> str | None:
+    """The chosen party where it needs a row of its own in the ranking, being too small for one."""
+    totals = party_totals(study)
+    ranked = study.keep("ranked", MEASURED, lambda: set(totals.index[largest(totals, MOST_RANKED)]))
+    return None if study.party in ranked else study.party
+
+
+def notes(study: Study) -> Notes | None:
+    # The first note on a changed network lists the changes, which the page shows by themselves.
+    shown = study.result.notes[bool(study.view.change) :]
+    return Notes(shown) if shown else None
+
+
+def change_list(study: Study) -> ChangeList | None:
+    return ChangeList(tuple(str(Change.parse(text)) for text in study.view.change)) if study.view.change else None

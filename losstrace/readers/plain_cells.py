@@ -1,0 +1,104 @@
+"""What a sheet holds before its columns have a meaning, and numbers as people type them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+LONGEST_QUOTE = 40
+
+
+class Percentage(float):
+    """A fraction that its cell shows as a percentage."""
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell without a usable value. Reads as: has {what} for {column}. {fix}"""
+
+    what: str
+    fix: str
+
+
+Cell = str | float | Unreadable
+Row = tuple[int, dict[int, Cell]]  # its number, and its filled cells by column from 0
+
+
+@dataclass
+class Grid:
+    """One sheet or CSV file. The rows can be read once, and empty ones are skipped."""
+
+    name: str
+    place: str
+    rows: Iterator[Row]
+    delimiter: str = ""  # none in a workbook
+    # Complete once the rows have been read:
+    merged: list[tuple[int, int, int]] = field(default_factory=list)  # column, first row, last row
+    widths: dict[int, int] = field(default_factory=dict)  # of CSV rows, empty cells included
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}...")
+
+
+def _notation(decimal: str, grouping: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{grouping} '’]\d{{3}})+|[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}"
+    digits = rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+]?(?:{digits})(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+_TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
+_INFINITY = re.compile(r"[-+]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
+_LONGEST_NUMBER = 100
+
+
+def readings(text: str) -> dict[str, float]:
+    """The text's value under each decimal mark that can explain it."""
+    if len(text) > _LONGEST_NUMBER:
+        return {}
+    if not text.isascii():
+        text = text.translate(_TYPOGRAPHY)
+    if text.endswith("%") and text.count("%") == 1:
+        return {mark: Percentage(value / 100) for mark, value in readings(text[:-1].rstrip()).items()}
+    found = {m: float(text.translate(_TO_PYTHON[m])) for m, form in _NOTATIONS.items() if form.fullmatch(text)}
+    return found or (dict.fromkeys(_NOTATIONS, float(text)) if _INFINITY.fullmatch(text) else {})
+
+
+@dataclass(frozen=True)
+class Habit:
+    """What a file's unmistakable numbers show about the way it writes the others."""
+
+    decimal_marks: frozenset[str] = frozenset()
+    groups_thousands: bool = False
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "Habit":
+        marks, groups = set(), False
+        for text in texts:
+            if ("." in text or "," in text) and len(found := readings(text)) == 1:
+                (mark,) = found
+                marks.add(mark)
+                groups |= ("," if mark == "." else ".") in text
+        return cls(frozenset(marks), groups)
+
+    def __or__(self, other: "Habit") -> "Habit":
+        return Habit(self.decimal_marks | other.decimal_marks, self.groups_thousands or other.groups_thousands)
+
+
+def number(text: str, habit: Habit, delimiter: str) -> float | Unreadable:
+    found = readings(text)
+    if not found:
+        return Unreadable(quoted(text), "That is not a number: write digits only, with the unit in the header.")
+    if len(set(found.values())) == 1:
+        return next(iter(found.values()))
+
+    # 1.234 and 1,234 are a thousand times larger under one decimal mark than under the other.
+    mark, other = (".", ",") if "." in text else (",", ".")
+    marks = habit.decimal_marks
+    if marks == {mark} or (not marks and delimiter == other):
+        return found[mark]
+    if marks == {other} and (habit.groups_thousands or delimiter == mark):
+        return found[other]
+    small, large = f"{text.rstrip('% ')}0", text.replace(mark, "")
+    return Unreadable(quoted(text), f"Its {mark!r} may mark decimals or thousands: write {small} or {large}.")

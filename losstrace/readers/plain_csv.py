@@ -1,0 +1,67 @@
+"""A CSV file as a grid of cells, whatever its delimiter."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from losstrace.errors import ReadError
+from losstrace.readers.plain_cells import Cell, Grid, Row
+from losstrace.readers.plain_headers import HEADINGS
+from losstrace.readers.text import decode
+
+DELIMITERS = ",;\t|"
+LINES_SAMPLED = 40
+CELLS_SAMPLED = 30
+CHARACTERS_SAMPLED = 50_000
+
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+
+
+def csv_grid(path: str, content: bytes) -> Grid:
+    file_name = re.split(r"[/\\]", path)[-1]
+    text = decode(path, content)
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() - 1 :]
+    delimiter = declared[1] if declared and declared[1] in DELIMITERS else _delimiter(text)
+    widths: dict[int, int] = {}
+    rows = _rows(path, text, delimiter, widths)
+    return Grid(file_name.rsplit(".", 1)[0], path, rows, delimiter, widths=widths)
+
+
+def _delimiter(text: str) -> str:
+    """The one that cuts some line into the most known headers; counting would fall for decimal commas."""
+    lines = list(islice(filter(str.strip, text[:CHARACTERS_SAMPLED].split("\n")), LINES_SAMPLED))
+
+    def known_headers(delimiter: str) -> int:
+        rows = [line.split(delimiter)[:CELLS_SAMPLED] for line in lines if delimiter in line]
+        worded = [[cell.strip('" ') for cell in row if re.search("[A-Za-z]", cell)] for row in rows]
+        counts = (sum(bool(sheet.find(cell)) for cell in row) for row in worded for sheet in HEADINGS.values())
+        return max(counts, default=0)
+
+    used = [delimiter for delimiter in DELIMITERS if any(delimiter in line for line in lines)]
+    return max(used, key=known_headers) if len(used) > 1 else (used or [","])[0]
+
+
+def _rows(path: str, text: str, delimiter: str, widths: dict[int, int]) -> Iterator[Row]:
+    # Strict, or a quote that is never closed would swallow the rows after it. That forbids spaces
+    # after a closing quote, so they go first.
+    edge = re.escape(delimiter)
+    quoted_cell = rf'(?<![^{edge}\n]) *+("[^"]*+(?:""[^"]*+)*+") *+'
+    if '" ' in text:
+        text = re.sub(quoted_cell, r"\1", text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for row in reader:
+            cells: dict[int, Cell] = {column: cell for column, raw in enumerate(row) if (cell := raw.strip())}
+            if cells:
+                widths[number] = len(row)
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise ReadError(
+            f"{path}, row {number}: a cell cannot be read ({error}). Look for a quotation mark that is not "
+            "closed, or save the file as CSV again."
+        ) from error

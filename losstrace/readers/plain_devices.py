@@ -1,0 +1,71 @@
+"""Generators, loads and shunts, from the units that they were typed in to MW, Mvar and per unit."""
+
+import numpy as np
+import pandas as pd
+
+from losstrace.readers.plain_table import Numbers, Table, given, otherwise
+
+CONTROLS = {"slack": "slack", "PV": "pv", "PQ": "fixed"}
+LOAD_FRACTIONS = ("p_current", "q_current", "p_impedance", "q_impedance")
+SET_POINT_RANGE = (0.1, 2.0)  # per unit; outside it the cell is in another unit
+POWER_FACTOR_ROUNDING = 0.005
+
+
+def generator_table(table: Table, kv: Numbers) -> pd.DataFrame:
+    control = table.text("control")
+    table.fault(control == "", "has no Control. Write slack, PV or PQ.")
+    holds_voltage = (control == "slack") | (control == "PV")
+    p = table.number("p", "MW")
+    table.fault(~given(p) & (control != "slack"), "has no P. Write 0 if it produces none.")
+    table.fault(table.uses("kV") & ~given(kv), "holds a voltage in kV, so its bus needs a Voltage (kV) in Buses.")
+    vm = table.either(table.scaled("vm", "pu", 1) | table.scaled("vm", "kV", 1 / kv))
+    table.fault(
+        holds_voltage & ~given(vm),
+        "has no Voltage (pu) to hold. Give one, such as 1, or write PQ as its Control if its output is fixed.",
+    )
+    low, high = SET_POINT_RANGE
+    table.fault(
+        holds_voltage & ((vm < low) | (vm > high)),
+        f"holds a voltage outside {low:g} to {high:g} per unit. Check it against the unit in the header.",
+    )
+    return pd.DataFrame(
+        {
+            "kind": "generator",
+            "control": [CONTROLS.get(choice, "fixed") for choice in control],
+            "p_mw": p,
+            "q_mvar": _reactive_power(table, p),
+            "vm": np.where(table.faulty, 1, vm),
+            "va": otherwise(table.number("va", "deg"), np.where(control == "slack", 0, np.nan)),
+            "q_min": table.number("q_min", "Mvar"),
+            "q_max": table.number("q_max", "Mvar"),
+            "fuel": table.text("fuel"),
+        }
+    )
+
+
+def load_table(table: Table) -> pd.DataFrame:
+    p = table.either(table.scaled("p", "MW", 1) | table.scaled("s", "MVA", abs(table.number("pf"))))
+    apparent = table.number("s", "MVA")
+    table.fault(given(apparent) & ~given(p), "has an apparent power but no Power factor.")
+    table.fault(~given(p), "has no P. Write 0 if it draws none.")
+    q = _reactive_power(table, p)
+    table.fault(given(apparent) & ~given(q) & (abs(apparent) > abs(p)), "has P and S, but no Q or Power factor.")
+    fractions = {key: table.number(key, "pu") for key in LOAD_FRACTIONS}
+    return pd.DataFrame({"kind": "load", "p_mw": p, "q_mvar": q, **fractions})
+
+
+def shunt_table(table: Table) -> pd.DataFrame:
+    capacitor, reactor = table.number("capacitor", "Mvar"), table.number("reactor", "Mvar")
+    table.fault((capacitor < 0) | (reactor < 0), "has a negative size. Capacitor and Reactor are both positive.")
+    q = otherwise(reactor, 0) - otherwise(capacitor, 0)
+    return pd.DataFrame({"kind": "shunt", "p_mw": table.number("p", "MW"), "q_mvar": q})
+
+
+def _reactive_power(table: Table, p: Numbers) -> Numbers:
+    q, factor = table.number("q", "Mvar"), table.number("pf")
+    table.fault((abs(factor) > 1) | (factor == 0), "needs a Power factor between -1 and 1, other than 0.")
+    table.fault(
+        abs(abs(p) / np.hypot(p, q) - abs(factor)) > POWER_FACTOR_ROUNDING,
+        "has a Q and a Power factor that disagree. Keep one.",
+    )
+    return otherwise(q, p * np.sqrt(1 - factor**2) / factor)

@@ -1,0 +1,153 @@
+"""Recognises the names of sheets and columns however they are spelt, without guessing a unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import accumulate
+
+from losstrace.readers.plain_format import SHEETS, UNITS, Field, SheetFormat
+
+LONGEST_HEADER = 100
+SIMILAR = 0.8  # difflib's ratio: one slip in five letters
+SHORTEST_MISSPELLING = 3
+
+_SIGNS = str.maketrans({"ω": "ohm", "μ": "u", "%": " percent ", "/": " per ", "°": " deg ", "'": ""})
+_UNIT_WORDS = {
+    "ohms": "ohm",
+    "degrees": "deg",
+    "degree": "deg",
+    "perunit": "pu",
+    "pct": "percent",
+    "miles": "mi",
+    "mile": "mi",
+    "milli": "m",
+    "micro": "u",
+    "siemens": "s",
+    "amps": "a",
+}
+_UNIT_WORD = re.compile("|".join(_UNIT_WORDS))
+_BRACKET = re.compile(r"[(\[].*", re.DOTALL)
+
+
+def words(text: str) -> list[str]:
+    """Lower-case words, with signs spelt out."""
+    text = unicodedata.normalize("NFKC", text[:LONGEST_HEADER]).casefold().translate(_SIGNS)
+    # A code page that lacks the micro sign saves µS as ?S, which must not pass for siemens.
+    return re.findall(r"\??[^\W_]+", text)
+
+
+def squeezed(text: str) -> str:
+    return "".join(words(text))
+
+
+def spellings(title: str, aliases: str) -> set[str]:
+    return {squeezed(name) for name in [title, *aliases.split(",")] if name.strip()}
+
+
+_UNIT_SPELLINGS = {squeezed(symbol): symbol for symbol in UNITS}
+_UNIT_SPELLINGS |= {name.replace("perk", "k"): unit for name, unit in _UNIT_SPELLINGS.items() if "perk" in name}
+
+
+def unit_named(name: str) -> str | None:
+    """The unit with this squeezed spelling."""
+    return _UNIT_SPELLINGS.get(_UNIT_WORD.sub(lambda match: _UNIT_WORDS[match[0]], name))
+
+
+@dataclass(frozen=True)
+class Heading:
+    field: Field
+    unit: str
+
+
+def _splits(header: str) -> Iterator[tuple[str, str]]:
+    """Every way to read the header as a squeezed name and a unit, the longest name first."""
+    parts = words(header)
+    whole, word_starts = "".join(parts), {0, *accumulate(map(len, parts))}
+    for cut in range(len(whole), -1, -1) if whole else ():
+        unit = unit_named(whole[cut:])
+        # PkW is P in kW, but Bus is not B in µS.
+        if unit is not None and (cut in word_starts or (len(unit) > 1 and not unit.endswith("S"))):
+            yield whole[:cut], unit
+            if whole[:cut].endswith("in") and {cut, cut - 2} <= word_starts:
+                yield whole[: cut - 2], unit
+
+
+def _takes(field: Field, unit: str) -> bool:
+    return any(UNITS[own][0] == UNITS[unit][0] for own in field.units or [""])
+
+
+class Headings:
+    """The column headers of one kind of sheet."""
+
+    def __init__(self, sheet: SheetFormat) -> None:
+        self.sheet = sheet
+        self._fields: dict[str, list[Field]] = {}
+        for field in sheet.fields:
+            for name in sorted(spellings(field.title, field.aliases)):
+                self._fields.setdefault(name, []).append(field)
+
+    def find(self, header: str) -> Heading | None:
+        if header.startswith("#"):
+            return None
+        for name, unit in _splits(header):
+            for field in self._fields.get(name, ()):
+                if _takes(field, unit):
+                    return Heading(field, unit)
+        # Brackets after a text column's name hold a hint, as in "In service (yes/no)".
+        if not any(unit for _, unit in _splits(header)):
+            for field in self._named(_BRACKET.sub("", header)):
+                if not field.units:
+                    return Heading(field, "")
+        return None
+
+    def without_unit(self, header: str) -> list[Field]:
+        """The numeric fields that the header names, whatever its unit."""
+        names = [_BRACKET.sub("", header), *(name for name, _ in _splits(header))]
+        return next(filter(None, ([f for f in self._named(name) if f.units] for name in names)), [])
+
+    def resembling(self, header: str, present: list[Field]) -> list[Field]:
+        """The absent fields that an unknown header may stand for."""
+        groups = {field.group for field in present}
+        absent = [field for field in self.sheet.fields if field not in present and field.key != "comment"]
+        splits = [*_splits(header), (squeezed(_BRACKET.sub("", header)), "")]
+        candidates = [name for name in self._fields if len(name) >= SHORTEST_MISSPELLING]
+        for name, _ in splits:
+            if len(name) >= SHORTEST_MISSPELLING:
+                for close in get_close_matches(name, candidates, cutoff=SIMILAR):
+                    if found := [field for field in self._fields[close] if field in absent]:
+                        return found
+        telling_units = [unit for _, unit in splits if UNITS[unit][0] not in ("", "pu")]
+        return [
+            field
+            for field in absent
+            if field.group and field.group not in groups
+            if any(_takes(field, unit) for unit in telling_units)
+            or not spellings(field.title, field.aliases).isdisjoint(words(header))
+        ]
+
+    def _named(self, name: str) -> list[Field]:
+        key = squeezed(name)
+        return self._fields.get(key, []) if key else []
+
+
+HEADINGS = {sheet.title: Headings(sheet) for sheet in SHEETS}
+_SHEET_NAMES = {name: sheet for sheet in SHEETS for name in sorted(spellings(sheet.title, sheet.aliases))}
+
+
+def sheet_named(name: str) -> tuple[SheetFormat, int] | None:
+    """The kind of sheet that a name stands for, and how loosely: 0 alone, 1 after a prefix, 2 elsewhere."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|\d+", " ", name[-LONGEST_HEADER:])
+    for parts in (words(re.sub(r"\d+", " ", name[-LONGEST_HEADER:])), words(apart)):
+        for position, word in enumerate(reversed(parts)):
+            if word in _SHEET_NAMES and not name.startswith("#"):
+                return _SHEET_NAMES[word], 2 if position else int(len(parts) > 1)
+    return None
+
+
+def sheet_resembling(name: str) -> SheetFormat | None:
+    for word in reversed(words(name)):
+        for close in get_close_matches(word, _SHEET_NAMES, cutoff=SIMILAR):
+            return _SHEET_NAMES[close]
+    return None

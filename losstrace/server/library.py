@@ -1,0 +1,131 @@
+"""The networks that a link can name: the examples and the stored uploads, and nothing else."""
+
+import os
+import re
+from collections.abc import Generator
+from dataclasses import replace
+from pathlib import Path
+from threading import Thread
+from typing import TypeVar
+
+from losstrace.cache import Cache
+from losstrace.errors import LosstraceError, ReadError
+from losstrace.examples import EXAMPLES
+from losstrace.network import Network
+from losstrace.point import OperatingPoint
+from losstrace.powerflow import solve
+from losstrace.readers.limits import check_file_count, check_file_size, check_unpacked_size, is_clutter
+from losstrace.server.settings import Settings
+from losstrace.server.solver_process import import_solver
+from losstrace.server.solvers import Solvers
+from losstrace.server.store import Files, Store
+from losstrace.words import listed
+
+CACHED_ELEMENTS = 600_000  # buses, branches and devices; a 70,000-bus grid has 210,000
+ELEMENTS_OF_OVERHEAD = 500
+COMMAND_LINE_OWNER = ""
+
+Result = TypeVar("Result")
+
+
+class UnknownNetwork(LosstraceError):
+    """Neither an example nor a stored upload."""
+
+
+class Library:
+    def __init__(self, settings: Settings) -> None:
+        self.store = Store(settings.data, settings.quota_mb)
+        self._solvers = Solvers(settings)
+        self._points: Cache[OperatingPoint] = Cache(CACHED_ELEMENTS, _elements)
+
+    def warm(self) -> None:
+        """Get ready for the first visitor and the first upload, in the background."""
+        self._solvers.warm()
+        Thread(target=import_solver, daemon=True).start()
+
+    def close(self) -> None:
+        self._solvers.close()
+
+    def network(self, name: str) -> Network:
+        return self.point(name).network
+
+    def point(self, name: str, q_limits: bool = False) -> OperatingPoint:
+        # The store is asked each time, because another process may have deleted what is cached here.
+        if name not in EXAMPLES and not (_is_upload_id(name) and self.store.has(name)):
+            raise _unknown(name)
+        return self._points.get((name, q_limits), lambda: self._solve(name, q_limits))
+
+    def add(self, owner: str, files: Files) -> Generator[str, None, str]:
+        """Store files if they can be read and solved. Yields each stage's name, and returns the id."""
+        point = yield from self._solvers.solve(files)
+        import_solver()
+        upload = self.store.add(owner, point.network.name, files)
+        self._points.get((upload, False), lambda: point)
+        return upload
+
+    def adopt(self, path: str | os.PathLike[str]) -> str:
+        """The id for a network named on the command line. Never pass it what a visitor sent."""
+        if isinstance(path, str) and path in EXAMPLES:
+            return path
+        files = _files_at(Path(path))
+        self.warm()
+        return _finished(self.add(COMMAND_LINE_OWNER, files))
+
+    def _solve(self, name: str, q_limits: bool) -> OperatingPoint:
+        import_solver()  # waits for `warm`, so that no request meets a half-imported pandapower
+        if name in EXAMPLES:
+            return solve(self.network(name) if q_limits else EXAMPLES[name].build(), q_limits=q_limits)
+        if q_limits:
+            network = self.network(name)
+            return replace(_finished(self._solvers.solve(network, q_limits)), network=network)
+        if files := self.store.files(name):
+            return _finished(self._solvers.solve(files))
+        raise _unknown(name)
+
+
+def _files_at(path: Path) -> Files:
+    """A file or a folder's files, named as `load` names them."""
+    try:
+        if not (path.is_dir() or path.is_file()):
+            raise ReadError(f"There is no file or example '{path}'. The examples are {listed(EXAMPLES, 99)}.")
+        named = {path.name: path}
+        if path.is_dir():
+            inside = sorted(entry for entry in path.iterdir() if entry.is_file() and not is_clutter(entry.name))
+            named = {f"{path.resolve().name}/{entry.name}": entry for entry in inside}
+        if not named:
+            raise ReadError(f"The folder {path} holds no files.")
+        check_file_count(str(path), len(named))
+        for name, file in named.items():
+            check_file_size(name, file.stat().st_size)
+        check_unpacked_size(str(path), sum(file.stat().st_size for file in named.values()))
+        return [(name.encode(errors="replace").decode(), file.read_bytes()) for name, file in named.items()]
+    except OSError as error:
+        raise ReadError(f"{path} cannot be read: {error.strerror}.") from error
+
+
+def _is_upload_id(name: str) -> bool:
+    return re.fullmatch("[0-9a-f]{32}", name) is not None
+
+
+def _unknown(name: str) -> UnknownNetwork:
+    if _is_upload_id(name):
+        return UnknownNetwork(
+            "The network in this link is not on this server: it has been deleted, or was uploaded to another one. "
+            "Ask the sender for the file or a new link."
+        )
+    return UnknownNetwork(
+        f"There is no network {name[:60]!r} on this server. Check that the link is complete, or choose an example."
+    )
+
+
+def _elements(point: OperatingPoint) -> int:
+    network = point.network
+    return len(network.buses) + len(network.branches) + len(network.devices) + ELEMENTS_OF_OVERHEAD
+
+
+def _finished(stages: Generator[str, None, Result]) -> Result:
+    while True:
+        try:
+            next(stages)
+        except StopIteration as end:
+            return end.value

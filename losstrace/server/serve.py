@@ -1,0 +1,101 @@
+"""Starts the dashboard: the command `losstrace-dashboard`, or an app for another WSGI server."""
+
+import argparse
+import errno
+import ipaddress
+import logging
+import os
+import socket
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlencode
+
+from losstrace.errors import LosstraceError
+from losstrace.readers.limits import MB
+from losstrace.server.library import Library
+from losstrace.server.settings import Settings
+
+# Takes the network that the page opens on, if one was named, and returns a WSGI app.
+AppFactory = Callable[[Settings, Library, str | None], Any]
+
+THREADS = 16
+BUFFERED_IN_MEMORY = 16 * MB  # so that pages, and refusals of most uploads, get through on a full disk
+
+
+def wsgi_app(app_factory: AppFactory) -> Any:
+    """The app for one worker process of a server such as gunicorn."""
+    _start_log()
+    settings = Settings.from_environment()
+    library = Library(settings)
+    app = app_factory(settings, library, None)
+    library.warm()
+    return app
+
+
+def serve(app_factory: AppFactory, arguments: Sequence[str] | None = None) -> None:
+    """Serve until interrupted. A refusal ends the program with status 2."""
+    import waitress
+
+    options = _parser().parse_args(arguments)
+    _start_log()
+    try:
+        settings = Settings.from_environment()
+        listener = _listen(options.host, options.port)
+        address, port = listener.getsockname()[:2]
+        settings = replace(settings, local_only=ipaddress.ip_address(address).is_loopback)
+        library = Library(settings)
+        first = None if options.network is None else library.adopt(options.network)
+        app = app_factory(settings, library, first)
+        library.warm()
+    except LosstraceError as error:
+        print(f"losstrace-dashboard: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
+    server = waitress.create_server(
+        app,
+        sockets=[listener],
+        threads=THREADS,
+        ident="losstrace",
+        connection_limit=500,  # a browser opens six
+        inbuf_overflow=BUFFERED_IN_MEMORY,
+        outbuf_overflow=2 * BUFFERED_IN_MEMORY,
+        outbuf_high_watermark=BUFFERED_IN_MEMORY,
+        max_request_body_size=int(settings.upload_mb * MB) + 1000 * MB,  # the site's own refusal is the clearer one
+    )
+    host = socket.gethostname() if ipaddress.ip_address(address).is_unspecified else options.host
+    url = f"http://{f'[{host}]' if ':' in host else host}:{port}{settings.prefix}"
+    print(f"losstrace is at {url}{'?' + urlencode({'network': first}) if first else ''}")
+    print("Only this computer can open it." if settings.local_only else "Other computers can open it.", end=" ")
+    print("Press Ctrl+C to stop.", flush=True)
+    server.run()
+    library.close()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="losstrace-dashboard",
+        description="Explore who supplies whom, and who causes the losses, in a browser.",
+        epilog="LOSSTRACE_* environment variables set the data folder, a password and more: see docs/deployment.md.",
+    )
+    parser.add_argument("network", nargs="?", metavar="NETWORK", help="a file, a folder or an example to open")
+    parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other computers in (default: %(default)s)")
+    parser.add_argument("--port", type=int, default=8050, help="0 takes any free one (default: %(default)s)")
+    return parser
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    if not 0 <= port <= 65535:
+        raise LosstraceError(f"The port must be from 0 to 65535, not {port}.")
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise LosstraceError(f"Port {port} is in use, perhaps by losstrace. Choose another with --port.") from None
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
+        raise LosstraceError(f"Cannot listen on {host}, port {port}: {cause}. Check --host and --port.") from None
+
+
+def _start_log() -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns whenever a request waits its turn

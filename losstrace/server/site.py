@@ -1,0 +1,98 @@
+"""The Flask app that the page lives in: password, headers, errors, and the routes that need no page."""
+
+import hmac
+import json
+
+from flask import Flask, Response, current_app, redirect, request
+from werkzeug.exceptions import HTTPException
+
+from losstrace.errors import LosstraceError
+from losstrace.export.names import XLSX_TYPE, attachment
+from losstrace.readers.limits import MB
+from losstrace.server.compression import compress_responses
+from losstrace.server.faults import log_fault
+from losstrace.server.library import Library, UnknownNetwork
+from losstrace.server.settings import Settings
+from losstrace.server.solvers import Busy
+from losstrace.server.store import StorageError
+from losstrace.server.uploads import upload_routes
+
+LARGEST_REQUEST_BYTES = 20 * MB  # other than an upload
+POLICY = (
+    "default-src 'self'; script-src {scripts}; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "font-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
+)
+HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "SAMEORIGIN",
+    "Referrer-Policy": "same-origin",  # a link is the key to its network
+    "X-Robots-Tag": "noindex",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
+}
+STATUS = {UnknownNetwork: 404, Busy: 503, StorageError: 507}
+
+
+def build_site(settings: Settings, library: Library) -> Flask:
+    """The page adds its inline scripts to `config["SCRIPT_HASHES"]`, and can read `config["LOCAL_ONLY"]`."""
+    site = Flask("losstrace", static_folder=None)
+    site.config.update(SCRIPT_HASHES=[], LOCAL_ONLY=settings.local_only, MAX_CONTENT_LENGTH=LARGEST_REQUEST_BYTES)
+    compress_responses(site)
+    site.after_request(_add_headers)
+    site.register_error_handler(Exception, _explain)
+    if settings.password:
+        site.before_request(lambda: _ask_for(settings.password))
+
+    site.register_blueprint(upload_routes(settings, library), url_prefix=settings.prefix)
+    site.add_url_rule(f"{settings.prefix}template.xlsx", "template", _template)
+    for prefix in {"/", settings.prefix}:
+        site.add_url_rule(f"{prefix}healthz", "health", _health)
+    if settings.prefix != "/":
+        # Flask's own redirect names the host and the scheme, which are not the visitor's behind a proxy.
+        def to_page() -> Response:
+            query = request.query_string.decode(errors="replace")
+            return site.make_response(redirect(settings.prefix + (f"?{query}" if query else "")))
+
+        for path in ("/", settings.prefix.rstrip("/")):
+            site.add_url_rule(path, "to_page", to_page)
+    return site
+
+
+def _health() -> Response:
+    return Response("ok\n", mimetype="text/plain", headers={"Cache-Control": "no-store"})
+
+
+def _template() -> Response:
+    from losstrace.convert import template
+
+    return Response(template(), mimetype=XLSX_TYPE, headers=attachment("losstrace-template.xlsx"))
+
+
+def _ask_for(password: str) -> Response | None:
+    given = request.authorization.password if request.authorization else None
+    if request.endpoint == "health" or hmac.compare_digest((given or "").encode(), password.encode()):
+        return None
+    response = _refusal("This site needs its password. Any user name will do.", 401)
+    response.headers["WWW-Authenticate"] = 'Basic realm="losstrace (any user name)", charset="UTF-8"'
+    return response
+
+
+def _add_headers(response: Response) -> Response:
+    scripts = " ".join(["'self'", *current_app.config["SCRIPT_HASHES"]])
+    for name, value in {"Content-Security-Policy": POLICY.format(scripts=scripts), **HEADERS}.items():
+        response.headers.setdefault(name, value)
+    return response
+
+
+def _explain(error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return _refusal(error.description or error.name, error.code or 500)
+    if isinstance(error, LosstraceError):
+        return _refusal(str(error), STATUS.get(type(error), 400))
+    return _refusal(log_fault(error), 500)
+
+
+def _refusal(message: str, status: int) -> Response:
+    if request.blueprint == "uploads":
+        return Response(json.dumps({"error": message}) + "\n", status, mimetype="application/json")
+    return Response(f"{message}\n".encode(errors="replace"), status, mimetype="text/plain")
