@@ -10,9 +10,10 @@ from tempfile import TemporaryDirectory
 from losstrace.convert_sheets import network_sheets, plain_sheet
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
-from losstrace.readers import plain_format as plain
 from losstrace.readers.limits import is_clutter
-from losstrace.readers.plain_format import HELP_SHEET, SHEETS, SheetFormat
+from losstrace.readers.plain import sheets as plain
+from losstrace.readers.plain.fields import SheetFormat
+from losstrace.readers.plain.sheets import HELP_SHEET, SHEETS
 from losstrace.spreadsheet import Sheet, csv_chunks, csv_text, write_xlsx, xlsx_bytes
 from losstrace.words import listed
 

@@ -11,10 +11,10 @@ import pandas as pd
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
 from losstrace.powerflow import solve
-from losstrace.readers import plain_format as plain
-from losstrace.readers.plain_branches import LARGEST_TAP
-from losstrace.readers.plain_devices import CONTROLS, LOAD_FRACTIONS
-from losstrace.readers.plain_format import UNITS, SheetFormat
+from losstrace.readers.plain import sheets as plain
+from losstrace.readers.plain.branches import LARGEST_TAP
+from losstrace.readers.plain.devices import CONTROLS, LOAD_FRACTIONS
+from losstrace.readers.plain.fields import UNITS, SheetFormat
 from losstrace.spreadsheet import Sheet
 
 DIGITS = 14  # hides the rounding of the unit conversions: 0.642, not 0.6420000000000001

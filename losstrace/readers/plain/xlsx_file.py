@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from losstrace.errors import ReadError
 from losstrace.readers.limits import check_archive
-from losstrace.readers.plain_cells import Cell, Grid, Percentage, Row, Unreadable, quoted
+from losstrace.readers.plain.cells import Cell, Grid, Percentage, Row, Unreadable, quoted
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _ROW, _MERGE, _VALUE, _FORMULA, _TEXT = (_MAIN + tag for tag in ("row", "mergeCell", "v", "f", "t"))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.plain_table import Numbers, Table, given, otherwise
+from losstrace.readers.plain.table import Numbers, Table, given, otherwise
 
 CONTROLS = {"slack": "slack", "PV": "pv", "PQ": "fixed"}
 LOAD_FRACTIONS = ("p_current", "q_current", "p_impedance", "q_impedance")

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import accumulate
 
-from losstrace.readers.plain_format import SHEETS, UNITS, Field, SheetFormat
+from losstrace.readers.plain.fields import UNITS, Field, SheetFormat
+from losstrace.readers.plain.sheets import SHEETS
 
 LONGEST_HEADER = 100
 SIMILAR = 0.8  # difflib's ratio: one slip in five letters

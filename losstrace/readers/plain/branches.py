@@ -6,7 +6,7 @@ from math import nan, pi, sqrt
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.plain_table import Flags, Numbers, Table, given, otherwise
+from losstrace.readers.plain.table import Flags, Numbers, Table, given, otherwise
 
 LARGEST_TAP = 0.5  # beyond it, the cell holds a ratio such as 1.025 or 102.5%
 LARGEST_WINDING_MISMATCH = 1.5  # beyond it, the windings are swapped or in other units

@@ -7,10 +7,10 @@ from math import isfinite, nan
 import numpy as np
 from numpy.typing import NDArray
 
-from losstrace.readers.plain_cells import Cell, Habit, Percentage, Unreadable, number, quoted
-from losstrace.readers.plain_format import UNITS
-from losstrace.readers.plain_headers import spellings, squeezed
-from losstrace.readers.plain_layout import Column, Layout
+from losstrace.readers.plain.cells import Cell, Habit, Percentage, Unreadable, number, quoted
+from losstrace.readers.plain.fields import UNITS
+from losstrace.readers.plain.headers import spellings, squeezed
+from losstrace.readers.plain.layout import Column, Layout
 from losstrace.spreadsheet import original_text
 from losstrace.words import listed
 

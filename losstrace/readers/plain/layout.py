@@ -7,9 +7,9 @@ from itertools import chain, islice
 
 from losstrace.errors import ReadError
 from losstrace.readers.limits import MAX_BUSES
-from losstrace.readers.plain_cells import Cell, Grid, Row, Unreadable, quoted, readings
-from losstrace.readers.plain_format import BUSES, HELP_SHEET, SHEETS, Field, SheetFormat
-from losstrace.readers.plain_headers import (
+from losstrace.readers.plain.cells import Cell, Grid, Row, Unreadable, quoted, readings
+from losstrace.readers.plain.fields import Field, SheetFormat
+from losstrace.readers.plain.headers import (
     HEADINGS,
     Heading,
     sheet_named,
@@ -17,6 +17,7 @@ from losstrace.readers.plain_headers import (
     squeezed,
     unit_named,
 )
+from losstrace.readers.plain.sheets import BUSES, HELP_SHEET, SHEETS
 from losstrace.spreadsheet import MOST_SHEET_ROWS
 from losstrace.words import listed
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from losstrace.errors import ReadError
-from losstrace.readers.plain_cells import Cell, Grid, Row
-from losstrace.readers.plain_headers import HEADINGS
+from losstrace.readers.plain.cells import Cell, Grid, Row
+from losstrace.readers.plain.headers import HEADINGS
 from losstrace.readers.text import decode
 
 DELIMITERS = ",;\t|"

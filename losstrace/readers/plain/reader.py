@@ -1,4 +1,4 @@
-"""The plain workbook, or its sheets as CSV files: a network in the units that engineers use."""
+"""From the files to their tables, and from the tables to one network."""
 
 import operator
 from collections import Counter
@@ -15,13 +15,13 @@ from losstrace.errors import ReadError, refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble
 from losstrace.readers.limits import check_file_count, check_file_size, check_unpacked_size
-from losstrace.readers.plain_branches import Settings, line_table, transformer_table
-from losstrace.readers.plain_cells import Grid
-from losstrace.readers.plain_csv import csv_grid
-from losstrace.readers.plain_devices import generator_table, load_table, shunt_table
-from losstrace.readers.plain_layout import Findings, Layout, lay_out
-from losstrace.readers.plain_table import Numbers, Table, habit_of
-from losstrace.readers.plain_xlsx import xlsx_grids
+from losstrace.readers.plain.branches import Settings, line_table, transformer_table
+from losstrace.readers.plain.cells import Grid
+from losstrace.readers.plain.csv_file import csv_grid
+from losstrace.readers.plain.devices import generator_table, load_table, shunt_table
+from losstrace.readers.plain.layout import Findings, Layout, lay_out
+from losstrace.readers.plain.table import Numbers, Table, habit_of
+from losstrace.readers.plain.xlsx_file import xlsx_grids
 from losstrace.words import listed
 
 DEFAULT_BASE_MVA = 100.0

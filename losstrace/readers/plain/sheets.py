@@ -1,0 +1,254 @@
+"""The sheets and columns of the plain workbook. Files in this format last for ever: only add."""
+
+from dataclasses import replace
+
+from losstrace.readers.plain.branch_sheets import LINES, TRANSFORMERS
+from losstrace.readers.plain.fields import (
+    BASE,
+    COMMENT,
+    FROM,
+    IN_SERVICE,
+    MVAR,
+    MW,
+    NUMBER,
+    PERCENT,
+    PU,
+    TO,
+    YES_NO,
+    Field,
+    SheetFormat,
+    naming,
+)
+
+HELP_SHEET = "Read me"
+
+_BUS = Field(
+    "bus", "Bus", "The bus that it is connected to.", "node, bus id, bus name, bus number, bus no, at bus, busbar"
+)
+_P_ALIASES = "*, active power, real power, power, active"
+_Q_ALIASES = "*, reactive power, power, reactive"
+_POWER_FACTOR = Field(
+    "pf",
+    "Power factor",
+    "Instead of Q. Positive gives Q the sign of P; negative, the opposite sign.",
+    "pf, cos phi, cos φ",
+    NUMBER,
+    group="reactive",
+)
+
+
+BUSES = SheetFormat(
+    "Buses",
+    "bus",
+    "bus, busses, busbars, nodes, node",
+    ("id|name",),
+    (
+        Field(
+            "id",
+            "Id",
+            "What the other sheets call this bus: a number or a name.",
+            "bus, bus id, bus no, bus number, bus i, node, node id, number, no",
+        ),
+        Field("name", "Name", "A longer name. It is the id where there is none.", "label, bus name, node name"),
+        Field(
+            "kv",
+            "Voltage",
+            "Nominal voltage, line to line. Needed wherever ohms are used.",
+            "*, nominal voltage, rated voltage, base voltage, voltage level, base, nominal, v, u, vn, un, v nom",
+            ("kV",),
+        ),
+        Field("zone", "Zone", "A group whose losses are added up.", "region"),
+        Field("area", "Area", "Another such group."),
+        Field(
+            "x",
+            "X",
+            "Position on the map, eastwards.",
+            "longitude, lon, easting, x coordinate, x coord, x m, x km, longitude deg",
+            NUMBER,
+        ),
+        Field(
+            "y",
+            "Y",
+            "Position on the map, northwards.",
+            "latitude, lat, northing, y coordinate, y coord, y m, y km, latitude deg",
+            NUMBER,
+        ),
+        Field(
+            "vm",
+            "Start voltage",
+            "Where the power flow starts. Only hard cases need it, and then at every bus.",
+            "vm",
+            PU,
+        ),
+        Field("va", "Start angle", "Goes with the start voltage.", "va", ("deg",)),
+        Field(
+            "internal",
+            "Internal",
+            "Yes for a point inside an element, such as a transformer's star point.",
+            choices=YES_NO,
+        ),
+        IN_SERVICE,
+        COMMENT,
+    ),
+)
+
+_TYPE = Field("type", "Type", "What it is, in your words.")
+
+GENERATORS = SheetFormat(
+    "Generators",
+    "generator",
+    "generator, gens, gen, generation, sources",
+    ("bus", "control"),
+    (
+        *naming("generator", "gen"),
+        _BUS,
+        Field(
+            "control",
+            "Control",
+            "slack holds the voltage and supplies the balance; PV holds P and the voltage; PQ holds P and Q.",
+            "mode, control mode",
+            choices={"slack": "swing, ref, reference", "PV": "voltage", "PQ": "fixed"},
+        ),
+        Field("p", "P", "Active power produced. A slack needs none.", f"{_P_ALIASES}, pg, output", MW),
+        Field(
+            "q",
+            "Q",
+            "Reactive power produced under PQ control. Empty means 0.",
+            f"{_Q_ALIASES}, qg",
+            MVAR,
+            group="reactive",
+        ),
+        _POWER_FACTOR,
+        Field(
+            "vm",
+            "Voltage",
+            "The voltage that a slack or PV generator holds.",
+            "v, u, vm, vg, v set, set point, voltage set point",
+            ("pu", "kV"),
+        ),
+        Field("va", "Angle", "The angle that a slack holds. Empty means 0.", "va, voltage angle", ("deg",)),
+        Field("q_min", "Q min", "Lower reactive limit. Empty means none.", "min q", MVAR),
+        Field("q_max", "Q max", "Upper reactive limit. Empty means none.", "max q", MVAR),
+        Field("fuel", "Fuel", "Such as wind, solar or gas.", "fuel type"),
+        _TYPE,
+        IN_SERVICE,
+        COMMENT,
+    ),
+)
+
+LOADS = SheetFormat(
+    "Loads",
+    "load",
+    "load, demand, demands, consumers",
+    ("bus", "p|s"),
+    (
+        *naming("load"),
+        _BUS,
+        Field(
+            "p", "P", "Active power drawn, over all three phases.", f"{_P_ALIASES}, pd, pl, load, demand, p load", MW
+        ),
+        Field(
+            "q",
+            "Q",
+            "Reactive power drawn. Empty means 0.",
+            f"{_Q_ALIASES}, qd, ql, load, demand, q load",
+            MVAR,
+            group="reactive",
+        ),
+        Field(
+            "s",
+            "S",
+            "Apparent power, with the power factor, instead of P.",
+            "*, apparent power, power, load, demand",
+            ("MVA", "kVA"),
+        ),
+        _POWER_FACTOR,
+        Field("p_current", "P constant current", "The part of P that follows the voltage.", "const i p", PERCENT),
+        Field("q_current", "Q constant current", "The part of Q that follows the voltage.", "const i q", PERCENT),
+        Field(
+            "p_impedance",
+            "P constant impedance",
+            "The part of P that follows the voltage squared.",
+            "const z p",
+            PERCENT,
+        ),
+        Field(
+            "q_impedance",
+            "Q constant impedance",
+            "The part of Q that follows the voltage squared.",
+            "const z q",
+            PERCENT,
+        ),
+        _TYPE,
+        IN_SERVICE,
+        COMMENT,
+    ),
+)
+
+# There is no column Q: tools disagree on a capacitor's sign.
+SHUNTS = SheetFormat(
+    "Shunts",
+    "shunt",
+    "shunt, capacitors",
+    ("bus", "capacitor|reactor|p"),
+    (
+        *naming("shunt"),
+        _BUS,
+        Field(
+            "capacitor",
+            "Capacitor",
+            "Reactive power produced at the bus's nominal voltage.",
+            "capacitive",
+            MVAR,
+            group="reactive",
+        ),
+        Field("reactor", "Reactor", "Reactive power drawn at that voltage.", "inductive", MVAR, group="reactive"),
+        Field("p", "P", "Active power drawn at that voltage.", _P_ALIASES, MW),
+        _TYPE,
+        IN_SERVICE,
+        COMMENT,
+    ),
+)
+
+SWITCHES = SheetFormat(
+    "Switches",
+    "switch",
+    "switch, couplers",
+    ("from_bus", "to_bus"),
+    (
+        Field("name", "Name", "Used in messages only.", "id, switch"),
+        FROM,
+        TO,
+        Field(
+            "closed",
+            "Closed",
+            "A closed switch makes its two buses one node. Empty means yes.",
+            "status, state, position",
+            choices={"yes": f"closed, {YES_NO['yes']}", "no": f"open, {YES_NO['no']}"},
+            group="closed",
+        ),
+        COMMENT,
+    ),
+)
+
+SETTINGS = SheetFormat(
+    "Settings",
+    "network",
+    "setting",
+    ("base|frequency",),
+    (
+        replace(BASE, meaning="The base power of per-unit lines, and of per-unit results (100 if empty)."),
+        Field("frequency", "Frequency", "Needed for inductances and capacitances.", "*, f", ("Hz",)),
+        COMMENT,
+    ),
+)
+
+CAVEATS = SheetFormat(
+    "Caveats",
+    "caveat",
+    "",
+    ("caveat",),
+    (Field("caveat", "Caveat", "A sentence to show beside the results, such as what a conversion left out."),),
+)
+
+SHEETS = (BUSES, LINES, TRANSFORMERS, GENERATORS, LOADS, SHUNTS, SWITCHES, SETTINGS, CAVEATS)
