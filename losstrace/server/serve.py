@@ -1,6 +1,7 @@
 """Starts the dashboard: the command `losstrace-dashboard`, or an app for another WSGI server."""
 
 import argparse
+import atexit
 import errno
 import ipaddress
 import logging
@@ -16,6 +17,7 @@ from losstrace.errors import LosstraceError
 from losstrace.readers.limits import MB
 from losstrace.server.library import Library
 from losstrace.server.settings import Settings
+from losstrace.server.site import LARGEST_REQUEST_BYTES
 
 # Takes the network that the page opens on, if one was named, and returns a WSGI app.
 AppFactory = Callable[[Settings, Library, str | None], Any]
@@ -27,11 +29,7 @@ BUFFERED_IN_MEMORY = 16 * MB  # so that pages, and refusals of most uploads, get
 def wsgi_app(app_factory: AppFactory) -> Any:
     """The app for one worker process of a server such as gunicorn."""
     _start_log()
-    settings = Settings.from_environment()
-    library = Library(settings)
-    app = app_factory(settings, library, None)
-    library.warm()
-    return app
+    return _app(app_factory, Settings.from_environment(), None)[0]
 
 
 def serve(app_factory: AppFactory, arguments: Sequence[str] | None = None) -> None:
@@ -45,13 +43,12 @@ def serve(app_factory: AppFactory, arguments: Sequence[str] | None = None) -> No
         listener = _listen(options.host, options.port)
         address, port = listener.getsockname()[:2]
         settings = replace(settings, local_only=ipaddress.ip_address(address).is_loopback)
-        library = Library(settings)
-        first = None if options.network is None else library.adopt(options.network)
-        app = app_factory(settings, library, first)
-        library.warm()
+        app, first = _app(app_factory, settings, options.network)
     except LosstraceError as error:
         print(f"losstrace-dashboard: {error}", file=sys.stderr)
         raise SystemExit(2) from None
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
     server = waitress.create_server(
         app,
         sockets=[listener],
@@ -61,7 +58,9 @@ def serve(app_factory: AppFactory, arguments: Sequence[str] | None = None) -> No
         inbuf_overflow=BUFFERED_IN_MEMORY,
         outbuf_overflow=2 * BUFFERED_IN_MEMORY,
         outbuf_high_watermark=BUFFERED_IN_MEMORY,
-        max_request_body_size=int(settings.upload_mb * MB) + 1000 * MB,  # the site's own refusal is the clearer one
+        asyncore_use_poll=True,  # where there is one: select() fails beyond 1,024 open files
+        # Waitress takes in a whole body before the site sees it. The margin lets the site give its clearer refusal.
+        max_request_body_size=int(2 * settings.upload_mb * MB) + LARGEST_REQUEST_BYTES,
     )
     host = socket.gethostname() if ipaddress.ip_address(address).is_unspecified else options.host
     url = f"http://{f'[{host}]' if ':' in host else host}:{port}{settings.prefix}"
@@ -69,7 +68,17 @@ def serve(app_factory: AppFactory, arguments: Sequence[str] | None = None) -> No
     print("Only this computer can open it." if settings.local_only else "Other computers can open it.", end=" ")
     print("Press Ctrl+C to stop.", flush=True)
     server.run()
-    library.close()
+
+
+def _app(app_factory: AppFactory, settings: Settings, network: str | None) -> tuple[Any, str | None]:
+    """The app, and the id of the network that it opens on."""
+    library = Library(settings)
+    library.store.check()
+    atexit.register(library.close)
+    first = None if network is None else library.adopt(network)
+    app = app_factory(settings, library, first)
+    library.warm()
+    return app, first
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -30,7 +30,7 @@ REPEAT_STAGE_SECONDS = 10  # proxies hang up on a silent response
 IDLE_MB = 600  # a process that has kept more than this is replaced
 # Each waiting job holds one of the server's threads, so only a few may wait for long.
 PATIENT_JOBS, BRIEF_WAIT_SECONDS = 4, 5
-ELSEWHERE = "Use losstrace on your own computer, or ask whoever runs the server to raise"
+ELSEWHERE = "Use the command `losstrace allocate`, which has no such limit, or ask whoever runs the server to raise"
 
 Solving = Generator[str, None, OperatingPoint]  # yields each stage's name
 

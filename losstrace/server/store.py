@@ -57,6 +57,13 @@ class Store:
         self._path, self._quota_mb = folder / FILE_NAME, quota_mb
         self._thread = threading.local()
 
+    def check(self) -> None:
+        """Refuse a file that is damaged or from a newer release, so that a server does not start on it."""
+        try:
+            self.has("")
+        except StorageError as error:
+            raise StorageError(f"{self._path}: {error}") from error
+
     def has(self, upload: str) -> bool:
         return bool(self._select("SELECT 1 FROM uploads WHERE id = ?", upload))
 
@@ -152,7 +159,7 @@ def _version(database: sqlite3.Connection) -> int:
     if version > VERSION:
         raise StorageError(
             f"The server's uploads were stored by a newer losstrace (format {version}; this one knows {VERSION}). "
-            "Whoever runs it should upgrade losstrace."
+            "Whoever runs it should upgrade losstrace, or name another folder in LOSSTRACE_DATA."
         )
     return int(version)
 

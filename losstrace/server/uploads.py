@@ -32,7 +32,7 @@ def upload_routes(settings: Settings, library: Library) -> Blueprint:
     def guard() -> None:
         if request.method in ("POST", "DELETE"):
             if _is_cross_site():
-                abort(403, "This request came from another site, so it was refused.")
+                abort(403, "This request came from another site, or through a proxy that drops the Host header.")
             if settings.read_only:
                 abort(403, "This server is read-only: it neither takes nor deletes uploads.")
         token = request.cookies.get(COOKIE, "")

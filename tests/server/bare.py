@@ -1,0 +1,32 @@
+"""The real server without the page, which starts sooner: `python -m tests.server.bare`.
+
+It adds two routes for the tests: a network's losses, found as the page finds them, and a fault.
+"""
+
+from flask import request
+
+from losstrace.server.serve import serve, wsgi_app
+from losstrace.server.site import build_site
+
+
+def create(settings, library, first_network):
+    site = build_site(settings, library)
+
+    @site.get(f"{settings.prefix}losses")
+    def losses():
+        point = library.point(request.args.get("network", first_network), "q-limits" in request.args)
+        return {"name": point.network.name, "p_mw": point.losses.real, "q_mvar": point.losses.imag}
+
+    @site.get(f"{settings.prefix}fault")
+    def fault():
+        raise KeyError("a detail for the log alone")
+
+    return site
+
+
+def worker():
+    return wsgi_app(create)
+
+
+if __name__ == "__main__":
+    serve(create)
