@@ -19,12 +19,13 @@ MESH = 64
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
-def free_positions(graph: csr_array) -> np.ndarray:
+def free_positions(graph: csr_array, steps: int = 70) -> np.ndarray:
     """Typical neighbours are 1 apart, and islands lie side by side."""
     count, island = connected_components(graph, directed=False)
     members = sorted((np.flatnonzero(island == i) for i in range(count)), key=len, reverse=True)
     parts = [
-        connected_positions(graph[nodes][:, nodes]) if len(nodes) > 1 else np.zeros(1, complex) for nodes in members
+        connected_positions(graph[nodes][:, nodes], steps) if len(nodes) > 2 else np.arange(len(nodes), dtype=complex)
+        for nodes in members
     ]
     corners = shelve([(np.ptp(part.real) + 1, np.ptp(part.imag) + 1) for part in parts])
     positions = np.zeros(graph.shape[0], dtype=complex)
@@ -50,7 +51,7 @@ def shelve(sizes: list[tuple[float, float]]) -> list[complex]:
     return min((fill(side * factor) for factor in (0.9, 1.0, 1.15, 1.3, 1.6, 2.0)), key=lambda tried: tried[0])[1]
 
 
-def connected_positions(graph: csr_array, steps: int = 70) -> np.ndarray:
+def connected_positions(graph: csr_array, steps: int) -> np.ndarray:
     size = graph.shape[0]
     starts, ends = triu(graph).nonzero()
     inertia = 0.1 / np.sqrt(size)
@@ -61,7 +62,7 @@ def connected_positions(graph: csr_array, steps: int = 70) -> np.ndarray:
     repel = _exact_repulsion if size <= MOST_NODES_EXACT else _MeshRepulsion()
     for strength in np.geomspace(8.0, 1.5, steps):
         along = z[starts] - z[ends]
-        force = strength / size * repel(z) + _spread(along / (np.abs(along) + 1e-9), starts, ends, size)
+        force = strength / size * repel(z) + spread(along / (np.abs(along) + 1e-9), starts, ends, size)
         force += 0.6 * _crowding(z, float(np.median(np.abs(along))))
         target = solve(_planar(force + inertia * z))
         z += 0.8 * (target[:, 0] + 1j * target[:, 1] - z)
@@ -93,7 +94,7 @@ def _pivot_scaling(graph: csr_array) -> np.ndarray:
     return np.round(x + 1j * y, 6)
 
 
-def _spread(force: np.ndarray, starts: np.ndarray, ends: np.ndarray, size: int) -> np.ndarray:
+def spread(force: np.ndarray, starts: np.ndarray, ends: np.ndarray, size: int) -> np.ndarray:
     """Each pair's force on its start, and the opposite on its end."""
     total = np.zeros(size, dtype=complex)
     np.add.at(total, starts, force)
@@ -106,7 +107,7 @@ def _crowding(z: np.ndarray, reach: float) -> np.ndarray:
     starts, ends = cKDTree(_planar(z)).query_pairs(reach, output_type="ndarray").T
     along = z[starts] - z[ends]
     distance = np.abs(along) + 1e-9
-    push = _spread(along * (reach - distance) / distance, starts, ends, len(z))
+    push = spread(along * (reach - distance) / distance, starts, ends, len(z))
     return push / np.maximum(1.0, np.abs(push) / reach)
 
 
