@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, dijkstra
+from scipy.sparse.csgraph import breadth_first_order, dijkstra, minimum_spanning_tree
 
 from losstrace.diagram.dots import draw_dots
 from losstrace.diagram.drawing import Drawing
@@ -21,6 +21,9 @@ MOST_PIECES = 4  # that heavy branches start because they are too far away to be
 MOST_SEARCHES = 7
 CHEAPEST = 0.3  # a step along the heaviest branch, where one along an idle branch costs 1
 OPEN_COST = 3.0
+MOST_PAIRS = 1.5  # of linked buses, for each bus: a network equivalent links every bus with every other
+
+Nodes = Sequence[int] | np.ndarray
 
 
 class Graph:
@@ -34,6 +37,7 @@ class Graph:
         self.start, self.end = self.nodes_of(branches["from_bus"]), self.nodes_of(branches["to_bus"])
         self.device_node = self.nodes_of(network.devices["bus"])
         self.is_open = (~branches["in_service"] | branches["from_open"] | branches["to_open"]).to_numpy()
+        self.admittance = 1 / np.hypot(branches["r"], branches["x"]).to_numpy().clip(1e-9)
 
         # Each branch is an entry in both directions; parallel branches stay separate entries.
         tails, heads = np.r_[self.start, self.end], np.r_[self.end, self.start]
@@ -56,16 +60,32 @@ class Graph:
     def matrix(self, costs: np.ndarray) -> csr_array:
         return csr_array((costs[self._branch], self._heads, self._rows), shape=(self.size, self.size))
 
-    def excerpt(self, nodes: Sequence[int] | np.ndarray) -> Network:
-        """The nodes' buses and devices, and every branch between two of them."""
+    def excerpt(self, nodes: Nodes, sizes: np.ndarray | None = None, anchors: Nodes = ()) -> Network:
+        """The nodes' buses and devices, and the branches between them: all, or with `sizes` as many as can be read."""
         kept = np.zeros(self.size, dtype=bool)
         kept[np.asarray(nodes, dtype=int)] = True
+        branches = np.flatnonzero(kept[self.start] & kept[self.end])
+        if sizes is not None and len(branches) > MOST_PAIRS * len(nodes):
+            branches = self._thinned(branches, sizes[branches], anchors, int(MOST_PAIRS * len(nodes)))
         return replace(
             self.network,
             buses=self.network.buses.take(np.flatnonzero(kept[self.node])),
-            branches=self.network.branches.take(np.flatnonzero(kept[self.start] & kept[self.end])),
+            branches=self.network.branches.take(branches),
             devices=self.network.devices.take(np.flatnonzero(kept[self.device_node])),
         )
+
+    def _thinned(self, branches: np.ndarray, sizes: np.ndarray, anchors: Nodes, most_pairs: int) -> np.ndarray:
+        """Keeps what holds the nodes together, what touches an anchor, and then the largest."""
+        ends = np.sort([self.start[branches], self.end[branches]], axis=0)
+        nodes, local = np.unique(ends, return_inverse=True)
+        low, high = local.reshape(2, -1)
+        codes, pair = np.unique(low * len(nodes) + high, return_inverse=True)
+        low, high = np.divmod(codes.astype(np.int32), len(nodes))
+        rank = 1.0 + np.argsort(np.argsort(-np.bincount(pair, sizes), kind="stable"))
+        forest = minimum_spanning_tree(csr_array((rank, (low, high)), shape=(len(nodes), len(nodes))))
+        is_needed = np.isin(rank, forest.data) | np.isin(nodes[low], anchors) | np.isin(nodes[high], anchors)
+        best = np.argsort(np.where(is_needed, 0, rank), kind="stable")[: max(most_pairs, is_needed.sum())]
+        return branches[np.isin(pair, best)]
 
 
 def footprint(graph: Graph, weights: pd.Series, anchors: Sequence[str], most_buses: int = 70) -> Network:
@@ -77,7 +97,7 @@ def footprint(graph: Graph, weights: pd.Series, anchors: Sequence[str], most_bus
     if not sizes.any():
         return neighbourhood(graph, anchors, most_buses)
     first = pd.unique(graph.nodes_of(anchors))[: max(1, most_buses // 3)].tolist()
-    return graph.excerpt(_joined(graph, sizes, first, np.ones(len(sizes), dtype=bool), most_buses))
+    return graph.excerpt(_joined(graph, sizes, first, np.ones(len(sizes), dtype=bool), most_buses), sizes, first)
 
 
 def neighbourhood(graph: Graph, buses: Sequence[str], most_buses: int = 50) -> Network:
@@ -87,7 +107,8 @@ def neighbourhood(graph: Graph, buses: Sequence[str], most_buses: int = 50) -> N
     links = graph.matrix(np.ones(len(graph.start)))
     heads, rows = np.r_[links.indices, sources], np.r_[links.indptr, links.nnz + len(sources)]
     rooted = csr_array((np.ones(len(heads)), heads, rows), shape=(graph.size + 1, graph.size + 1))
-    return graph.excerpt(breadth_first_order(rooted, graph.size, return_predecessors=False)[1 : most_buses + 1])
+    nearest = breadth_first_order(rooted, graph.size, return_predecessors=False)[1 : most_buses + 1]
+    return graph.excerpt(nearest, graph.admittance, sources)
 
 
 def within(graph: Graph, buses: Sequence[str], weights: pd.Series, most_buses: int = 300) -> Network:
@@ -101,7 +122,7 @@ def within(graph: Graph, buses: Sequence[str], weights: pd.Series, most_buses: i
     if not usable.any():
         return graph.excerpt(np.flatnonzero(inside)[:budget])
     sizes = graph.sizes_of(weights) * usable
-    return graph.excerpt(_joined(graph, sizes if sizes.any() else usable * 1.0, [], usable, budget))
+    return graph.excerpt(_joined(graph, sizes if sizes.any() else usable * 1.0, [], usable, budget), sizes)
 
 
 def draw_excerpt(excerpt: Network) -> Drawing:
@@ -118,10 +139,15 @@ def _joined(graph: Graph, sizes: np.ndarray, anchors: list[int], usable: np.ndar
     for count, anchor in enumerate(anchors, start=1):
         spare = budget - len(growth.taken) - (len(anchors) - count)
         growth.take(growth.way([anchor], min(spare, budget // 2)) or [anchor])
+    for anchor in anchors:  # a bus alone says nothing
+        own = np.flatnonzero((graph.start == anchor) | (graph.end == anchor))
+        if len(own) and len(growth.taken) < budget:
+            heaviest = own[sizes[own].argmax()]
+            growth.take([int(graph.start[heaviest]), int(graph.end[heaviest])])
 
-    threshold = np.partition(sizes, -min(len(sizes), 8 * budget))[-min(len(sizes), 8 * budget)]
-    heavy = np.flatnonzero((sizes >= threshold) & (sizes > 0))
-    heavy = heavy[np.argsort(-sizes[heavy], kind="stable")][: 8 * budget]
+    tried = min(len(sizes), 8 * budget)
+    heavy = np.flatnonzero((sizes >= np.partition(sizes, -tried)[-tried]) & (sizes > 0))
+    heavy = heavy[np.argsort(-sizes[heavy], kind="stable")][:tried]
     pieces = 0
     for start, end in zip(graph.start[heavy].tolist(), graph.end[heavy].tolist(), strict=True):
         spare = budget - len(growth.taken)

@@ -7,11 +7,13 @@ from losstrace.diagram.forces import GOLDEN_ANGLE, LANDSCAPE, free_positions, sp
 
 AREA = 1.25  # for each node
 CLEAR = 0.42  # between a node and a link that passes it
-STEPS = 60
+WALL = 0.45
+STEPS = 72
+MOST_WORK = 9000  # steps times nodes
 
 
 def packed_positions(graph: csr_array) -> np.ndarray:
-    """Nodes are about 1 apart. The free layout is squeezed into the pane slowly, so that it stays untangled."""
+    """Nodes are about 1 apart. The free layout is stretched over the pane, and then settles within its walls."""
     size = graph.shape[0]
     z = free_positions(graph, steps=30)
     if size < 3:
@@ -20,37 +22,46 @@ def packed_positions(graph: csr_array) -> np.ndarray:
     z = z + 0.02 * np.exp(1j * GOLDEN_ANGLE * np.arange(size))  # lets a straight chain buckle
     height = np.sqrt(AREA * size / LANDSCAPE)
     pane = complex(LANDSCAPE * height - 0.4, height - 0.4)
-    for step in range(STEPS):
+    z = _fitted(z, pane)
+    degree = np.diff(graph.indptr)
+    stiffness = (2.5 / np.minimum(degree[starts], degree[ends])).clip(max=1) ** 2  # or dense meshes would collapse
+    steps = max(16, min(STEPS, MOST_WORK // size))
+    for step in range(steps):
         if step % 4 == 0:
             close = _close_pairs(z, starts, ends)
-        pull = 0.25 * min(1.0, 3 * (1 - step / STEPS) ** 2)
+        pull = (0.06 + 0.3 * (1 - step / steps)) * stiffness
         along = z[ends] - z[starts]
-        move = spread(pull * along * (1 - 1.1 / np.abs(along).clip(1.1)), starts, ends, size)
+        move = spread(pull * along * (1 - 0.8 / np.abs(along).clip(0.8)), starts, ends, size)
         move += _parting(z, *close[0]) + _clearing(z, starts, ends, *close[1])
-        z = _fitted(z + move / np.maximum(1, np.abs(move) / 0.25), pane, min(1.0, 0.1 + step / STEPS))
+        z = z + move / np.maximum(1, np.abs(move) / 0.25)
+        # The walls give a little, or a triangle that is pressed against one would become a line.
+        z += WALL * (z.real.clip(0, pane.real) + 1j * z.imag.clip(0, pane.imag) - z)
     return z
 
 
-def _fitted(z: np.ndarray, pane: complex, firmness: float) -> np.ndarray:
-    x, y = (
-        (values - values.min()) * min(1.1, side / max(np.ptp(values), 1e-6)) ** firmness
-        for values, side in ((z.real, pane.real), (z.imag, pane.imag))
-    )
-    return x + 1j * y
+def _fitted(z: np.ndarray, pane: complex) -> np.ndarray:
+    """Stretches the crowded parts and shrinks the empty ones, along each axis."""
+
+    def even(values: np.ndarray) -> np.ndarray:
+        rank = np.argsort(np.argsort(values.round(6), kind="stable")) / (len(values) - 1)
+        return 0.7 * rank + 0.3 * (values - values.min()) / np.ptp(values)
+
+    return even(z.real) * pane.real + 1j * even(z.imag) * pane.imag
 
 
 def _close_pairs(z: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> tuple[tuple[np.ndarray, ...], ...]:
     """Pairs of nodes, and pairs of a node and a link, that may soon be in each other's way."""
-    apart = np.abs(z[:, None] - z).astype(np.float32)
-    node, link = np.nonzero(apart[:, starts] + apart[:, ends] < apart[starts, ends] + 0.9)
+    x, y = z.real.astype(np.float32), z.imag.astype(np.float32)
+    apart = np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2)
+    link, node = np.nonzero(apart[starts] + apart[ends] < apart[starts, ends][:, None] + 0.7)
     foreign = (node != starts[link]) & (node != ends[link])
-    return np.nonzero(np.triu(apart < 2.0, 1)), (node[foreign], link[foreign])
+    return np.nonzero(np.triu(apart < 2.1, 1)), (node[foreign], link[foreign])
 
 
 def _parting(z: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     along = z[first] - z[second]
     distance = np.abs(along) + 1e-9
-    push = 0.4 * (1.05 - distance).clip(0) + 0.05 * (1.7 - distance).clip(0)
+    push = 0.4 * (1.05 - distance).clip(0) + 0.07 * (1.9 - distance).clip(0)
     return spread(along / distance * push, first, second, len(z))
 
 
