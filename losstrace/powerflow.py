@@ -84,8 +84,8 @@ def _injections(circuit: Circuit, base: float) -> tuple[Complexes, Complexes, Co
 def _set_points(circuit: Circuit) -> tuple[Floats, Floats]:
     """By node, the voltage magnitude and angle (radians) that its generators hold."""
     magnitude, angle = np.ones(circuit.size), np.zeros(circuit.size)
-    vm, va = circuit.devices.vm.fillna(1.0).to_numpy(), np.radians(circuit.devices.va.fillna(0.0).to_numpy())
-    node, held, slack = circuit.device_node, circuit.holds_voltage, circuit.is_slack
+    vm, va = circuit.devices.vm.fillna(1.0).to_numpy(), np.radians(circuit.devices.va.to_numpy())
+    node, held, slack = circuit.device_node, circuit.holds_voltage, circuit.is_slack & ~np.isnan(va)
     magnitude[node[held]], angle[node[slack]] = vm[held], va[slack]
     differs = (held & (abs(magnitude[node] - vm) > 1e-6)) | (slack & (abs(angle[node] - va) > 1e-6))
     if differs.any():

@@ -1,0 +1,53 @@
+"""A pandapower net as a network, modelled as `runpp` models it by default.
+
+Only the net's tables are read, so pandapower is not imported, and the tables of a file serve as well as a net.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from losstrace.errors import ReadError
+from losstrace.network import Network
+from losstrace.readers.assemble import assemble
+from losstrace.readers.pandapower_net.branches import branch_parts
+from losstrace.readers.pandapower_net.buses import bus_table
+from losstrace.readers.pandapower_net.devices import device_parts, extended_wards
+from losstrace.readers.pandapower_net.tables import TABLES, UNSUPPORTED, Net
+from losstrace.readers.pandapower_net.transformers import transformer_parts
+from losstrace.words import counted, listed
+
+
+def read_net(source: Mapping[str, Any], name: str | None = None) -> Network:
+    """`source` is a net, which is left unchanged, or any mapping of its tables and parameters."""
+    own_name = source.get("name")
+    name = name or (own_name.strip() if isinstance(own_name, str) else "") or "pandapower net"
+    if "sn_kva" in source or any("p_kw" in getattr(source.get(title), "columns", ()) for title in TABLES):
+        raise ReadError(f"{name} is from pandapower 1, which counts in kW. Open it in a newer one and save it again.")
+    # Faulty values give NaN or infinity, which `assemble` reports.
+    with np.errstate(all="ignore"):
+        net = Net(name, source)
+        for title, noun in UNSUPPORTED.items():
+            net[title].refuse(True, f"is a {noun}, which is not modelled. Replace it by a load or a generator.")
+        buses = bus_table(net)
+        ward_branches, ward_sources = extended_wards(net)
+        branches = _stacked([*branch_parts(net), *transformer_parts(net), ward_branches])
+        devices = _stacked([*device_parts(net), ward_sources])
+    buses = _stacked([buses, *net.inner_buses])
+    problems = list(dict.fromkeys(net.problems))  # a column that is read twice reports twice
+    return assemble(name, net.base_mva, buses, branches, devices, [*net.notes, *_ignored(source)], problems)
+
+
+def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    filled = [part.dropna(axis=1, how="all") for part in parts if len(part)]
+    return pd.concat(filled) if filled else pd.DataFrame()
+
+
+def _ignored(source: Mapping[str, Any]) -> Iterator[str]:
+    controllers, options = source.get("controller"), source.get("user_pf_options")
+    if isinstance(controllers, pd.DataFrame) and len(controllers):
+        yield f"Not run: {counted(len(controllers), 'controller')}. Taps and set points stay as they are in the tables."
+    if isinstance(options, Mapping) and options:
+        yield f"The net's own power flow options are not used: {listed([str(key)[:40] for key in options])}."

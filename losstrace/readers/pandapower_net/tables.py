@@ -1,0 +1,215 @@
+"""A net's tables, read column by column. Every fault is collected with its element and its place."""
+
+from collections.abc import Mapping
+from math import inf, nan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from losstrace.circuit import Flags, Floats, Positions
+from losstrace.errors import ReadError
+from losstrace.ids import distinct
+from losstrace.readers.limits import check_bus_count
+from losstrace.words import listed
+
+UNSUPPORTED = dict.fromkeys(("vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc"), "converter to a DC grid")
+TABLES = frozenset(
+    {
+        *("bus", "bus_geodata", "switch", "line", "trafo", "trafo3w", "impedance", "tcsc", "dcline"),
+        *("ext_grid", "gen", "sgen", "asymmetric_sgen", "storage", "load", "asymmetric_load", "motor"),
+        *("shunt", "ward", "xward", "svc", "ssc", "trafo_characteristic_table", "shunt_characteristic_table"),
+        *UNSUPPORTED,
+    }
+)
+PARAMETERS = ("sn_mva", "sn_kva", "f_hz")
+PLACE = "_place"  # a column in which a file's reader may say where each row is
+
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+
+
+def label(value: Any) -> str:
+    """A cell as text. Whole numbers have often become floats on their way through a table."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else str(int(value)) if value.is_integer() else str(value)
+    return str(value) if isinstance(value, int | np.integer | np.bool_) else ""
+
+
+def _number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return nan
+
+
+class Table:
+    def __init__(self, net: "Net", title: str, frame: pd.DataFrame) -> None:
+        self._net, self.title, self.size = net, title, len(frame)
+        self._frame = frame.loc[:, ~frame.columns.duplicated()]
+        self.index = np.array([label(value) for value in frame.index.tolist()], dtype=object)
+        self.names = self.text("name")
+        self.places = self.text(PLACE) if PLACE in self else f"table {title}, index " + self.index
+        self.on = np.ones(self.size, dtype=bool)
+        self.on = self.flag("in_service", default=True)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._frame
+
+    def called(self, rows: Flags) -> list[str]:
+        pairs = zip(self.names[rows], self.index[rows], strict=True)
+        return [f"{self.title} {name or index}" for name, index in pairs]
+
+    def refuse(self, rows: Flags | bool, problem: str | np.ndarray) -> None:
+        """Report those of the rows that are in service."""
+        rows = rows & self.on
+        problems = np.broadcast_to(np.asarray(problem, dtype=object), self.size)[rows]
+        for place, element, own in zip(self.places[rows], self.called(rows), problems, strict=True):
+            self._net.problems.append(f"{place}: {element} {own}")
+
+    def note(self, rows: Flags | bool, sentence: str) -> None:
+        """{} stands for those of the rows that are in service."""
+        if (rows := rows & self.on).any():
+            self._net.notes.append(sentence.format(listed(self.called(rows))))
+
+    def cells(self, column: str) -> list[Any]:
+        return self._frame[column].tolist() if column in self else [None] * self.size
+
+    def text(self, column: str) -> np.ndarray:
+        return np.array([label(value) for value in self.cells(column)], dtype=object)
+
+    def number(self, column: str, default: float | Floats | None = None, needed: Flags | bool = True) -> Floats:
+        """Without a default, the rows that need the number must have a finite one."""
+        if column not in self:
+            if default is None and np.any(needed & self.on):
+                self._lacks(column)
+            return np.full(self.size, 1.0 if default is None else default)
+        series = self._frame[column]
+        if series.dtype.kind in "fiub":
+            values = series.to_numpy(dtype=float, na_value=nan, copy=True)
+            garbled = np.zeros(self.size, dtype=bool)
+        else:
+            values = np.array([_number(cell) for cell in series.tolist()], dtype=float)
+            typed = self.text(column)
+            is_nested = np.array([isinstance(cell, list | dict) for cell in series.tolist()], dtype=bool)
+            garbled = np.isnan(values) & (is_nested | ~np.isin(typed, ["", "nan", "None"]))
+            self.refuse(garbled, np.array([f"has {text[:40]!r} for {column}, not a number." for text in typed]))
+        if default is not None:
+            return np.where(np.isnan(values), default, values)
+        missing = ~np.isfinite(values) & needed
+        self.refuse(missing & ~garbled, f"has no finite number for {column}.")
+        return np.where(missing & self.on, 1.0, values)  # so that nothing computed from it is reported as well
+
+    def positive(self, column: str, default: float | Floats | None = None) -> Floats:
+        values = self.number(column, default)
+        self.refuse(values <= 0, f"needs a positive number for {column}.")
+        return np.where((values <= 0) & self.on, 1.0, values)
+
+    def flag(self, column: str, default: bool = False) -> Flags:
+        if column not in self:
+            return np.full(self.size, default)
+        if self._frame[column].dtype == bool:
+            return self._frame[column].to_numpy(copy=True)
+        words = [text.lower() for text in self.text(column)]
+        unclear = np.array([bool(word) and word not in _TRUTHS for word in words], dtype=bool)
+        self.refuse(unclear, f"is neither true nor false for {column}.")
+        return np.array([_TRUTHS.get(word, default) for word in words], dtype=bool)
+
+    def positions(self, indices: np.ndarray) -> Positions:
+        """The rows with these indices, or -1."""
+        rows = {index: row for row, index in enumerate(self.index)}
+        return np.array([rows.get(index, -1) for index in indices], dtype=np.intp)
+
+    def bus(self, column: str = "bus", needed: Flags | bool = True) -> Positions:
+        """Rows of the bus table. -1, for an unknown bus, is left only where the row is not in use."""
+        indices = self.text(column)
+        at = self._net["bus"].positions(indices)
+        unknown = (at < 0) & needed & self.on
+        if unknown.any() and column not in self:
+            self._lacks(column)
+        elif unknown.any():
+            self.refuse(unknown, f"has an unknown bus for {column}: there is no index '" + indices + "'.")
+        return np.where(unknown, 0, at)
+
+    def part(self, **columns: Any) -> pd.DataFrame:
+        """Rows for `assemble`, where NaN in a number that a row needs must not pass for a default."""
+        for needed in {"r", "x", "b_from", "g_from", "ratio", "shift", "p_mw", "q_mvar"} & columns.keys():
+            columns[needed] = np.where(np.isnan(columns[needed]), inf, columns[needed]) + np.zeros(self.size)
+        return pd.DataFrame({"name": self.names, "in_service": self.on, "place": self.places, **columns})
+
+    def characteristic(self, title: str, rows: Flags, step: Floats, column: str) -> Floats:
+        """For the given rows, the column's value at their step in the characteristic that they name."""
+        curves = self._net[title]
+        keys = zip(curves.text("id_characteristic"), curves.number("step", nan), strict=True)
+        values = dict(zip(keys, curves.number(column, nan), strict=True))
+        found = np.array([values.get(key, nan) for key in zip(self.text("id_characteristic_table"), step, strict=True)])
+        self.refuse(rows & np.isnan(found), f"has no {column} for its present step in {title}.")
+        return np.where(np.isnan(found) & self.on, 1.0, found)
+
+    def _lacks(self, column: str) -> None:
+        self._net.problems.append(f"the table {self.title} has no column {column}.")
+
+
+class Net:
+    """The tables, with what the readers of their elements share."""
+
+    def __init__(self, name: str, source: Mapping[str, Any]) -> None:
+        self.problems: list[str] = []
+        self.notes: list[str] = []
+        self.inner_buses: list[pd.DataFrame] = []
+        self._source = source
+        self._tables: dict[str, Table] = {}
+        buses = self["bus"]
+        check_bus_count(name, buses.size)
+        if not buses.size:
+            raise ReadError(f"{name}: there are no buses.")
+        self.base_mva = self._parameter("sn_mva")
+        self.frequency = self._parameter("f_hz")
+        are_named = all(buses.names) and len(set(buses.names)) == buses.size
+        # Each has one more entry, for the position -1.
+        self.bus_ids = np.append(buses.names if are_named else buses.index, "")
+        self.kv = np.append(buses.positive("vn_kv"), nan)
+        self.bus_on = np.append(buses.on, False)
+        self._taken = set(self.bus_ids)
+
+    def __getitem__(self, title: str) -> Table:
+        if title not in self._tables:
+            frame = self._source.get(title)
+            table = self._tables[title] = Table(
+                self, title, frame if isinstance(frame, pd.DataFrame) else pd.DataFrame()
+            )
+            if title in ("bus", "line", "trafo", "trafo3w"):  # other tables refer to these
+                table.refuse(pd.Index(table.index).duplicated(), "repeats the index of an earlier row.")
+        return self._tables[title]
+
+    def ends(self, table: Table, switch_type: str, *columns: str) -> list[tuple[Positions, Flags]]:
+        """For each of a branch table's bus columns: the buses, and whether a switch is open there."""
+        switches = self["switch"]
+        is_open = (switches.text("et") == switch_type) & ~switches.flag("closed", default=True)
+        rows, buses = table.positions(switches.text("element")), self["bus"].positions(switches.text("bus"))
+        ends = []
+        for column in columns:
+            at, opened = table.bus(column), np.zeros(table.size, dtype=bool)
+            here = is_open & (rows >= 0) & (np.append(at, -1)[rows] == buses)
+            opened[rows[here]] = True
+            is_open &= ~here
+            ends.append((at, opened))
+        switches.refuse(is_open, f"is open, but is not at an end of any {table.title} that it names.")
+        return ends
+
+    def inner_bus(self, table: Table, word: str, beside: Positions) -> np.ndarray:
+        """Add a bus inside each of the table's elements, at the voltage level of another; give their ids."""
+        stems = np.where(table.names == "", f"{table.title} " + table.index, table.names)
+        ids = np.array(distinct(stems + f" {word}", self._taken), dtype=object)
+        self._taken.update(ids)
+        zones = {column: np.append(self["bus"].text(column), "")[beside] for column in ("zone", "area")}
+        self.inner_buses.append(table.part(id=ids, name=ids, kv=self.kv[beside], internal=True, **zones))
+        return ids
+
+    def _parameter(self, key: str) -> float:
+        value = _number(self._source.get(key))
+        if 0 < value < inf:
+            return value
+        self.problems.append(f"the net needs a positive number for {key}.")
+        return 1.0
