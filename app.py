@@ -9,7 +9,7 @@ from flask import Flask
 from losstrace.examples import DEFAULT_EXAMPLE
 from losstrace.page.study import Workspace
 from losstrace.server.library import Library
-from losstrace.server.serve import serve
+from losstrace.server.serve import serve, wsgi_app
 from losstrace.server.settings import Settings
 from losstrace.server.site import build_site
 
@@ -33,7 +33,9 @@ def create_server(settings: Settings, library: Library, first_network: str | Non
         suppress_callback_exceptions=True,
     )
     app.layout = layouts.page(settings.read_only)
-    callbacks.register(app, Workspace(library, first_network or DEFAULT_EXAMPLE), layouts.draw)
+    callbacks.register(
+        app, Workspace(library, first_network or DEFAULT_EXAMPLE, settings.data / "lessons"), layouts.draw
+    )
     site.config["SCRIPT_HASHES"] = app.csp_hashes()
     return site
 
@@ -46,8 +48,7 @@ def __getattr__(name: str) -> Any:
     """`server` is built when it is first asked for, so that `main` does not build a second one."""
     if name != "server":
         raise AttributeError(name)
-    settings = Settings.from_environment()
-    server = globals()["server"] = create_server(settings, Library(settings))
+    server = globals()["server"] = wsgi_app(create_server)
     return server
 
 

@@ -8,6 +8,7 @@ window.losstrace = window.losstrace || {};
     group: { party: null, side: null, zone: null },
     layout: { zone: null },
     method: { side: null },
+    sweep: { sweep_from: null, sweep_to: null },
   };
   const ACTIONS = {
     zoomIn: () => app.diagram.zoomBy(1.4),
@@ -41,6 +42,7 @@ window.losstrace = window.losstrace || {};
       option.title = reason ?? "";
     }
     const match = listed.find((option) => option.value === value);
+    if (!other) return match && (match.selected = true);
     const label = match ? "" : app.scene.otherLabels[select.dataset.name];
     if (other.textContent !== label) other.textContent = label;
     Object.assign(other, { value, hidden: Boolean(match) });
@@ -52,7 +54,7 @@ window.losstrace = window.losstrace || {};
     for (const control of document.querySelectorAll("[data-name]")) {
       const { name, value } = control.dataset;
       if (control.tagName === "SELECT") {
-        updateSelect(control, app.scene.state[name]);
+        updateSelect(control, control.dataset.shown ?? app.scene.state[name]);
       } else if (control.tagName === "BUTTON") {
         setAttribute(control, "aria-pressed", String(app.scene.state[name] === value));
         setAttribute(control, "aria-disabled", String(Boolean(reasonAgainst(name, value))));
@@ -90,10 +92,10 @@ window.losstrace = window.losstrace || {};
     const control = event.target.closest("button");
     if (!event.target.closest(".search") || control) closeSearch();
     if (!control) return;
-    const { name, value, set, toggle, action, dialog, undo, reveal } = control.dataset;
+    const { name, value, set, toggle, action, dialog, undo, reveal, scroll } = control.dataset;
     if (control.getAttribute("aria-disabled") === "true") app.say(reasonAgainst(name, value));
     else if (toggle) app.go({ [name]: control.getAttribute("aria-pressed") === "true" ? null : value });
-    else if (set) app.go(JSON.parse(set), { reveal: Boolean(reveal) });
+    else if (set) app.go(JSON.parse(set), { reveal: Boolean(reveal), scroll: Boolean(scroll) });
     else if (undo) app.go({ change: app.changes().filter((_, index) => index !== Number(undo)) });
     else if (action) ACTIONS[action](control);
     else if (dialog) {
@@ -170,7 +172,7 @@ window.losstrace = window.losstrace || {};
       if (records.some((record) => !record.target.closest?.(".js-plotly-plot"))) afterRedraw();
     });
     for (const id of ["inspector", "ranking", "tab", "changes", "lesson"]) {
-      redrawn.observe(app.byId(id), { childList: true, subtree: true, attributeFilter: ["data-value"] });
+      redrawn.observe(app.byId(id), { childList: true, subtree: true, attributeFilter: ["data-value", "data-shown"] });
     }
   }
 

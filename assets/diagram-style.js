@@ -33,8 +33,7 @@ window.losstrace = window.losstrace || {};
 
   // `boost` keeps lines visible, and `far` hides what would only be clutter, when the diagram is zoomed out.
   function stylesheet({ ink, paper, muted }, { boost, far, zoom }) {
-    const label = (key, size, weight) => {
-      const text = (element) => element.data(key) ?? "";
+    const label = (text, size, weight) => {
       if (far || size * zoom < SMALLEST_TEXT) return { label: "" };
       return {
         label: text,
@@ -45,6 +44,7 @@ window.losstrace = window.losstrace || {};
           (element.data("dx") ?? 0) + ((element.data("align") ?? 0) * textWidth(text(element), `${weight} ${size}px`)) / 2,
       };
     };
+    const withValue = (gap) => (bus) => [bus.data("name"), bus.data("text")].filter(Boolean).join(gap);
     const colour = (element) => element.data("colour") ?? ink;
     const stroke = (element) => (element.data("width") ?? 2) * boost;
     const slices = {};
@@ -58,7 +58,8 @@ window.losstrace = window.losstrace || {};
       ["core", { "active-bg-opacity": 0 }],
       ["node, edge", { color: ink, "font-family": FONT, "overlay-opacity": 0, "z-index-compare": "manual" }],
       ["node", { "text-valign": "center", "text-halign": "center", "background-color": colour, "z-index": 3 }],
-      ["node[name]", { ...label("name", NAME_FONT, "bold"), "text-events": "yes" }],
+      ["node[name]", { ...label(withValue(" "), NAME_FONT, "bold"), "text-events": "yes" }],
+      [DEVICES, label((symbol) => symbol.data("name"), VALUE_FONT, "bold")],
       ['[kind="bar"]', { shape: "round-rectangle", width: "data(w)", height: "data(h)" }],
       ['[kind="dot"]', { width: (dot) => dot.data("w") * Math.sqrt(boost), height: (dot) => dot.data("h") * Math.sqrt(boost) }],
       ['[kind="zone"]', { width: "data(w)", height: "data(h)", "border-width": 1.5, "border-color": ink }],
@@ -75,7 +76,7 @@ window.losstrace = window.losstrace || {};
       ["node[?sliced]", { shape: "ellipse", "background-opacity": 1, "background-image": "none", "border-width": 1,
         width: SYMBOL, height: SYMBOL, ...slices }],
       ["edge", { "curve-style": "straight", "source-endpoint": "data(start)", "target-endpoint": "data(end)",
-        "z-index": 1, ...label("text", VALUE_FONT, "normal"), "text-events": "yes" }],
+        "z-index": 1, ...label((edge) => edge.data("text") ?? "", VALUE_FONT, "normal"), "text-events": "yes" }],
       ['[kind="stub"]', { width: 1.5 * boost, "line-color": ink, color: muted }],
       ['[kind="branch"]', {
         width: stroke,

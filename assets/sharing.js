@@ -7,7 +7,7 @@ window.losstrace = window.losstrace || {};
   async function copy() {
     const link = location.href;
     app.byId("share-link").textContent = link;
-    app.byId("qr-code").src = `qr.svg?${new URLSearchParams({ link })}`;
+    app.byId("qr-code").src = `_qr.svg?${new URLSearchParams({ link })}`;
     let isCopied = true;
     try {
       await navigator.clipboard.writeText(link);
@@ -22,7 +22,7 @@ window.losstrace = window.losstrace || {};
     for (const name of ["title", "comment"]) dash_clientside.set_props(`share-${name}`, { value: app.scene.state[name] });
     app.byId("share-dialog").showModal();
     await copy();
-    app.byId("local-only").hidden = !(await (await fetch("reach")).json()).localOnly;
+    app.byId("local-only").hidden = !(await (await fetch("_reach")).json()).localOnly;
   }
 
   async function savePng(address) {

@@ -100,6 +100,8 @@ window.losstrace = window.losstrace || {};
     await app.diagram.ready();
     if (scene.number !== pending.number) return;
     if (scene.refusal) return refuse(scene);
+    const place = (state) => `${state?.lesson} ${state?.step}`;
+    if (scene.state.lesson && place(scene.state) !== place(app.scene?.state)) pending.scroll = true;
     app.scene = scene;
     wanted = new URLSearchParams(scene.query);
     const isNew = pending.push && location.search !== new URL(`?${scene.query}`, location).search;
@@ -123,6 +125,10 @@ window.losstrace = window.losstrace || {};
     if (document.body.dataset.busy !== "panels" || keys.number !== pending.number) return;
     delete document.body.dataset.busy;
     app.progress("");
+    if (!pending.scroll) return;
+    // A lesson's step is about its tab, if it names one, or else about the diagram.
+    const details = document.querySelector(".details").getBoundingClientRect().top + scrollY;
+    scrollTo(0, app.scene.state.tab === "heatmaps" ? 0 : details - app.byId("lesson").offsetHeight);
   }
 
   function chartClicked() {

@@ -6,14 +6,16 @@ from functools import partial
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, no_update
-from losstrace.page.downloads import downloads
 
 from losstrace.page import matrices, summary
+from losstrace.page.downloads import downloads
 from losstrace.page.ids import Id
 from losstrace.page.inspector import inspect
+from losstrace.page.lessons import lesson_list, lesson_step
 from losstrace.page.numbers import numbers
 from losstrace.page.search import search
 from losstrace.page.study import ALLOCATED, MEASURED, Study, Workspace
+from losstrace.page.sweep import what_if
 
 from .request import explained, requested
 
@@ -21,16 +23,17 @@ from .request import explained, requested
 @dataclass(frozen=True)
 class Panel:
     content: Callable[[Study], object]
-    depends_on: str  # fields of the view besides the network, `screen` (its width and colours), or `ranked`
+    depends_on: str  # fields of the view besides the network, or what `key` adds to them
 
     def key(self, study: Study) -> str:
         values = vars(study.view) | {"screen": (study.screen.width, study.theme.paper, study.view.present)}
-        values |= {"ranked": summary.unranked_party(study)}
+        values |= {"ranked": summary.unranked_party(study), "in_lesson": study.view.lesson and study.view}
         return repr([self.content.__name__, study.view.network, *(values[name] for name in self.depends_on.split())])
 
 
 PANELS: Mapping[Id, Panel] = {
     Id.CHANGES: Panel(summary.change_list, "change"),
+    Id.LESSON: Panel(lesson_step, "in_lesson"),
     Id.NOTES: Panel(summary.notes, ALLOCATED),
     Id.RANKING: Panel(summary.ranking, f"{MEASURED} ranked"),
     Id.INSPECTOR: Panel(inspect, f"{MEASURED} party element show screen"),
@@ -39,6 +42,8 @@ TABS: Mapping[str, Panel] = {
     "heatmaps": Panel(matrices.heatmaps, f"{MEASURED} party element show pairs order screen"),
     "sankey": Panel(matrices.sankey_chart, f"{MEASURED} party element screen"),
     "table": Panel(numbers, f"{MEASURED} party show pairs rows sort"),
+    "what-if": Panel(what_if, f"{MEASURED} party element sweep sweep_from sweep_to screen"),
+    "lessons": Panel(lesson_list, ""),
 }
 
 

@@ -4,14 +4,15 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from losstrace.page.downloads import Downloads
-
 from losstrace.page.inspector import Inspection
+from losstrace.page.lessons import LessonList, LessonStep
 from losstrace.page.matrices import Heatmaps, Sankey
 from losstrace.page.numbers import Numbers
 from losstrace.page.search import Matches
 from losstrace.page.summary import ChangeList, Notes, Ranking
+from losstrace.page.sweep import WhatIf
 
-from . import dialogs, inspector, summary, tabs, workspace
+from . import dialogs, inspector, studies, summary, tabs, teaching, workspace
 from .frame import INDEX, page
 from .widgets import refusal
 
@@ -20,6 +21,9 @@ RENDERERS: Mapping[type, Callable[[Any], Any]] = {
     Downloads: dialogs.downloads,
     Heatmaps: tabs.heatmaps,
     Inspection: inspector.inspection,
+    LessonList: teaching.lesson_list,
+    LessonStep: teaching.lesson_step,
+    WhatIf: studies.what_if,
     Matches: workspace.matches,
     Notes: summary.notes,
     Numbers: tabs.numbers,

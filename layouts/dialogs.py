@@ -3,8 +3,8 @@
 from typing import Any
 
 from dash import dcc, html
-from losstrace.page.downloads import Download, Downloads
 
+from losstrace.page.downloads import Download, Downloads
 from losstrace.page.ids import Id
 from losstrace.page.view import LONGEST_TEXT
 
@@ -39,7 +39,7 @@ def dialogs(read_only: bool) -> list[html.Dialog]:
 
 
 def _dialog(name: str, title: str, *body: Any) -> html.Dialog:
-    head = html.Div([html.H2(title), icon_button("close", "Close", data_action="closeDialog")], className="dialog-head")
+    head = html.Div([html.H2(title), icon_button("close", "Close", data_action="closeDialog")], className="panel-head")
     return html.Dialog([head, *body], id=f"{name}-dialog", **attributes(aria_label=title))
 
 
@@ -108,9 +108,10 @@ def downloads(content: Downloads) -> list[Any]:
         button("PNG", data_action="savePng", data_source=content.diagram),
     ]
     return [
+        html.P(content.remark, className="remark") if content.remark else None,
         *map(_download, content.documents),
         html.Div([html.Span([html.Strong("Diagram"), "As shown, with its legend"]), *pictures], className="download"),
-        html.H3("Tables as CSV, in MW and Mvar"),
+        html.H3("Tables"),
         *map(_download, content.tables),
     ]
 

@@ -13,7 +13,7 @@ from .workspace import workspace
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
 <body data-state="loading">
 <noscript>losstrace needs JavaScript to draw the network.</noscript>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
@@ -27,8 +27,6 @@ def page(read_only: bool) -> html.Div:
         [
             _link_message(),
             _answer(),
-            html.Div(id=Id.LESSON),
-            html.Div(id=Id.CHANGES),
             html.Div(id=Id.NOTES),
             workspace(),
         ],
@@ -41,7 +39,7 @@ def page(read_only: bool) -> html.Div:
         [
             *stores,
             _header(read_only),
-            html.Main([_status(), _missing(), first_screen, details]),
+            html.Main([_status(), _missing(), html.Div(id=Id.LESSON), first_screen, details]),
             *dialogs(read_only),
         ]
     )

@@ -11,11 +11,11 @@ from .widgets import attributes, bars, button, chart, icon_button, number_field
 
 
 def inspection(content: Inspection) -> list[Any]:
-    close = icon_button("close", "Clear the selection", data_set='{"element": null}') if content.is_selection else None
+    close = icon_button("close", "Clear the selection", {"element": None}) if content.is_selection else None
     facts = [html.Div([html.Dt(label), html.Dd(value)]) for label, value in content.facts]
     what_if = html.Details([html.Summary("What if…"), *map(edit_form, content.edits)], className="what-if")
     return [
-        html.Div([html.H2(content.title), close], className="inspector-head"),
+        html.Div([html.H2(content.title), close], className="panel-head"),
         html.P(content.subtitle, className="subtitle") if content.subtitle else None,
         html.Dl(facts, className="facts") if facts else None,
         what_if if content.edits else None,

@@ -35,10 +35,9 @@ def change_list(content: ChangeList) -> html.Div:
     ]
     return html.Div(
         [
-            html.Span("What if"),
+            html.Div([html.H2("What if"), button("Undo all", {"change": None}, "link")], className="panel-head"),
             html.Ul(items),
             switch("Show the difference", "diff", "Everything becomes the changed network minus the unchanged one."),
-            button("Undo all", {"change": None}, "link"),
         ],
-        className="strip changes",
+        className="card changes",
     )

@@ -33,8 +33,8 @@ def button(
     return html.Button(label, type="button", className=className, **wiring)
 
 
-def icon_button(icon: str, label: str, **named: Any) -> html.Button:
-    return button(None, className=f"button icon icon-{icon}", aria_label=label, data_help=label, **named)
+def icon_button(icon: str, label: str, changes: Mapping[str, Any] | None = None, **named: Any) -> html.Button:
+    return button(None, changes, f"button icon icon-{icon}", aria_label=label, data_help=label, **named)
 
 
 def choice(label: Any, name: str, value: str, also: Changes | None = None, **named: Any) -> html.Button:
@@ -93,7 +93,8 @@ def refusal(reason: str) -> html.P:
 def bars(content: Bars, heading: Any = html.H3) -> html.Div:
     title = heading([content.title, html.Span(content.unit, className="unit")])
     rows = html.Div([_bar(row) for row in content.rows], className="bar-rows")
-    return html.Div([title, rows, _bar(content.total, "bar total")], className="bars")
+    is_long = any(len(row.label) > 7 for row in content.rows if row.click)
+    return html.Div([title, rows, _bar(content.total, "bar total")], className="bars" + " long-labels" * is_long)
 
 
 def _bar(row: Bar, className: str = "bar") -> Any:

@@ -33,7 +33,8 @@ def workspace() -> html.Div:
     inspector = html.Section(
         id=Id.INSPECTOR, className="card inspector", tabIndex=0, **attributes(aria_label="Inspector")
     )
-    return html.Div([_parties(), _diagram(), inspector], className="workspace")
+    side = html.Div([html.Div(id=Id.CHANGES), inspector], className="side")
+    return html.Div([_parties(), _diagram(), side], className="workspace")
 
 
 def _parties() -> html.Section:

@@ -32,6 +32,11 @@ def base_layout(theme: Theme, height: int, font_size: int = 12) -> dict[str, Any
     }
 
 
+def legend() -> dict[str, Any]:
+    place = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"}
+    return {"showlegend": True, "legend": place | {"itemclick": False, "itemdoubleclick": False}}
+
+
 def axis(theme: Theme, title: str = "", **settings: Any) -> dict[str, Any]:
     return {
         "title": {"text": title, "standoff": 6, "font": {"color": theme.muted}},

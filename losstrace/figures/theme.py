@@ -74,6 +74,11 @@ def party_colour(rank: int) -> str:
     return _hex(np.array(colorsys.hls_to_rgb(golden_turn, 0.42 + 0.1 * (rank % 3), 0.45)) * 255)
 
 
+def legible_on(fill: str) -> str:
+    red, green, blue = (channel / 255 for channel in bytes.fromhex(fill[1:]))
+    return "#000000" if 0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2 > 0.18 else "#ffffff"
+
+
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"

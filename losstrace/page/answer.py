@@ -50,8 +50,8 @@ def _about_party(study: Study, party: str) -> str:
     share, losses = float(party_totals(study)[party]), total_losses(study)
     part = party_part(study, "loss") if "loss" in study.method.tables else pd.Series(dtype=float)
     subject = capital(party_name(party)) if party == NETWORK_PARTY else party
-    if activity := _activity(study, party):
-        subject += f" {activity} and"
+    if does := activity(study, party):
+        subject += f" {does} and"
     of_all = f" ({percent(share, losses)})" if losses > unit.noise else ""
     if abs(share) <= unit.noise:
         claim = f"has no share in the {_lost(study)}"
@@ -78,7 +78,7 @@ def _lost(study: Study) -> str:
     return f"{amount} lost" if study.view.part == "p" else f"reactive losses of {amount}"
 
 
-def _activity(study: Study, party: str) -> str:
+def activity(study: Study, party: str) -> str:
     """produces 228.6 MW, draws 15 Mvar."""
     if party == NETWORK_PARTY:
         return ""
@@ -110,11 +110,12 @@ def _where(study: Study, by_branch: pd.Series, total: float) -> str:
 def _overview(study: Study) -> str:
     circuit, powers, unit = study.point.circuit, device_powers(study), study.power_unit
     losses, totals = total_losses(study), party_totals(study)
+    generated, drawn = powers[circuit.is_generator].sum(), powers[~circuit.is_generator].sum()
     where = _where(study, branch_totals(study, "loss"), losses)
     text = (
         f"{counted(int(circuit.is_generator.sum()), 'generator')} and {counted(int(circuit.is_load.sum()), 'load')}: "
-        f"{unit.text(powers[circuit.is_generator].sum())} is generated, {unit.text(powers[~circuit.is_generator].sum())} "
-        f"is drawn and {study.loss_unit.text(losses)} is lost{where}."
+        f"{unit.text(generated)} is generated, {unit.text(drawn)} is drawn "
+        f"and {study.loss_unit.text(losses)} is lost{where}."
     )
     if len(totals) > 1 and totals.max() > study.loss_unit.noise:
         text += f" The largest share, {study.loss_unit.text(totals.max())}, goes to {party_name(totals.idxmax())}."

@@ -70,11 +70,18 @@ def heatmaps(study: Study) -> Heatmaps:
     return Heatmaps(pairs, branches, side_by_side)
 
 
+def described(study: Study, name: str) -> tuple[str, str]:
+    """A heatmap's title and caption."""
+    party = party_noun(study, name)
+    element = across = "load" if name in ("supply", "pair-loss") else "branch"
+    if study.groups is not None and name in SUMMED_DOWN:
+        across = "place" if study.view.group == "fuel" else party
+    return f"{capital(party)} × {across}", CAPTIONS[name].replace(element, across).format(party=party)
+
+
 def heatmap_chart(study: Study, name: str, width: int) -> Chart:
-    is_pairs, party = name in ("supply", "pair-loss"), party_noun(study, name)
-    are_groups = study.groups is not None and name in SUMMED_DOWN
-    across = "place" if are_groups and study.view.group == "fuel" else party if are_groups else ""
-    title = f"{capital(party)} × {across or ('load' if is_pairs else 'branch')}"
+    is_pairs, are_groups = name in ("supply", "pair-loss"), study.groups is not None and name in SUMMED_DOWN
+    title, caption = described(study, name)
     if reason := lacks(study, name):
         return Chart(title, reason)
     room = int((width - 120) / (NARROWEST_COLUMN * study.font_size))
@@ -82,9 +89,6 @@ def heatmap_chart(study: Study, name: str, width: int) -> Chart:
     if not table.cells.size:
         return Chart(title, f"This network has no {'load' if is_pairs else 'branch'} to show.")
 
-    caption = CAPTIONS[name].format(party=party)
-    if are_groups:
-        caption = caption.replace("each load", f"each {across}").replace("each branch", f"each {across}")
     if study.view.diff:
         caption = f"The change in: {caption[0].lower()}{caption[1:]}"
     elif (table.cells < -table.unit.noise).any():

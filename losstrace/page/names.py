@@ -1,5 +1,7 @@
 """What elements and parties are called in sentences."""
 
+from collections.abc import Sequence
+
 from losstrace.network import NETWORK_PARTY, Network
 from losstrace.page.study import Study
 
@@ -17,7 +19,10 @@ def kind_of(network: Network, element: str) -> str:
 
 def called(network: Network, element: str) -> str:
     """line 1-2, but not line Line 7."""
-    kind = kind_of(network, element)
+    return _with_kind(kind_of(network, element), element)
+
+
+def _with_kind(kind: str, element: str) -> str:
     return element if not kind or element.lower().startswith(kind[:3].lower()) else f"{kind} {element}"
 
 
@@ -42,5 +47,21 @@ def capital(text: str) -> str:
 
 
 def heading(network: Network, element: str) -> str:
-    text = called(network, element)
+    return _heading(kind_of(network, element), element)
+
+
+def headings(network: Network, ids: Sequence[str]) -> dict[str, str]:
+    """For many elements at once, each with the user's own name for it."""
+    found = {}
+    for table in (network.buses, network.branches, network.devices):
+        at = table.index.get_indexer(ids)
+        rows = table.iloc[at[at >= 0]]
+        kinds = rows.type.where(rows.type != "", rows.kind) if "type" in rows else rows.get("kind", ["bus"] * len(rows))
+        for element, kind, name in zip(rows.index, kinds, rows.name, strict=True):
+            found[element] = _heading(kind, element) + (f" ({name})" if name not in ("", element) else "")
+    return found
+
+
+def _heading(kind: str, element: str) -> str:
+    text = _with_kind(kind, element)
     return text if text == element else capital(text)

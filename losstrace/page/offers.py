@@ -42,6 +42,10 @@ def available_layouts(study: Study) -> tuple[str, ...]:
     return study.keep("layouts", "", find)
 
 
+def layout_of(study: Study) -> str:
+    return study.view.layout or available_layouts(study)[0]
+
+
 def unavailable(study: Study) -> dict[tuple[str, str], str]:
     """By parameter and value, why that choice cannot be made."""
     view, method = study.view, study.method

@@ -118,11 +118,9 @@ def _branches(study: Study, ids: pd.Index) -> Layer:
         scale, shown = _scale(study, name, values, totals)
     else:
         scale, shown = Scale.fitted(study.theme, unit, values), values
-    widths = THINNEST + (THICKEST - THINNEST) * abs(scale.strengths(shown))
-    directions = _at(_directions(study), ids)
-    arrows = np.sign(directions) * (abs(directions) > max(2e-3 * abs(directions).max(initial=0), 1e-9))
+    arrows = arrows_of(_at(directions(study), ids))
     closed = study.keep("closed", SOLVED, lambda: _closed_branches(study))
-    columns = (scale.colours(shown), widths.round(1).tolist(), arrows.tolist(), scale.texts(shown), _at(closed, ids))
+    columns = (scale.colours(shown), line_widths(scale, shown), arrows, scale.texts(shown), _at(closed, ids))
     whole = totals.tolist() if is_split(study) else [None] * len(ids)
     marks = {
         branch: Mark(colour, width, int(arrow * is_closed), text, dead=not is_closed, value=value, total=total)
@@ -136,17 +134,27 @@ def _branches(study: Study, ids: pd.Index) -> Layer:
     return Layer(marks, scale.legend(caption, sign_remark * scale.is_signed, arrow_remark), caption, unit.symbol)
 
 
+def line_widths(scale: Scale, values: Floats) -> list[float]:
+    return list((THINNEST + (THICKEST - THINNEST) * abs(scale.strengths(values))).round(1).tolist())
+
+
+def arrows_of(flows: Floats) -> list[int]:
+    """1 or -1 by the sign, and 0 where next to nothing flows."""
+    is_felt = abs(flows) > max(2e-3 * abs(flows).max(initial=0), 1e-9)
+    return list((np.sign(flows) * is_felt).astype(int).tolist())
+
+
 def _closed_branches(study: Study) -> pd.Series:
     branches = study.point.circuit.branches
     return (~branches.from_open & ~branches.to_open).astype(float)
 
 
-def _directions(study: Study) -> pd.Series:
+def directions(study: Study) -> pd.Series:
     """By branch, positive where the power in view goes from the from end to the to end."""
     point, index = study.point, study.point.circuit.branches.index
     present = study.but(diff=False)
     if not is_split(study):
-        return pd.Series(study.part_of(point.power_from - point.power_to), index)
+        return branch_totals(present, "flow") * flow_signs(present)
     if study.view.show == "current":
         return party_part(present, "current") * flow_signs(present.but(part="p"))
     if "flow" in study.method.tables:

@@ -5,12 +5,14 @@ from dataclasses import replace
 from losstrace.errors import LosstraceError
 from losstrace.examples import EXAMPLES
 from losstrace.ids import NOBODY
+from losstrace.lessons import find_lesson
 from losstrace.methods import DEFAULT_METHOD
 from losstrace.network import NETWORK_PARTY
 from losstrace.page.measures import party_totals
 from losstrace.page.names import kind_of
 from losstrace.page.offers import available_groupings, available_layouts, unavailable
 from losstrace.page.study import Screen, Study, Workspace
+from losstrace.page.sweep import is_sweepable
 from losstrace.page.view import DEFAULTS, View
 
 
@@ -19,7 +21,7 @@ def open_link(query: str, workspace: Workspace, screen: Screen, lenient: bool = 
 
     What cannot be computed is refused or, if `lenient`, left out. An unknown network is always refused.
     """
-    view, notices = View.parse(query)
+    view, notices = _with_lesson(query, workspace)
     network = view.network or workspace.first_network
     usual_method = EXAMPLES[network].method if network in EXAMPLES else DEFAULT_METHOD
     view = replace(view, network=network, method=view.method or usual_method, diff=view.diff and bool(view.change))
@@ -47,6 +49,23 @@ def open_link(query: str, workspace: Workspace, screen: Screen, lenient: bool = 
     return study, notices
 
 
+def _with_lesson(query: str, workspace: Workspace) -> tuple[View, list[str]]:
+    """A link that names a lesson and no network starts from the step's own view."""
+    view, notices = View.parse(query)
+    if not view.lesson:
+        return replace(view, step=1), notices
+    try:
+        steps = find_lesson(view.lesson, workspace.lessons).steps
+    except LosstraceError as error:
+        return replace(view, lesson="", step=1), [*notices, str(error)]
+    number = min(view.step, len(steps))
+    if not view.network:
+        view, notices = View.parse(f"{steps[number - 1].view}&{query.removeprefix('?')}")
+    if view.step > number:
+        notices.append(f"The lesson has no step {view.step}, so its last is shown.")
+    return replace(view, step=number), notices
+
+
 def _settle_elements(study: Study, notices: list[str]) -> Study:
     view, network = study.view, study.network
     if view.element and not kind_of(network, view.element):
@@ -55,6 +74,9 @@ def _settle_elements(study: Study, notices: list[str]) -> Study:
     if view.reference and view.reference not in study.point.circuit.buses.index:
         notices.append(f"There is no live bus “{view.reference}”, so loss factors refer to the slack.")
         study = study.but(reference="")
+    if view.sweep and not is_sweepable(study, view.sweep):
+        notices.append(f"“{view.sweep}” is not a running generator whose output can be set, so it is not swept.")
+        study = study.but(sweep="", sweep_from=0.0, sweep_to=0.0)
     return study
 
 

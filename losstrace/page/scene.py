@@ -5,7 +5,7 @@ from typing import Any
 
 from losstrace.examples import EXAMPLES
 from losstrace.page.answer import balance, sentence
-from losstrace.page.offers import available_groupings, available_layouts, unavailable
+from losstrace.page.offers import available_groupings, layout_of, unavailable
 from losstrace.page.paint import Layer
 from losstrace.page.picture import Picture, picture
 from losstrace.page.study import Study
@@ -18,7 +18,7 @@ def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
     buses = study.network.buses
     return {
         "query": view.query(),
-        "state": view.texts() | {"layout": view.layout or available_layouts(study)[0], "side": study.side},
+        "state": view.texts() | {"layout": layout_of(study), "side": study.side},
         "otherLabels": {
             "network": study.original.network.name,
             "load_share": f"Loads pay {100 * view.load_share:.4g}%",
@@ -31,13 +31,13 @@ def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
         "limits": method.limits,
         "balance": asdict(balance(study)),
         "diagram": {
-            "key": shown.key,
-            "frame": shown.frame,
-            "elements": None if shown.key == drawing_held else shown.elements(),
-            "roomy": shown.drawing.roomy,
+            "key": shown.sketch.key,
+            "frame": shown.sketch.frame,
+            "elements": None if shown.sketch.key == drawing_held else shown.sketch.elements,
+            "roomy": shown.sketch.drawing.roomy,
             "scope": shown.scope,
             "colours": {"ink": theme.ink, "paper": theme.paper, "muted": theme.muted},
-            "bounds": shown.bounds,
+            "bounds": shown.sketch.bounds,
             "isOverview": shown.is_overview,
             "layers": [{"kind": kind} | _layer(layer) for kind, layer in shown.layers.items()],
             "selected": buses.node[view.element] if view.element in buses.index else view.element,
@@ -75,7 +75,7 @@ def _choosable(study: Study, shown: Picture) -> list[tuple[str, str]]:
     loads = shares.source.parties if study.method.charges == "both" else ()
     if shares.sink and (study.side == "sink" or study.is_blended):
         loads = shares.sink.parties
-    devices = shown.drawing.devices
+    devices = shown.sketch.drawing.devices
     ids = [device.id for device in devices]
     parties = ids if study.groups is None else study.groups.parties.reindex(ids)
     return [

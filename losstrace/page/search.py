@@ -5,7 +5,7 @@ from heapq import nsmallest
 
 from losstrace.figures.bars import Changes
 from losstrace.page.names import kind_of
-from losstrace.page.offers import available_layouts
+from losstrace.page.offers import layout_of
 from losstrace.page.study import Study
 from losstrace.page.view import WHOLE_LAYOUTS
 
@@ -60,7 +60,7 @@ def _entries(study: Study) -> list[tuple[str, str, str]]:
 
 def _match(study: Study, element: str, name: str) -> Match:
     click: dict[str, str | None] = {"element": element}
-    if (study.view.layout or available_layouts(study)[0]) not in WHOLE_LAYOUTS:
+    if layout_of(study) not in WHOLE_LAYOUTS:
         click["layout"] = "nearby"
     is_generator = element in study.network.devices.index and study.network.devices.kind[element] == "generator"
     if is_generator and element in study.by_party.shares.source.parties:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -39,6 +40,7 @@ class Workspace:
 
     networks: Networks
     first_network: str = DEFAULT_EXAMPLE  # for a link that names none
+    lessons: Path | None = None  # a teacher's own
     kept: Cache[tuple[int, Any]] = field(default_factory=lambda: Cache(KEPT_BUSES, lambda entry: entry[0]))
 
 

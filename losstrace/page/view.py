@@ -25,7 +25,11 @@ CHOICES: Mapping[str, tuple[str, ...]] = {
     "rows": ("branches", "loads"),
     "theme": ("light", "dark"),
 }
-RANGES: Mapping[str, tuple[float, float]] = {"load_share": (0, 1), "price": (-1e9, 1e9), "step": (1, 999)}
+RANGES: Mapping[str, tuple[float, float]] = {
+    "load_share": (0, 1),
+    "step": (1, 999),
+    **dict.fromkeys(("price", "sweep_from", "sweep_to"), (-1e9, 1e9)),
+}
 LONGEST_TEXT: Mapping[str, int] = {"title": 120, "comment": 600}
 FLAGS = {"1": True, "true": True, "0": False, "false": False}
 
@@ -60,6 +64,8 @@ class View:
     sort: str = ""
     price: float = 0.0
     sweep: str = ""
+    sweep_from: float = 0.0
+    sweep_to: float = 0.0  # equal to the other: the page chooses
     lesson: str = ""
     step: int = 1
     theme: str = ""
