@@ -10,6 +10,7 @@ __all__ = [
     "LosstraceError",
     "allocate",
     "load",
+    "loss_factors",
     "modify",
     "solve",
 ]
@@ -17,6 +18,7 @@ __all__ = [
 if TYPE_CHECKING:
     from losstrace.allocation import allocate
     from losstrace.changes import modify
+    from losstrace.factors import loss_factors
     from losstrace.methods import METHODS
     from losstrace.powerflow import solve
     from losstrace.readers import load
@@ -26,6 +28,7 @@ else:
         "METHODS": "methods",
         "allocate": "allocation",
         "load": "readers",
+        "loss_factors": "factors",
         "modify": "changes",
         "solve": "powerflow",
     }

@@ -28,7 +28,7 @@ def solve(network: Any, *, q_limits: bool = False) -> OperatingPoint:
     network = load(network)
     circuit, notes = build_circuit(network)
     devices, base = circuit.devices, network.base_mva
-    constant, per_volt, per_volt_squared = _injections(circuit, base)
+    constant, per_volt, per_volt_squared = injection_terms(circuit, base)
     held = circuit.holds_voltage
     q_min, q_max = (circuit.sum_by_node(np.where(held, devices[q] / base, 0)) for q in ("q_min", "q_max"))
     magnitude, angle = _set_points(circuit)
@@ -69,7 +69,7 @@ def solve(network: Any, *, q_limits: bool = False) -> OperatingPoint:
     raise PowerFlowError(explain_failure(network, circuit, attempt.mismatch, limits_bind))
 
 
-def _injections(circuit: Circuit, base: float) -> tuple[Complexes, Complexes, Complexes]:
+def injection_terms(circuit: Circuit, base: float) -> tuple[Complexes, Complexes, Complexes]:
     """Each device injects a + b|V| + c|V|^2, apart from what the solution decides."""
     d = circuit.devices
     sign = np.where(circuit.is_generator, 1, -1) / base

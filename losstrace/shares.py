@@ -8,6 +8,8 @@ import pandas as pd
 from scipy.sparse.linalg import LinearOperator
 
 from losstrace.circuit import Complexes, Floats, Positions
+from losstrace.network import NETWORK_PARTY
+from losstrace.steps import Step
 
 POWER_TABLES = frozenset({"supply", "flow", "loss", "pair-loss"})  # in MVA; the others stay in per unit
 BLOCK_CELLS = 1_000_000  # of working memory, whatever the table's size
@@ -58,3 +60,11 @@ class Shares:
     source: Side  # the only side, unless the method traces both ways
     sink: Side | None = None
     notes: tuple[str, ...] = ()
+    # A method's own kinds of loss: a label for readers, and the parties whose totals make it up.
+    split: Mapping[str, pd.Index] = field(default_factory=dict)
+    # Forms dense matrices, so call it only for small networks.
+    working: Callable[[], tuple[Step, ...]] = tuple
+
+
+def and_network(ids: pd.Index) -> pd.Index:
+    return pd.Index(np.append(ids.to_numpy(), NETWORK_PARTY), dtype=object, copy=False)

@@ -1,0 +1,90 @@
+"""Proportional sharing of active and reactive power: Bialek (1996); Todorovski and Rajičić (2024)."""
+
+import numpy as np
+
+from losstrace.circuit import Complexes, Floats, Positions
+from losstrace.methods.method import Method
+from losstrace.methods.mixing import Mix, negligible, positive
+from losstrace.methods.tracing import Part, Tracing, along, at_ends, power_roles
+from losstrace.methods.working import power_table, sharing_steps
+from losstrace.point import OperatingPoint
+from losstrace.shares import Shares
+from losstrace.steps import Step
+
+TABLES = ("supply", "flow", "loss", "pair-loss")
+
+
+def share_out(point: OperatingPoint) -> Shares:
+    c, floor = point.circuit, negligible(point)
+    nodes, power = at_ends(point)
+    charging = _charging(point, nodes, power)
+
+    def traced(name: str, unit: str, axis: complex, entering: Floats, injected: Floats, charged: Floats) -> Part:
+        taken, delivered = positive(entering, floor[nodes]), positive(-entering, floor[nodes])
+        forward = taken[:, 0] > 0
+        passes = np.where(forward, delivered[:, 1] > 0, (taken[:, 1] > 0) & (delivered[:, 0] > 0))[:, None]
+        sender, receiver = along(nodes, forward)
+        # Where nothing passes, the branch is itself the source of what it delivers and the sink of what it takes.
+        upstream = np.where(passes, sender[:, None], np.where(delivered > 0, c.size, nodes))
+        downstream = np.where(passes, receiver[:, None], np.where(taken > 0, c.size, nodes))
+        sources = Mix(
+            c,
+            np.append(upstream, np.full(c.size, c.size)),
+            np.append(nodes, np.arange(c.size)),
+            np.append(delivered, positive(charged, floor)),
+            positive(injected, floor[c.device_node]),
+        )
+        sinks = Mix(c, downstream.ravel(), nodes.ravel(), taken.ravel(), positive(-injected, floor[c.device_node]))
+        return Part(name, unit, point.base_mva, axis * entering, upstream, sources, downstream, sinks)
+
+    charged = c.sum_by_node(charging.ravel(), nodes.ravel())
+    parts = (
+        traced("active power", "MW", 1, power.real, point.injection.real, np.zeros(c.size)),
+        traced("reactive power", "Mvar", 1j, power.imag + charging, point.injection.imag, charged),
+    )
+    tracing = Tracing(point, parts, -1j * charging, *power_roles(point))
+    source, sink = tracing.side("source", TABLES), tracing.side("sink", TABLES)
+
+    def working() -> tuple[Step, ...]:
+        flow = "the power that arrives over the branch; line charging arrives from `network`"
+        last = Step(
+            "Loads and losses take the mix",
+            "A load has the mix of its bus, and a branch's loss that of the bus that feeds it. The same steps "
+            "against the flow give each load's fraction K′ at the bus that the branch feeds.",
+            (
+                r"P_{l,k} = K_{kl}\, P_l",
+                r"\Delta P_{i \to j,k} = K_{ki}\, \Delta P_{i \to j}",
+                r"\Delta P_{i \to j,l} = K'_{lj}\, \Delta P_{i \to j}",
+            ),
+            (
+                power_table(point, source, "supply", "Supply"),
+                power_table(point, source, "loss", "Losses by source"),
+                power_table(point, sink, "loss", "Losses by consumer"),
+            ),
+        )
+        return (*sharing_steps(point, parts, source, flow), last)
+
+    return Shares(source, sink, working=working)
+
+
+def _charging(point: OperatingPoint, nodes: Positions, power: Complexes) -> Floats:
+    """By branch and end, the reactive power that the branch's capacitance gives."""
+    c = point.circuit
+    susceptance = np.column_stack([c.branches.b_from.to_numpy() / abs(c.tap) ** 2, c.branches.b_to.to_numpy()])
+    is_open = (c.y_ft == 0)[:, None]  # all of it then arrives at the live end
+    return np.where(is_open, -power.imag, susceptance * (abs(point.voltage) ** 2)[nodes]).clip(min=0)
+
+
+METHOD = Method(
+    name="proportional",
+    title="Proportional sharing",
+    summary="Power is followed along its flow, and what leaves a bus is taken to have the same mix of generators "
+    "as what enters it.",
+    source="Bialek (1996); Singh; Todorovski and Rajičić (2024)",
+    tables=TABLES,
+    limits="The mixing is a convention that no measurement can confirm. Nobody is credited for relieving a line, "
+    "and active losses caused by reactive flow go to those who send active power.",
+    charges="either",
+    signed=False,
+    share_out=share_out,
+)
