@@ -1,12 +1,9 @@
 """Where an exported result came from: enough for someone else to get it again."""
 
-import tomllib
 from collections.abc import Iterable
-from functools import cache
-from importlib import metadata
-from pathlib import Path
 
 from losstrace.allocation import Allocation
+from losstrace.version import version
 from losstrace.words import counted
 
 Rows = Iterable[tuple[str, str]]
@@ -36,17 +33,6 @@ def provenance(result: Allocation, extra: Rows = ()) -> list[tuple[str, str]]:
         ("Difference", _power(allocated - point.losses, ".2g")),
     ]
     return [(label, text) for label, text in rows if text]
-
-
-@cache
-def version() -> str:
-    """A checkout that is not installed has no metadata, but has the project's file."""
-    project = Path(__file__).parents[2] / "pyproject.toml"
-    if project.is_file():
-        described = tomllib.loads(project.read_text(encoding="utf-8")).get("project", {})
-        if described.get("name") == "losstrace":
-            return str(described["version"])
-    return metadata.version("losstrace")
 
 
 def _power(value: complex, digits: str) -> str:

@@ -54,6 +54,13 @@ class Extract:
         point = self.result.point
         return point.amperes_per_unit[point.circuit.branches.index.get_indexer(self.rows)]
 
+    @property
+    def units(self) -> tuple[Floats, tuple[str, str]]:
+        """For showing it: each row's factor and the two parts' labels. Currents are amperes if all can be."""
+        if self.name == "current" and np.isfinite(self.amperes_per_unit).all():
+            return self.amperes_per_unit, ("real A", "imag A")
+        return np.ones(len(self.rows)), ("MW", "Mvar") if self.name in POWER_TABLES else ("real pu", "imag pu")
+
     def blocks(self, progress: Progress | None = None) -> Iterator[tuple[slice, Complexes]]:
         """A few rows at a time, with their place among `rows`."""
         columns = self._table.parties.get_indexer(self.parties)
@@ -81,17 +88,24 @@ class Extract:
             yield zip(elements, parties * len(block), *(part.ravel().tolist() for part in numbers), strict=True)
 
 
+def party_totals(result: Allocation, side: str | None = None) -> pd.Series:
+    """Complex MVA by party. A side's totals are what it would pay if it paid everything."""
+    return result.totals if side is None else pd.Series(result.side_totals(side), result.side(side).parties)
+
+
 def totals_rows(
     result: Allocation, parties: Iterable[str] | None = None, side: str | None = None
 ) -> list[tuple[str, str, str, float, float]]:
-    """Rows under TOTALS_HEADER. A side's totals are what it would pay if it paid everything."""
-    totals = result.totals if side is None else pd.Series(result.side_totals(side), result.side(side).parties)
+    """Rows under TOTALS_HEADER."""
+    totals = party_totals(result, side)
     devices = result.point.network.devices
     is_grouped = not totals.index.drop(NETWORK_PARTY, errors="ignore").isin(devices.index).all()
     if parties is not None:
         wanted = list(dict.fromkeys(parties))
         if unknown := [repr(party) for party in wanted if party not in totals.index]:
-            raise LosstraceError(f"Not a party here: {listed(unknown)}. The parties are {listed(totals.index)}.")
+            has_other_side = side is None and result.shares.sink is not None and result.load_share in (0, 1)
+            hint = " For one that is not charged, name its side or change the load share." * has_other_side
+            raise LosstraceError(f"Not a party here: {listed(unknown)}. The parties are {listed(totals.index)}.{hint}")
         totals = totals[wanted]
     described = (devices[:0] if is_grouped else devices)[["kind", "bus"]].reindex(totals.index)
     kinds = described.kind.fillna("group").where(totals.index != NETWORK_PARTY, NETWORK_PARTY)

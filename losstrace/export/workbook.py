@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-import numpy as np
 import pandas as pd
 
 from losstrace.allocation import Allocation
 from losstrace.errors import LosstraceError
 from losstrace.export.origin import Rows, provenance
 from losstrace.export.tables import TOTALS_HEADER, Extract, Progress, TooLarge, check_size, totals_rows
-from losstrace.shares import POWER_TABLES
 from losstrace.spreadsheet import MOST_SHEET_COLUMNS, Row, Sheet, write_xlsx
 from losstrace.words import listed
 
@@ -91,11 +89,7 @@ def _frame_sheet(name: str, frame: pd.DataFrame) -> Sheet:
 
 def _table_sheets(extract: Extract, progress: Progress | None) -> Iterator[Sheet]:
     """One sheet for each of the two parts of the complex cells, elements down and parties across."""
-    scale, units = np.ones(len(extract.rows)), ("real pu", "imag pu")
-    if extract.name in POWER_TABLES:
-        units = ("MW", "Mvar")
-    elif extract.name == "current" and np.isfinite(extract.amperes_per_unit).all():
-        scale, units = extract.amperes_per_unit, ("real A", "imag A")
+    scale, units = extract.units
 
     def rows(part: str, told: Progress | None) -> Iterator[Row]:
         for place, block in extract.blocks(told):

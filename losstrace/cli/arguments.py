@@ -1,0 +1,106 @@
+"""The commands' arguments and help. The library checks the values, as it alone knows the methods and tables."""
+
+from argparse import ArgumentParser
+
+from losstrace.version import version
+
+FORMATS = ("text", "csv", "json")
+
+
+def parser() -> ArgumentParser:
+    main = ArgumentParser(
+        prog="losstrace",
+        description="Which generator supplies which load, over which lines, and who causes the losses.",
+        epilog="Try `losstrace allocate six-bus`. `losstrace-dashboard` shows the same in a browser.",
+        allow_abbrev=False,
+    )
+    main.add_argument("--version", action="version", version=f"losstrace {version()}")
+    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary, add_arguments in (
+        ("allocate", "share out a network's losses, or show one of the tables behind the shares", _allocate),
+        ("compare", "show every party's share under every method", _compare),
+        ("report", "write a review report as one HTML file", _report),
+        ("convert", "write a network as a plain workbook or CSV files", _convert),
+        ("template", "write a workbook to fill in with your own network", _template),
+        ("examples", "list the networks that open by name", None),
+        ("methods", "list the methods, with their tables and limits", None),
+    ):
+        description = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        if add_arguments:
+            add_arguments(command)
+    return main
+
+
+def _allocate(command: ArgumentParser) -> None:
+    _solving(command)
+    _sharing(command)
+    add = command.add_argument
+    add("--table", metavar="T", help="supply, flow, current, loss, pair-loss or voltage, in place of the totals")
+    add("--party", metavar="ID", action="append", help="only this party or group; repeat it for several")
+    add("--side", choices=("source", "sink"), help="trace from the generators or to the loads, if the method can")
+    _output(command, "; FILE.xlsx is a workbook of all tables")
+
+
+def _compare(command: ArgumentParser) -> None:
+    _solving(command)
+    add = command.add_argument
+    add("--method", metavar="M", action="append", help="only this method; repeat it for several (default: all)")
+    _load_share(command)
+    add("--price", metavar="X", type=float, help="of a MWh of losses, to show each share as a cost per hour too")
+    _output(command)
+
+
+def _report(command: ArgumentParser) -> None:
+    _solving(command)
+    _sharing(command)
+    add = command.add_argument
+    add("--party", metavar="ID", default="", help="the party or group that the diagram shows")
+    add("--title", metavar="TEXT", default="", help="the report's heading")
+    add("--comment", metavar="TEXT", default="", help="a paragraph under the heading")
+    add("-o", "--output", metavar="FILE", required=True, help="the HTML file to write")
+
+
+def _convert(command: ArgumentParser) -> None:
+    _network(command)
+    command.add_argument(
+        "output", metavar="OUT", help="NAME.xlsx, NAME.zip for CSV files, or NAME for a folder of them"
+    )
+
+
+def _template(command: ArgumentParser) -> None:
+    command.add_argument("output", metavar="OUT", help="the workbook to write, such as network.xlsx")
+
+
+def _network(command: ArgumentParser) -> None:
+    command.add_argument("network", metavar="NETWORK", help="a file, a folder of CSV files, or an example's name")
+
+
+def _solving(command: ArgumentParser) -> None:
+    _network(command)
+    command.add_argument(
+        "--change",
+        metavar="C",
+        action="append",
+        default=[],
+        help="what if: G2:p=80, L4:q=20, G2:v=1.03, 1-2:off, 1-2:on, 4:add-generator=10,2, 4:add-load=5,1 or "
+        "loads:scale=1.1; repeat it for several",
+    )
+    command.add_argument("--q-limits", action="store_true", help="keep generators within their reactive limits")
+
+
+def _sharing(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--method", metavar="M", default="superposition", help="see `losstrace methods` (default: %(default)s)")
+    _load_share(command)
+    add("--group", metavar="BY", default="", help="gather the parties by zone, area, voltage or fuel")
+
+
+def _load_share(command: ArgumentParser) -> None:
+    explained = "the part that loads pay, from 0 (the default) to 1, where a method can charge either side"
+    command.add_argument("--load-share", metavar="X", type=float, default=0.0, help=explained)
+
+
+def _output(command: ArgumentParser, more: str = "") -> None:
+    command.add_argument("--format", choices=FORMATS, help="default: by the ending of FILE, or else text")
+    command.add_argument("-o", "--output", metavar="FILE", help=f"write to this file, not to standard output{more}")

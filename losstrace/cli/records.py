@@ -1,0 +1,34 @@
+"""Results as JSON: what they are of, then their rows, written as they are computed."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from losstrace.point import OperatingPoint
+from losstrace.version import version
+
+Batches = Iterable[Iterable[Sequence[Any]]]
+
+
+def json_pieces(point: OperatingPoint, about: Mapping[str, Any], header: Sequence[str], rows: Batches) -> Iterator[str]:
+    """One object, whose `rows` have the columns of the CSV as their keys."""
+    head = {
+        "version": version(),
+        "network": point.network.name,
+        "checksum": point.network.checksum or None,
+        "changes": point.network.changes,
+        "q_limits": point.q_limits,
+        "losses": power(point.losses),
+        **about,
+    }
+    yield "{\n" + "".join(f' "{key}": {json.dumps(value)},\n' for key, value in head.items()) + ' "rows": ['
+    separator = ""
+    for batch in rows:
+        if records := [dict(zip(header, row, strict=True)) for row in batch]:
+            yield f"{separator}\n  " + json.dumps(records, allow_nan=False)[1:-1]
+            separator = ","
+    yield "\n ]\n}\n"
+
+
+def power(value: complex) -> dict[str, float]:
+    return {"p_mw": value.real + 0.0, "q_mvar": value.imag + 0.0}

@@ -1,0 +1,104 @@
+"""An allocation as lines for people to read."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from losstrace.allocation import Allocation
+from losstrace.cli.columns import Column, figures, grid, note_lines, panels, paragraph
+from losstrace.export.tables import Extract, check_size, party_totals, totals_rows
+from losstrace.groups import SUMMED_DOWN
+from losstrace.shares import POWER_TABLES
+from losstrace.units import MINUS, Unit, loss_unit, percent, power_unit
+from losstrace.words import counted
+
+MOST_TEXT_CELLS = 200_000
+MEANINGS = {
+    "supply": "the power that each device draws",
+    "flow": "the power entering each branch at its from end",
+    "current": "the current entering each branch at its from end",
+    "loss": "each branch's loss",
+    "pair-loss": "the loss caused between it and each device that draws power",
+    "voltage": "each bus's voltage",
+}
+
+
+def totals_lines(result: Allocation, parties: Sequence[str] | None, side: str | None) -> Iterator[str]:
+    """The largest share first. The parties not asked for are one row, so that the column still adds up."""
+    point, everyone = result.point, party_totals(result, side)
+    rows = sorted(totals_rows(result, parties, side), key=lambda row: -row[3])
+    ids, kinds, buses = ([str(row[place]) for row in rows] for place in range(3))
+    named = point.network.devices.name.reindex(ids, fill_value="")
+    names = [name if bus and name != party else "" for party, name, bus in zip(ids, named, buses, strict=True)]
+    others = everyone.drop(ids)
+    more = {counted(len(others), "other"): others.sum()} if len(others) else {}
+    more |= {"Sum of the shares": everyone.sum(), "Power flow's losses": point.losses}
+    values = np.array([*(complex(p, q) for *_, p, q in rows), *more.values()])
+
+    p_unit, q_unit = loss_unit(point, "p"), loss_unit(point, "q")
+    shares = [percent(value, point.losses.real, p_unit.noise / p_unit.factor) for value in values.real[:-1]]
+    described = {"Name": names, "Kind": kinds, "Bus": buses}
+    columns = [
+        Column("Party", [*ids, *more], is_numeric=False),
+        *(Column(title, cells + [""] * len(more), False) for title, cells in described.items() if any(cells)),
+        Column(f"P ({p_unit.symbol})", figures(values.real, p_unit)),
+        Column(f"Q ({q_unit.symbol})", figures(values.imag, q_unit)),
+        Column("Of P", [*shares, ""]),
+    ]
+    yield from _heading(result, "Each party's share of the losses", side)
+    yield from ("", *grid(columns, footers=2))
+    yield from note_lines(result.notes)
+
+
+def table_lines(extract: Extract) -> Iterator[str]:
+    """One party's two parts side by side, or else a block for each part with the parties across."""
+    advice = "Choose parties with --party, gather them with --group, or write it all with -o FILE.csv."
+    check_size([extract], MOST_TEXT_CELLS, advice)
+    result, name = extract.result, extract.name
+    scale, symbols = extract.units
+    cells = result.table(name, extract.parties, side=extract.side).to_numpy() * scale[:, None]
+    elements, parties = list(extract.rows), list(extract.parties)
+    if footers := int(name in SUMMED_DOWN):
+        cells, elements = np.vstack([cells, cells.sum(axis=0)]), [*elements, "Sum"]
+    if len(parties) > 1:
+        cells, parties = np.column_stack([cells, cells.sum(axis=1)]), [*parties, "Sum"]
+    if name in POWER_TABLES:
+        units = [(loss_unit if "loss" in name else power_unit)(result.point, part) for part in "pq"]
+        titles = [f"{part} ({unit.symbol})" for part, unit in zip("PQ", units, strict=True)]
+    else:
+        units, titles = [Unit(symbol, noise=1e-9) for symbol in symbols], [s[0].upper() + s[1:] for s in symbols]
+    parts = list(zip(titles, units, (cells.real, cells.imag), strict=True))
+
+    whose = f"{parties[0]}'s" if len(parties) == 1 else "Each party's"
+    yield from _heading(result, f"{whose} part of {MEANINGS[name]}", extract.side)
+    if len(parties) == 1:
+        columns = [Column(title, figures(values[:, 0], unit)) for title, unit, values in parts]
+        yield from ("", *grid([Column("Element", elements, is_numeric=False), *columns], footers))
+    else:
+        for title, unit, values in parts:
+            largest = abs(values).max(initial=0)
+            columns = [Column(party, figures(values[:, k], unit, largest)) for k, party in enumerate(parties)]
+            yield from ("", *panels(Column(title, elements, is_numeric=False), columns, footers))
+    yield from ("", *paragraph(_balance(result, extract.side)))
+    yield from note_lines(result.notes)
+
+
+def _heading(result: Allocation, subject: str, side: str | None) -> Iterator[str]:
+    method, share = result.method, result.load_share
+    terms = [f"Method: {method.name}", *(["Reactive limits are enforced"] if result.point.q_limits else [])]
+    if side is not None and result.shares.sink is not None:
+        terms.append(f"The {side} side, as if it paid everything")
+    elif method.charges == "either":
+        terms.append(f"Generators pay {100 * (1 - share):g}% of the losses and loads {100 * share:g}%")
+    yield from paragraph(f"{subject}, in {result.point.network.name}")
+    yield from paragraph(". ".join(terms) + ".")
+
+
+def _balance(result: Allocation, side: str | None) -> str:
+    def power(value: complex) -> str:
+        units = (loss_unit(result.point, part) for part in "pq")
+        texts = (unit.text(part * unit.factor, 5) for unit, part in zip(units, (value.real, value.imag), strict=True))
+        return " and ".join(texts).replace(MINUS, "-")
+
+    shares = complex(party_totals(result, side).sum())
+    return f"The power flow's losses are {power(result.point.losses)}; all shares add up to {power(shares)}."
