@@ -2,7 +2,7 @@
 
 import os
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from secrets import token_hex
 from tempfile import TemporaryDirectory
@@ -20,13 +20,18 @@ from losstrace.words import listed
 # Without its byte-order mark, Excel reads UTF-8 as a Windows code page.
 CSV_ENCODING = "utf-8-sig"
 
-_ADVICE = (
-    "Replace the example rows with your network, one row for each element. Delete the rows that you do not need.",
-    "The header names the unit. Change it to suit your data, or add any column that is listed below.",
-    "Powers are the total of three phases, voltages are line to line, and impedances are per phase.",
-    "One generator must be the slack: usually the connection to the grid above.",
-    "Select a cell to see what its column means. Start a column's or a sheet's name with # to set it aside.",
-)
+_TEMPLATE_ADVICE = {
+    "Your network": "Replace the example rows of the other sheets with your own, one row for each element.",
+    "Left over": "Delete the example rows that you do not need. A sheet without rows is fine.",
+    "Results": "Save the workbook, then upload it in losstrace, or run: losstrace allocate FILE.xlsx",
+}
+_ADVICE = {
+    "Units": "The header names the unit. Change it to suit your data, such as P (kW) for P (MW).",
+    "Three phases": "Powers are the total of three phases, voltages are line to line, impedances are per phase.",
+    "Slack": "One generator must be the slack: usually the connection to the grid above.",
+    "Columns": "Add any that is listed below, with its unit in brackets. Select a cell to see what it means.",
+    "Your own notes": "Start a column's or a sheet's name with # to set it aside.",
+}
 
 
 def write_plain(network: Network, path: str | os.PathLike[str]) -> None:
@@ -64,7 +69,7 @@ def _write_file(sheets: Sequence[Sheet], target: Path, zipped_csv: bool) -> None
                         text = csv_text(sheet.header, sheet.rows)
                         archive.writestr(_file_name(sheet.name), text.encode(CSV_ENCODING))
             else:
-                write_xlsx(stream, [*sheets, _help_sheet(_ADVICE[1:])])
+                write_xlsx(stream, [*sheets, _help_sheet(_ADVICE)])
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
@@ -95,18 +100,18 @@ def _write_folder(sheets: Sequence[Sheet], folder: Path) -> None:
 
 def template() -> bytes:
     """A workbook with a small 20 kV network to overwrite, and a sheet that explains every column."""
-    return xlsx_bytes([_help_sheet(_ADVICE), *_example_sheets()])
+    return xlsx_bytes([_help_sheet(_TEMPLATE_ADVICE | _ADVICE), *_example_sheets()])
 
 
-def _help_sheet(advice: Sequence[str]) -> Sheet:
-    rows: list[tuple[str, ...]] = [("", "", sentence) for sentence in advice]
+def _help_sheet(advice: Mapping[str, str]) -> Sheet:
+    rows: list[tuple[str, ...]] = [("All", topic, sentence) for topic, sentence in advice.items()]
     for layout in SHEETS:
         rows.append(())
         for field in layout.fields:
             choices = f" Write {listed(field.choices, last='or')}." if field.choices else ""
             units = f" ({listed(field.units, last='or')})" if any(field.units) else ""
             rows.append((layout.title, field.title + units, field.meaning + choices))
-    return Sheet(HELP_SHEET, ["Sheet", "Column", "Meaning"], rows)
+    return Sheet(HELP_SHEET, ["Sheet", "Topic or column", "Explanation"], rows)
 
 
 def _example(layout: SheetFormat, columns: str, *rows: tuple[object, ...]) -> Sheet:

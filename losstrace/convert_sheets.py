@@ -40,7 +40,7 @@ def network_sheets(network: Network) -> list[Sheet]:
             (plain.SHUNTS, _shunts(devices[devices["kind"] == "shunt"], prefix)),
             (plain.SWITCHES, _switches(network.buses)),
             (plain.SETTINGS, {("base", "MVA"): [network.base_mva]}),
-            (plain.CAVEATS, {("caveat", ""): np.array(network.notes, dtype=object)}),
+            (plain.CAVEATS, {("caveat", ""): np.array(_caveats(network), dtype=object)}),
         ]
     sheets = []
     for layout, columns in tables:
@@ -62,6 +62,10 @@ def plain_sheet(layout: SheetFormat, columns: list[tuple[str, str]], rows: Any) 
         choices={header: list(field.choices) for header, field in fields.items() if field.choices},
         hints={header: field.meaning for header, field in fields.items()},
     )
+
+
+def _caveats(network: Network) -> list[str]:
+    return [*(f"Changed from the original network: {change}." for change in network.changes), *network.notes]
 
 
 def _filled(values: np.ndarray) -> np.ndarray:

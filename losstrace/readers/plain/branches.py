@@ -62,6 +62,7 @@ def line_table(table: Table, from_kv: Numbers, to_kv: Numbers, settings: Setting
     values = {key: table.either(options) for key, options in model.items()}
     for key in ("r", "x"):
         table.fault(~given(values[key]), f"has no {key.upper()}. Write 0 if it has none.")
+    table.fault(table.uses("kA") & ~given(from_kv), "is rated in amperes, so its buses need a Voltage (kV) in Buses.")
     rating = table.either(table.scaled("rating", "MVA", 1) | table.scaled("rating", "kA", sqrt(3) * from_kv))
     kind = table.text("kind")
     return _branches(table, values, rating, np.ones(table.size)).assign(kind=np.where(kind == "", "line", kind))
@@ -81,6 +82,10 @@ def transformer_table(table: Table, from_kv: Numbers, to_kv: Numbers, settings: 
         in_per_unit & ~given(own_base),
         "has R, X, B or G in per unit or percent. Add a column Base (MVA) with the power that they are "
         "based on: its own rating, or the system's base.",
+    )
+    table.fault(
+        given(table.number("uk", "pu")) & ~in_per_unit & (abs(own_base - rating) > 0),
+        "has a uk, which is based on its Rating, but also another Base. Clear the Base, or give R and X instead.",
     )
 
     # In per unit of the network's base power and the windings' rated voltages.
@@ -178,7 +183,7 @@ def _branches(table: Table, values: dict[str, Numbers], rating: Numbers, ratio: 
     model["ratio"] = ratio * otherwise(table.number("ratio", "pu"), 1)
     model["shift"] = table.number("shift", "deg")
     computed = [values for key, values in model.items() if key not in ("r_back", "x_back", "shift")]
-    table.fault(~np.isfinite(computed).all(axis=0), "has values too large or too small to compute with.")
+    table.fault(~np.isfinite(computed).all(axis=0).reshape(-1), "has values too large or too small to compute with.")
 
     # A faulty row goes on with harmless values, so that its buses and its id are still checked.
     branches = pd.DataFrame({key: np.where(table.faulty, nan, value) for key, value in model.items()})

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 LONGEST_QUOTE = 40
+MOST_CELLS = 20_000_000  # empty ones included
 
 
 class Percentage(float):
@@ -31,6 +32,8 @@ class Grid:
     place: str
     rows: Iterator[Row]
     delimiter: str = ""  # none in a workbook
+    cell_count: int = 0  # of a CSV file, at most
+    encoding_assumed: bool = False
     # Complete once the rows have been read:
     merged: list[tuple[int, int, int]] = field(default_factory=list)  # column, first row, last row
     widths: dict[int, int] = field(default_factory=dict)  # of CSV rows, empty cells included
@@ -48,17 +51,20 @@ def _notation(decimal: str, grouping: str) -> re.Pattern[str]:
 
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 _TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
-_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009０１２３４５６７８９．，－％", "--   0123456789.,-%")
 _INFINITY = re.compile(r"[-+]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
 _LONGEST_NUMBER = 100
+
+
+def _in_ascii(text: str) -> str:
+    return text if text.isascii() else text.translate(_TYPOGRAPHY)
 
 
 def readings(text: str) -> dict[str, float]:
     """The text's value under each decimal mark that can explain it."""
     if len(text) > _LONGEST_NUMBER:
         return {}
-    if not text.isascii():
-        text = text.translate(_TYPOGRAPHY)
+    text = _in_ascii(text)
     if text.endswith("%") and text.count("%") == 1:
         return {mark: Percentage(value / 100) for mark, value in readings(text[:-1].rstrip()).items()}
     found = {m: float(text.translate(_TO_PYTHON[m])) for m, form in _NOTATIONS.items() if form.fullmatch(text)}
@@ -75,7 +81,7 @@ class Habit:
     @classmethod
     def of(cls, texts: Iterable[str]) -> "Habit":
         marks, groups = set(), False
-        for text in texts:
+        for text in map(_in_ascii, texts):
             if ("." in text or "," in text) and len(found := readings(text)) == 1:
                 (mark,) = found
                 marks.add(mark)
@@ -94,11 +100,12 @@ def number(text: str, habit: Habit, delimiter: str) -> float | Unreadable:
         return next(iter(found.values()))
 
     # 1.234 and 1,234 are a thousand times larger under one decimal mark than under the other.
+    text = _in_ascii(text)
     mark, other = (".", ",") if "." in text else (",", ".")
     marks = habit.decimal_marks
     if marks == {mark} or (not marks and delimiter == other):
         return found[mark]
-    if marks == {other} and (habit.groups_thousands or delimiter == mark):
+    if marks == {other} and habit.groups_thousands:
         return found[other]
-    small, large = f"{text.rstrip('% ')}0", text.replace(mark, "")
+    small, large = re.sub(r"(?<=[.,]\d{3})", "0", text), text.replace(mark, "")
     return Unreadable(quoted(text), f"Its {mark!r} may mark decimals or thousands: write {small} or {large}.")

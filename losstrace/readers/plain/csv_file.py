@@ -27,21 +27,30 @@ def csv_grid(path: str, content: bytes) -> Grid:
     delimiter = declared[1] if declared and declared[1] in DELIMITERS else _delimiter(text)
     widths: dict[int, int] = {}
     rows = _rows(path, text, delimiter, widths)
-    return Grid(file_name.rsplit(".", 1)[0], path, rows, delimiter, widths=widths)
+    cell_count = text.count(delimiter) + text.count("\n")
+    return Grid(file_name.rsplit(".", 1)[0], path, rows, delimiter, cell_count, _is_code_page(content), widths=widths)
+
+
+def _is_code_page(content: bytes) -> bool:
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return b"\0" not in content  # UTF-16 has them
+    return False
 
 
 def _delimiter(text: str) -> str:
-    """The one that cuts some line into the most known headers; counting would fall for decimal commas."""
-    lines = list(islice(filter(str.strip, text[:CHARACTERS_SAMPLED].split("\n")), LINES_SAMPLED))
-
-    def known_headers(delimiter: str) -> int:
-        rows = [line.split(delimiter)[:CELLS_SAMPLED] for line in lines if delimiter in line]
-        worded = [[cell.strip('" ') for cell in row if re.search("[A-Za-z]", cell)] for row in rows]
-        counts = (sum(bool(sheet.find(cell)) for cell in row) for row in worded for sheet in HEADINGS.values())
-        return max(counts, default=0)
-
-    used = [delimiter for delimiter in DELIMITERS if any(delimiter in line for line in lines)]
-    return max(used, key=known_headers) if len(used) > 1 else (used or [","])[0]
+    """The one that cuts the header into the most known names; counting would fall for decimal commas."""
+    best, most = ",", 0
+    for line in islice(filter(str.strip, text[:CHARACTERS_SAMPLED].split("\n")), LINES_SAMPLED):
+        for delimiter in [each for each in DELIMITERS if each in line] or ",":
+            cells = [cell.strip('" ') for cell in line.split(delimiter)[:CELLS_SAMPLED]]
+            known = max(sum(sheet.knows(cell) for cell in cells) for sheet in HEADINGS.values())
+            if known > most:
+                best, most = delimiter, known
+        if most > 1:  # one known name may be a title's
+            break
+    return best
 
 
 def _rows(path: str, text: str, delimiter: str, widths: dict[int, int]) -> Iterator[Row]:

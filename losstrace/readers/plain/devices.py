@@ -38,7 +38,7 @@ def generator_table(table: Table, kv: Numbers) -> pd.DataFrame:
             "va": otherwise(table.number("va", "deg"), np.where(control == "slack", 0, np.nan)),
             "q_min": table.number("q_min", "Mvar"),
             "q_max": table.number("q_max", "Mvar"),
-            "fuel": table.text("fuel"),
+            "fuel": table.labels("fuel"),
         }
     )
 

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import accumulate
 
 from losstrace.readers.plain.fields import UNITS, Field, SheetFormat
@@ -13,6 +13,7 @@ from losstrace.readers.plain.sheets import SHEETS
 LONGEST_HEADER = 100
 SIMILAR = 0.8  # difflib's ratio: one slip in five letters
 SHORTEST_MISSPELLING = 3
+LONGEST_UNIT = 24  # spelt out: microsiemensperkilometre
 
 _SIGNS = str.maketrans({"ω": "ohm", "μ": "u", "%": " percent ", "/": " per ", "°": " deg ", "'": ""})
 _UNIT_WORDS = {
@@ -21,6 +22,16 @@ _UNIT_WORDS = {
     "degree": "deg",
     "perunit": "pu",
     "pct": "percent",
+    "kilometres": "km",
+    "kilometers": "km",
+    "kilometre": "km",
+    "kilometer": "km",
+    "metres": "m",
+    "meters": "m",
+    "metre": "m",
+    "meter": "m",
+    "feet": "ft",
+    "volts": "v",
     "miles": "mi",
     "mile": "mi",
     "milli": "m",
@@ -62,17 +73,24 @@ class Heading:
     unit: str
 
 
-def _splits(header: str) -> Iterator[tuple[str, str]]:
+def _splits(header: str) -> tuple[tuple[str, str], ...]:
     """Every way to read the header as a squeezed name and a unit, the longest name first."""
+    return _short_splits(header[:LONGEST_HEADER])
+
+
+@lru_cache(maxsize=512)  # every kind of sheet asks about the same row
+def _short_splits(header: str) -> tuple[tuple[str, str], ...]:
     parts = words(header)
     whole, word_starts = "".join(parts), {0, *accumulate(map(len, parts))}
-    for cut in range(len(whole), -1, -1) if whole else ():
+    splits = []
+    for cut in range(len(whole), max(len(whole) - LONGEST_UNIT, 0) - 1, -1) if whole else ():
         unit = unit_named(whole[cut:])
         # PkW is P in kW, but Bus is not B in µS.
         if unit is not None and (cut in word_starts or (len(unit) > 1 and not unit.endswith("S"))):
-            yield whole[:cut], unit
+            splits.append((whole[:cut], unit))
             if whole[:cut].endswith("in") and {cut, cut - 2} <= word_starts:
-                yield whole[: cut - 2], unit
+                splits.append((whole[: cut - 2], unit))
+    return tuple(splits)
 
 
 def _takes(field: Field, unit: str) -> bool:
@@ -97,11 +115,15 @@ class Headings:
                 if _takes(field, unit):
                     return Heading(field, unit)
         # Brackets after a text column's name hold a hint, as in "In service (yes/no)".
-        if not any(unit for _, unit in _splits(header)):
+        if _BRACKET.search(header) and not any(unit for _, unit in _splits(header)):
             for field in self._named(_BRACKET.sub("", header)):
                 if not field.units:
                     return Heading(field, "")
         return None
+
+    def knows(self, header: str) -> bool:
+        """Whether it names a column, perhaps without a unit that fits."""
+        return bool(self.find(header) or self.without_unit(header))
 
     def without_unit(self, header: str) -> list[Field]:
         """The numeric fields that the header names, whatever its unit."""
@@ -129,7 +151,7 @@ class Headings:
         ]
 
     def _named(self, name: str) -> list[Field]:
-        key = squeezed(name)
+        key = next((whole for whole, _ in _splits(name)), "")
         return self._fields.get(key, []) if key else []
 
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from losstrace.errors import ReadError
 from losstrace.readers.limits import MAX_BUSES
-from losstrace.readers.plain.cells import Cell, Grid, Row, Unreadable, quoted, readings
+from losstrace.readers.plain.cells import MOST_CELLS, Cell, Grid, Row, Unreadable, quoted, readings
 from losstrace.readers.plain.fields import Field, SheetFormat
 from losstrace.readers.plain.headers import (
     HEADINGS,
@@ -23,6 +23,7 @@ from losstrace.words import listed
 
 ROWS_SEARCHED_FOR_HEADER = 30
 MOST_COLUMNS = 200
+LONGEST_MERGED_LABEL = 255  # it is repeated for every row
 
 _SET_ASIDE = "If it is not meant to be read, start its name with #."
 
@@ -49,12 +50,14 @@ class Layout:
     delimiter: str = ""
     row_numbers: list[int] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
+    faulty: bool = False  # its columns are, so that faults of its rows would only repeat that
 
 
 def lay_out(grids: Sequence[Grid], findings: Findings) -> dict[str, Layout]:
     """Every kind of sheet by its title; empty where the file does not have it."""
     named = [(grid, sheet_named(grid.name)) for grid in grids if not _is_help(grid)]
     chosen: dict[str, Grid] = {}
+    claimed: list[Grid] = []
     for sheet in SHEETS:
         rivals = [(match[1], grid) for grid, match in named if match and match[0] is sheet]
         closest = min((looseness for looseness, _ in rivals), default=0)
@@ -64,9 +67,10 @@ def lay_out(grids: Sequence[Grid], findings: Findings) -> dict[str, Layout]:
             findings.problems.append(f"{places} could each be {sheet.title}. Merge them, or keep one.")
         if best:
             chosen[sheet.title] = best[0]
+            claimed += best
     for grid, _ in named:
-        if not any(grid is used for used in chosen.values()):
-            _pass_over(grid, [sheet for sheet in SHEETS if sheet.title not in chosen], findings)
+        if not any(grid is each for each in claimed):
+            _pass_over(grid, chosen, findings)
     if BUSES.title not in chosen:
         found = listed([grid.place for grid in grids]) or "nothing"
         findings.problems.append(
@@ -85,19 +89,27 @@ def _is_help(grid: Grid) -> bool:
     return squeezed(grid.name).endswith(squeezed(HELP_SHEET))
 
 
-def _pass_over(grid: Grid, absent: list[SheetFormat], findings: Findings) -> None:
+def _pass_over(grid: Grid, chosen: dict[str, Grid], findings: Findings) -> None:
+    """Another sheet is welcome, unless it may hold a part of the network."""
     top = list(islice(grid.rows, ROWS_SEARCHED_FOR_HEADER))
     if not top:
         return
     misspelt = sheet_resembling(grid.name)
-    alike = [
-        sheet
-        for sheet in absent
-        if sheet is misspelt or (sheet is not BUSES and any(not sheet.missing(_keys(sheet, r)) for r in top))
-    ]
+    alike = [sheet for sheet in SHEETS if sheet is misspelt and sheet.title not in chosen]
+    if not alike and not grid.name.startswith("#"):
+        # Not Buses: any list has a column Name.
+        fitting = [
+            (len(own), sheet)
+            for row in top
+            for sheet in SHEETS
+            if sheet is not BUSES and not sheet.missing(own := _keys(sheet, row))
+        ]
+        alike = [sheet for size, sheet in fitting if size == max(size for size, _ in fitting)]
     if alike and not grid.name.startswith("#"):
-        titles = listed([sheet.title for sheet in alike], last="or")
-        findings.problems.append(f"{grid.place} has an unknown name but looks like {titles}. Rename it. {_SET_ASIDE}")
+        titles = listed(dict.fromkeys(sheet.title for sheet in alike), last="or")
+        findings.problems.append(
+            f"{grid.place} would not be read, but looks like {titles}. Rename it, or move its rows there. {_SET_ASIDE}"
+        )
     else:
         findings.notes.append(f"Not read, being none of the network's tables: {grid.place}.")
 
@@ -111,23 +123,36 @@ def _keys(sheet: SheetFormat, row: Row) -> set[str]:
     return {found.field.key for text in _texts(row).values() if (found := HEADINGS[sheet.title].find(text))}
 
 
-def _header_likeness(sheet: SheetFormat, row: Row) -> int:
-    headings = HEADINGS[sheet.title]
-    return sum(bool(headings.find(text) or headings.without_unit(text)) for text in _texts(row).values())
-
-
-def _is_unit_row(row: Row) -> bool:
-    units = [unit_named(squeezed(text)) for text in _texts(row).values()]
-    return len(units) == len(row[1]) and None not in units and any(len(unit or "") > 1 for unit in units)
+def _with_units(sheet: SheetFormat, titles: dict[int, str], row: Row) -> dict[int, str] | None:
+    """The headers completed by the row below them, if that holds nothing but their units."""
+    headings, texts = HEADINGS[sheet.title], _texts(row)
+    units = {column: unit_named(squeezed(text)) for column, text in texts.items()}
+    named = {column: unit for column, unit in units.items() if unit and column in titles}
+    if len(units) < len(row[1]) or None in units.values():
+        return None
+    if not any(headings.without_unit(titles[column]) for column in named):
+        return None  # a bus may well be called A or W
+    completed = dict(titles)
+    for column, unit in named.items():
+        own = headings.find(titles[column])
+        if own is None or own.unit != unit:
+            completed[column] = f"{titles[column]} ({texts[column].strip('()[]')})"
+    return completed
 
 
 def _cut_out(sheet: SheetFormat, grid: Grid, findings: Findings) -> Layout:
     layout = Layout(sheet, grid.place, grid.delimiter)
     top = list(islice(grid.rows, ROWS_SEARCHED_FOR_HEADER))
     if not top:
-        findings.notes.append(f"There is nothing in {grid.place}.")
+        if grid.delimiter:
+            findings.problems.append(f"{grid.place} is empty. Save it again, or leave it out.")
         return layout
-    likeness = [_header_likeness(sheet, row) for row in top]
+    if grid.encoding_assumed:
+        findings.notes.append(
+            f"{grid.place} is not in UTF-8 and was read as Western European text. "
+            "If its names look wrong, save it as CSV UTF-8."
+        )
+    likeness = [sum(map(HEADINGS[sheet.title].knows, _texts(row).values())) for row in top]
     if not any(likeness):
         wanted = listed([either[0].headers[0] for either in sheet.missing(set())])
         findings.problems.append(f"{grid.place} has no header. Add a first row with the columns {wanted}.")
@@ -137,10 +162,8 @@ def _cut_out(sheet: SheetFormat, grid: Grid, findings: Findings) -> Layout:
     if len(header[1]) > MOST_COLUMNS:
         raise ReadError(f"{grid.place} has {len(header[1]):,} columns; the limit is {MOST_COLUMNS}.")
     titles = _texts(header)
-    if body and _is_unit_row(body[0]):
-        for column, unit in _texts(body.pop(0)).items():
-            if column in titles and squeezed(unit):
-                titles[column] += f" ({unit.strip('()[]')})"
+    if body and (completed := _with_units(sheet, titles, body[0])):
+        titles, body = completed, body[1:]
 
     columns = {
         index: Column(title, heading, [])
@@ -151,15 +174,17 @@ def _cut_out(sheet: SheetFormat, grid: Grid, findings: Findings) -> Layout:
     unread = _fill(layout, columns, (row for row in chain(body, grid.rows) if row[1] != header[1]))
     _unmerge(grid, layout.row_numbers, columns)
     _check_above(grid, top[:at], columns, sheet, findings)
+    earlier = len(findings.problems)
     _check_widths(grid, header[0], layout.row_numbers, findings)
     if layout.row_numbers:
         _check_columns(layout, f"{grid.place}, row {header[0]}", titles, unread, findings)
+    layout.faulty = len(findings.problems) > earlier
     return layout
 
 
 def _fill(layout: Layout, columns: dict[int, Column], rows: Iterator[Row]) -> dict[int, int]:
     """Gather the known columns' cells. Gives the first filled row of each other column."""
-    most_rows = MAX_BUSES if layout.sheet is BUSES else MOST_SHEET_ROWS
+    most_rows = min(MAX_BUSES if layout.sheet is BUSES else MOST_SHEET_ROWS, MOST_CELLS // max(len(columns), 1))
     read = {index for index, column in columns.items() if column.heading.field.key != "comment"}
     unread: dict[int, int] = {}
     for count, (number, cells) in enumerate(rows, start=1):
@@ -183,10 +208,14 @@ def _unmerge(grid: Grid, numbers: list[int], columns: dict[int, Column]) -> None
         if index in columns and done.get(index, 0) <= first < end and numbers[first] == top:
             column = columns[index]
             cell = column.cells[first]
-            if cell is not None and column.heading.field.units and column.heading.unit != "kV":
+            if cell is not None and not _is_label(cell, column.heading):
                 cell = Unreadable("a merged cell", "Unmerge it, and give each row its own value.")
             column.cells[first + 1 : end] = [cell] * (end - first - 1)
             done[index] = end
+
+
+def _is_label(cell: Cell, heading: Heading) -> bool:
+    return (not heading.field.units or heading.unit == "kV") and len(str(cell)) <= LONGEST_MERGED_LABEL
 
 
 def _check_above(
@@ -207,15 +236,13 @@ def _check_above(
 
 def _check_widths(grid: Grid, header: int, numbers: list[int], findings: Findings) -> None:
     """A decimal comma in a comma-separated file shifts the rest of its row, perhaps into empty cells."""
-    if not grid.delimiter or not numbers:
-        return
-    width = max(grid.widths[header], min(grid.widths[number] for number in numbers))
-    findings.problems += [
-        f"{grid.place}, row {number} has {grid.widths[number]} cells under {grid.widths[header]} headers. "
-        f"Put a value that holds a {grid.delimiter!r} in quotation marks."
-        for number in numbers
-        if grid.widths[number] > width
-    ]
+    if grid.delimiter == ",":
+        findings.problems += [
+            f"{grid.place}, row {number} has {grid.widths[number]} cells under {grid.widths[header]} headers. "
+            "Write decimals with a point, and put a name that holds a comma in quotation marks."
+            for number in numbers
+            if grid.widths[number] > grid.widths[header]
+        ]
 
 
 def _options(fields: Sequence[Field]) -> str:
@@ -233,7 +260,7 @@ def _check_columns(
         if title is None and layout.delimiter and index > max(titles):
             findings.problems.append(
                 f"{layout.place}, row {first_row} has a value in column {index + 1}, which has no header. "
-                f"Give it one, or put a value that holds a {layout.delimiter!r} in quotation marks."
+                f"Give it one, or look for a stray {layout.delimiter!r} before it."
             )
         elif title is None or title.startswith("#"):
             passed_over.append(quoted(title) if title else f"number {index + 1} (no header)")

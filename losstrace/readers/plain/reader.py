@@ -1,6 +1,7 @@
 """From the files to their tables, and from the tables to one network."""
 
 import operator
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import reduce
@@ -14,9 +15,9 @@ from scipy.sparse.csgraph import connected_components
 from losstrace.errors import ReadError, refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble
-from losstrace.readers.limits import check_file_count, check_file_size, check_unpacked_size
+from losstrace.readers.limits import check_file_size, check_unpacked_size
 from losstrace.readers.plain.branches import Settings, line_table, transformer_table
-from losstrace.readers.plain.cells import Grid
+from losstrace.readers.plain.cells import MOST_CELLS, Grid, quoted
 from losstrace.readers.plain.csv_file import csv_grid
 from losstrace.readers.plain.devices import generator_table, load_table, shunt_table
 from losstrace.readers.plain.layout import Findings, Layout, lay_out
@@ -26,6 +27,7 @@ from losstrace.words import listed
 
 DEFAULT_BASE_MVA = 100.0
 HIGHEST_REAL_KV = 1500
+MOST_TABLES = 200
 
 _ELEMENT_SHEETS = ("Lines", "Transformers", "Generators", "Loads", "Shunts")
 
@@ -34,7 +36,7 @@ def read_plain(files: Sequence[tuple[str, bytes]], name: str) -> Network:
     """The network in one .xlsx workbook or in several CSV files, given as names and contents."""
     findings = Findings()
     tables = _tables(lay_out(_grids(files, name), findings))
-    if findings.problems:  # with columns missing, every row would only repeat that
+    if findings.problems and not tables["Buses"].has("id", "name"):  # every row would only repeat that
         refuse_problems(name, findings.problems + _row_problems(tables))
 
     # Empty and faulty cells are NaN, and each result is checked.
@@ -63,6 +65,9 @@ def read_plain(files: Sequence[tuple[str, bytes]], name: str) -> Network:
             in_service=table.yes("in_service", default=True),
             place=table.places,
         )
+        if not (table.has("bus") or (table.has("from_bus") and table.has("to_bus"))):
+            parts[title] = parts[title][:0]  # the missing column is reported once, not for each row
+    _note_alike_labels(bus_table, parts["Generators"], findings)
     if not tables["Loads"].size:
         findings.notes.append("There are no loads: the sheet Loads, or loads.csv, is missing or empty.")
     elif not tables["Loads"].has("q", "pf"):
@@ -73,13 +78,13 @@ def read_plain(files: Sequence[tuple[str, bytes]], name: str) -> Network:
         bus_table,
         _stacked(parts[title] for title in _ELEMENT_SHEETS[:2]),
         _stacked(parts[title] for title in _ELEMENT_SHEETS[2:]),
-        [*filter(None, tables["Caveats"].text("caveat")), *findings.notes],
-        _row_problems(tables),
+        list(dict.fromkeys([*filter(None, tables["Caveats"].text("caveat")), *findings.notes])),
+        findings.problems + _row_problems(tables),
     )
 
 
 def _grids(files: Sequence[tuple[str, bytes]], name: str) -> list[Grid]:
-    check_file_count(name, len(files))
+    _check_table_count(name, len(files))
     check_unpacked_size(name, sum(len(content) for _, content in files))
     grids = []
     for path, content in files:
@@ -87,9 +92,18 @@ def _grids(files: Sequence[tuple[str, bytes]], name: str) -> list[Grid]:
         if path.lower().endswith((".xlsx", ".xlsm")) or content.startswith(b"PK\x03\x04"):
             if len(files) > 1:
                 raise ReadError(f"{name}: give the workbook {path} alone, or only CSV files.")
-            return xlsx_grids(path, content)
-        grids.append(csv_grid(path, content))
+            grids = xlsx_grids(path, content)
+            _check_table_count(name, len(grids))
+        else:
+            grids.append(csv_grid(path, content))
+            if sum(grid.cell_count for grid in grids) > MOST_CELLS:
+                raise ReadError(f"{name} has more than the limit of {MOST_CELLS:,} cells, empty ones included.")
     return grids
+
+
+def _check_table_count(name: str, count: int) -> None:
+    if count > MOST_TABLES:
+        raise ReadError(f"{name} has {count:,} sheets or files; the limit is {MOST_TABLES}.")
 
 
 def _tables(layouts: dict[str, Layout]) -> dict[str, Table]:
@@ -124,7 +138,16 @@ def _settings(table: Table) -> Settings:
 
 
 def _loosely(name: str) -> str:
-    return " ".join(name.casefold().split()).removesuffix(".0")
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".0")
+
+
+def _note_alike_labels(buses: pd.DataFrame, generators: pd.DataFrame, findings: Findings) -> None:
+    for noun, labels in (("zones", buses["zone"]), ("areas", buses["area"]), ("fuels", generators["fuel"])):
+        first: dict[str, str] = {}
+        for label in labels.unique():
+            if (other := first.setdefault(_loosely(label).rstrip("."), label)) != label:
+                findings.notes.append(f"The {noun} {quoted(other)} and {quoted(label)} are counted apart.")
+                break
 
 
 class _Buses:
@@ -144,8 +167,8 @@ class _Buses:
                 "id": ids,
                 "name": names,
                 "kv": np.where(kv > 0, kv, nan),
-                "zone": table.text("zone"),
-                "area": table.text("area"),
+                "zone": table.labels("zone"),
+                "area": table.labels("area"),
                 "x": table.number("x"),
                 "y": table.number("y"),
                 "vm": table.number("vm", "pu"),

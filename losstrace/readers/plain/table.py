@@ -1,8 +1,9 @@
 """One sheet's columns as text, choices and numbers, with each fault reported at its row."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from math import isfinite, nan
+from functools import cache, cached_property
+from math import isfinite, isnan, nan
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +56,7 @@ class Table:
             elif field.key != "comment":
                 self._texts[field.key] = self._read_texts(column)
         self._spared = self.faulty.copy()
+        self.spare(np.full(self.size, layout.faulty))
 
     @cached_property
     def places(self) -> list[str]:
@@ -65,6 +67,10 @@ class Table:
 
     def text(self, key: str) -> NDArray[np.object_]:
         return np.array(self._texts.get(key, [""] * self.size), dtype=object)
+
+    def labels(self, key: str) -> list[str]:
+        """Text by which rows are grouped, so that an accent must be stored in one way."""
+        return [unicodedata.normalize("NFC", text) for text in self.text(key)]
 
     def yes(self, key: str, default: bool) -> Flags:
         return self.text(key) != "no" if default else self.text(key) == "yes"
@@ -110,7 +116,7 @@ class Table:
         self.fault_each(rows, [description] * self.size if rows.any() else [])
 
     def fault_each(self, rows: Flags, descriptions: Sequence[str]) -> None:
-        self._faults += [(int(row), descriptions[row]) for row in np.flatnonzero(rows & ~self._spared)]
+        self._faults += [(row, descriptions[row]) for row in np.flatnonzero(rows & ~self._spared).tolist()]
         self.spare(rows)
 
     def problems(self) -> list[str]:
@@ -132,14 +138,20 @@ class Table:
     def _read_texts(self, column: Column) -> list[str]:
         choices = column.heading.field.choices
         meanings = {name: choice for choice, others in choices.items() for name in spellings(choice, others)}
+
+        @cache
+        def chosen(text: str) -> str | Unreadable | None:
+            if text in _DASHES and "no" not in choices:  # where it could mean no, it is not an empty cell
+                return None
+            meaning = None if text.startswith((*_DASHES, ".")) else meanings.get(squeezed(text.removesuffix(".0")))
+            return meaning or Unreadable(quoted(text), f"Write {listed(choices, last='or')}.")
+
         texts = []
         for row, cell in enumerate(column.cells):
             if isinstance(cell, float):
                 cell = f"{cell:.15g}"
             if choices and isinstance(cell, str):
-                fix = f"Write {listed(choices, last='or')}."
-                meaning = meanings.get(squeezed(cell.removesuffix(".0"))) if cell[0] not in "-." else None
-                cell = None if cell in _DASHES else meaning or Unreadable(quoted(cell), fix)
+                cell = chosen(cell)
             if isinstance(cell, Unreadable):
                 self._refuse_cell(row, column, cell)
             texts.append(original_text(cell, from_csv=bool(self._layout.delimiter)) if isinstance(cell, str) else "")
@@ -170,7 +182,7 @@ class Table:
         value = number(cell, self._habit, self._layout.delimiter) if isinstance(cell, str) else cell
         if isinstance(value, Unreadable):
             return value
-        if not isfinite(value) and key not in _MAY_BE_INFINITE:
+        if not isfinite(value) and (key not in _MAY_BE_INFINITE or isnan(value)):
             return Unreadable(quoted(str(cell)), "Write a finite number.")
         if not isinstance(value, Percentage):
             return value * factor

@@ -1,91 +1,98 @@
 """A workbook's sheets as grids of cells.
 
-openpyxl opens the package, but the cells are read here: its streaming mode shows neither merged cells nor
-whether a formula has a value, and it pads sparse sheets to their full size.
+openpyxl's streaming mode shows neither merged cells nor whether a formula has a value, and it pads sparse
+sheets to their full size. So it only explains addresses, number formats and dates here.
 """
 
-import io
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from xml.parsers.expat import ExpatError
 
 from losstrace.errors import ReadError
-from losstrace.readers.limits import check_archive
+from losstrace.readers.limits import check_unpacked_size
 from losstrace.readers.plain.cells import Cell, Grid, Percentage, Row, Unreadable, quoted
+from losstrace.readers.plain.xlsx_package import Element, Package
 
-_MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_ROW, _MERGE, _VALUE, _FORMULA, _TEXT = (_MAIN + tag for tag in ("row", "mergeCell", "v", "f", "t"))
-_STYLES = "xl/styles.xml"
 _LITERALS_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
 _LONGEST_FORMAT = 255
+_EAST_ASIAN_DATE_FORMATS = (*range(27, 37), *range(50, 59))  # built in, but unknown to openpyxl
+_TRUE = ("1", "true")
 
 
 def xlsx_grids(name: str, content: bytes) -> list[Grid]:
-    from openpyxl.reader.excel import ExcelReader
-
-    check_archive(name, content)
-    with _refusing_damage(name), warnings.catch_warnings(action="ignore"):
-        package = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
-        package.read_manifest()
-        package.read_strings()
-        package.read_workbook()
-        cells = _CellReader(name, package)
-        grids = []
-        for sheet, relation in package.parser.find_sheets():
-            merged: list[tuple[int, int, int]] = []
-            rows = cells.rows(relation.target, merged)
-            grids.append(Grid(sheet.name.strip(), f"sheet {sheet.name.strip()}", rows, merged=merged))
-    return grids
+    with _refusing_damage(name):
+        return _Workbook(name, Package(name, content)).grids
 
 
 @contextmanager
 def _refusing_damage(name: str) -> Iterator[None]:
     try:
         yield
-    except Exception as error:  # openpyxl reports damage with a dozen unrelated types
+    except (ExpatError, LookupError, ValueError, TypeError) as error:
         raise ReadError(
             f"{name} is damaged, or is not an .xlsx workbook ({str(error)[:100]}). "
             "Open it in a spreadsheet program and save it as .xlsx."
         ) from error
 
 
-class _CellReader:
-    def __init__(self, name: str, package: Any) -> None:
-        self._name, self._package = name, package
-        self._dates, self._percentages = _number_styles(package)
-        # Programs that write formulas without calculating them store 0 and ask for a calculation.
-        workbook = package.archive.read(package.parser.workbook_part_name)
-        self._zeros_are_placeholders = bool(re.search(rb"fullCalcOnLoad=.(1|true)", workbook))
+class _Workbook:
+    def __init__(self, name: str, package: Package) -> None:
+        self._name, self._characters = name, 0
+        main = dict(package.relations("").values())["officeDocument"]
+        relations = package.relations(main)
+        self._zeros_are_placeholders = self._counts_from_1904 = False
+        self.grids: list[Grid] = []
+        for parent, tag, attributes, _ in package.elements(main):
+            if tag == "calcPr":
+                # Programs that write formulas without calculating them store 0 and ask for a calculation.
+                self._zeros_are_placeholders = attributes.get("fullCalcOnLoad") in _TRUE
+            elif tag == "workbookPr" and parent == "workbook":
+                self._counts_from_1904 = attributes.get("date1904") in _TRUE
+            elif tag == "sheet":
+                (link,) = (value for key, value in attributes.items() if key.endswith(":id"))
+                title = attributes["name"].strip()
+                merged: list[tuple[int, int, int]] = []
+                rows = self._rows(package.elements(relations[link][1]), merged)
+                self.grids.append(Grid(title, f"sheet {title}", rows, merged=merged))
+        parts = dict(relations.values())
+        strings, styles = (package.elements(parts[k]) if k in parts else iter(()) for k in ("sharedStrings", "styles"))
+        self._strings = list(_shared_strings(strings))
+        self._dates, self._percentages = _number_styles(styles)
 
-    def rows(self, part: str, merged: list[tuple[int, int, int]]) -> Iterator[Row]:
+    def _rows(self, elements: Iterator[Element], merged: list[tuple[int, int, int]]) -> Iterator[Row]:
         from openpyxl.utils import column_index_from_string, range_boundaries
 
-        number = 0
-        with _refusing_damage(self._name), self._package.archive.open(part) as stream:
-            for _, element in iterparse(stream):
-                if element.tag == _ROW:
-                    number, column, cells = int(element.get("r", number + 1)), 0, {}
-                    for cell in element:
-                        letters = cell.get("r", "").rstrip("0123456789")
-                        column = column_index_from_string(letters) if letters else column + 1
-                        if len(cell) and (value := self._value(cell)) != "":
-                            cells[column - 1] = value
-                    element.clear()
+        number = column = 0
+        cells: dict[int, Cell] = {}
+        runs: list[str] = []
+        stored = formula = None
+        with _refusing_damage(self._name):
+            for parent, tag, attributes, text in elements:
+                if tag == "c":
+                    letters = attributes.get("r", "").rstrip("0123456789")
+                    column = column_index_from_string(letters) if letters else column + 1
+                    if (value := "".join(runs).strip() if runs else self._value(attributes, stored, formula)) != "":
+                        cells[column - 1] = value
+                    runs, stored, formula = [], None, None
+                elif tag == "v":
+                    stored = text
+                elif tag == "t" and parent != "rPh":
+                    runs.append(text)
+                elif tag == "f":
+                    formula = text
+                elif tag == "row" and parent == "sheetData":
+                    number = int(attributes.get("r", number + 1))
                     if cells:
                         yield number, cells
-                elif element.tag == _MERGE:
-                    left, top, _, bottom = range_boundaries(element.attrib["ref"])
+                    column, cells = 0, {}
+                elif tag == "mergeCell":
+                    left, top, _, bottom = range_boundaries(attributes["ref"])
                     if bottom > top:
                         merged.append((left - 1, top, bottom))
 
-    def _value(self, cell: Element) -> Cell:
-        kind, stored, formula = cell.get("t", "n"), cell.findtext(_VALUE), cell.findtext(_FORMULA)
-        if kind == "inlineStr":
-            runs = [*cell.iterfind(f"*/{_TEXT}"), *cell.iterfind(f"*/{_MAIN}r/{_TEXT}")]
-            return "".join(run.text or "" for run in runs).strip()
+    def _value(self, attributes: dict[str, str], stored: str | None, formula: str | None) -> Cell:
+        kind, style = attributes.get("t", "n"), attributes.get("s", "0")
         if formula is not None:
             absent = stored is None or (not stored and kind != "str")
             if absent or (stored == "0" and self._zeros_are_placeholders):
@@ -96,12 +103,12 @@ class _CellReader:
         if not stored:
             return ""
         if kind == "s":
-            return self._package.shared_strings[int(stored)].strip()
+            return self._shared(stored)
         if kind == "b":
-            return "false" if stored in ("0", "false") else "true"
+            return "true" if stored in _TRUE else "false"
         if kind == "e":
             return Unreadable(f"the error {quoted(stored)}", "Mend the formula, or type the value.")
-        if kind == "d" or (kind == "n" and cell.get("s", "0") in self._dates):
+        if kind == "d" or (kind == "n" and style in self._dates):
             return Unreadable(
                 f"the date {self._date(stored)}",
                 "Spreadsheets turn entries such as 1-2 or 1.5 into dates: set the cell's format to Text "
@@ -109,29 +116,52 @@ class _CellReader:
             )
         if kind != "n":
             return stored.strip()
-        return Percentage(stored) if cell.get("s", "0") in self._percentages else float(stored)
+        return Percentage(stored) if style in self._percentages else float(stored)
+
+    def _shared(self, position: str) -> str:
+        if int(position) < 0:
+            raise IndexError("a cell refers to no text")
+        text = self._strings[int(position)]
+        # One long text, used by every cell, is another way to unpack to too much.
+        self._characters += len(text)
+        check_unpacked_size(self._name, self._characters)
+        return text
 
     def _date(self, stored: str) -> str:
-        from openpyxl.utils.datetime import from_excel
+        from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
         try:
-            return str(from_excel(float(stored), self._package.wb.epoch)).removesuffix(" 00:00:00")
+            date = from_excel(float(stored), MAC_EPOCH if self._counts_from_1904 else WINDOWS_EPOCH)
         except (ValueError, OverflowError):
             return quoted(stored)
+        return str(date).removesuffix(" 00:00:00")
 
 
-def _number_styles(package: Any) -> tuple[set[str], set[str]]:
+def _shared_strings(elements: Iterator[Element]) -> Iterator[str]:
+    runs: list[str] = []
+    for parent, tag, _, text in elements:
+        if tag == "t" and parent != "rPh":  # that one is a guide to pronunciation
+            runs.append(text)
+        elif tag == "si":
+            yield "".join(runs).strip()
+            runs.clear()
+
+
+def _number_styles(elements: Iterator[Element]) -> tuple[set[str], set[str]]:
     """The cell styles that show a number as a date, and those that show it as a percentage."""
     from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 
-    if _STYLES not in package.valid_files:
-        return set(), set()
-    styles = fromstring(package.archive.read(_STYLES))
-    codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
-    for custom in styles.iterfind("{*}numFmts/*"):
-        codes[custom.attrib["numFmtId"]] = custom.attrib["formatCode"][:_LONGEST_FORMAT]
-    used = [codes.get(style.get("numFmtId", "0"), "") for style in styles.iterfind("{*}cellXfs/*")]
+    built_in = dict.fromkeys(_EAST_ASIAN_DATE_FORMATS, "yyyy-mm-dd") | BUILTIN_FORMATS
+    codes = {str(number): code for number, code in built_in.items()}
+    used = []
+    for parent, _, attributes, _ in elements:
+        if parent == "numFmts":
+            codes[attributes["numFmtId"]] = attributes["formatCode"][:_LONGEST_FORMAT]
+        elif parent == "cellXfs":
+            used.append(attributes.get("numFmtId", "0"))
+    dates = {number for number, code in codes.items() if is_date_format(code)}
+    percentages = {number for number, code in codes.items() if "%" in _LITERALS_IN_FORMAT.sub("", code)}
     return (
-        {str(style) for style, code in enumerate(used) if is_date_format(code)},
-        {str(style) for style, code in enumerate(used) if "%" in _LITERALS_IN_FORMAT.sub("", code)},
+        {str(style) for style, number in enumerate(used) if number in dates},
+        {str(style) for style, number in enumerate(used) if number in percentages},
     )
