@@ -15,10 +15,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
 import requests
 
 ROOT = Path(__file__).parents[2]
 DASHBOARD = (sys.executable, "app.py", "--port", "0")
+BARE = (sys.executable, "-m", "tests.server.bare", "--port", "0")  # without the page
 START_SECONDS = 120
 
 
@@ -65,6 +67,10 @@ class Server:
         last = events(post_files(self.url, files, client))[-1]
         assert "id" in last, last
         return last["id"]
+
+    def children(self):
+        """Its solver processes, or gunicorn's workers."""
+        return psutil.Process(self.process.pid).children()
 
     def kill(self):
         self.process.kill()

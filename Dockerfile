@@ -1,0 +1,20 @@
+FROM python:3.11-slim AS build
+WORKDIR /source
+RUN python -m venv /opt/losstrace
+COPY requirements.txt ./
+RUN /opt/losstrace/bin/pip install --no-cache-dir -r requirements.txt gunicorn==27.0.1
+COPY . .
+RUN /opt/losstrace/bin/pip install --no-cache-dir --no-deps .
+
+FROM python:3.11-slim
+COPY --from=build /opt/losstrace /opt/losstrace
+RUN useradd --uid 10001 --create-home losstrace && install -d -o losstrace -g losstrace /data
+USER 10001
+# gunicorn starts WEB_CONCURRENCY workers. They share the cores, so none starts threads for its arithmetic.
+ENV PATH=/opt/losstrace/bin:$PATH LOSSTRACE_DATA=/data WEB_CONCURRENCY=2 OPENBLAS_NUM_THREADS=1
+VOLUME /data
+EXPOSE 8050
+HEALTHCHECK --start-period=60s --timeout=10s CMD ["python", "-c", \
+    "import http.client as h; c = h.HTTPConnection('127.0.0.1:8050'); c.request('GET', '/healthz'); assert c.getresponse().status == 200"]
+CMD ["gunicorn", "--bind=0.0.0.0:8050", "--threads=16", "--timeout=120", "--limit-request-line=8190", \
+    "--no-control-socket", "losstrace_dashboard.app:server"]
