@@ -93,7 +93,7 @@ _PANDAPOWER = (
     (
         "ieee39",
         "IEEE 39 buses (New England)",
-        "Ten large plants spread over a 345 kV grid, each supplying its neighbourhood first.",
+        "Ten large plants spread over a 345 kV grid in three zones.",
         "superposition",
     ),
     (
@@ -117,13 +117,13 @@ _PANDAPOWER = (
     (
         "pegase1354",
         "PEGASE 1,354 buses",
-        "A part of the European 380 and 220 kV grid, with 260 generators and phase shifters.",
+        "A part of the European 380 and 220 kV grid, with over 300 generators and a few phase shifters.",
         "superposition",
     ),
     (
         "gb",
         "Great Britain, 2,224 buses",
-        "A national transmission grid, where power travels far from the plants to the cities.",
+        "A national grid from 400 kV down to 6.6 kV, with over 400 generators.",
         "proportional",
     ),
     (

@@ -1,20 +1,121 @@
-"""Which reader takes which files."""
+"""Which reader takes which files. Each reader is imported when it is first needed."""
 
 import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from losstrace.errors import ReadError
 from losstrace.network import Network
-from losstrace.readers.limits import check_file_size
-from losstrace.readers.matpower import read_m
+from losstrace.readers.kinds import REFUSED, Kind, kind_of, suffix_of
+from losstrace.readers.limits import MAX_ZIP_DEPTH, check_file_count, check_file_size, check_unpacked_size, unzip
+from losstrace.readers.text import decode
+from losstrace.words import listed
+
+FORMATS = (
+    "MATPOWER (.m, .mat), pandapower (.json, .xlsx), the plain workbook (.xlsx, or its sheets as CSV files), "
+    "PSS/E RAW, IEEE CDF, UCTE, CGMES and XIIDM"
+)
+_IN_SEVERAL_FILES = (Kind.TABLE, Kind.CGMES)
+
+
+class _File(NamedTuple):
+    path: str
+    content: bytes
+    kind: Kind
 
 
 def read_files(files: Sequence[tuple[str, bytes]]) -> Network:
-    name, content = files[0]
-    check_file_size(name, len(content))
-    if not name.endswith(".m"):
-        raise ReadError(f"{name} is not a MATPOWER .m file.")
-    checksum = hashlib.sha256(content).hexdigest()
-    return replace(read_m(name, content), name=PurePosixPath(name).stem, checksum=checksum)
+    """The one network in these files, given as names and contents. Nothing is read from or written to a disk."""
+    if not files:
+        raise ReadError("No file was given.")
+    subject, name = _names([path for path, _ in files])
+    check_file_count(subject, len(files))
+    for path, content in files:
+        check_file_size(path, len(content))
+    found = _unpacked(subject, files)
+    chosen = _chosen(subject, found)
+    network = _read(subject if len(chosen) > 1 else chosen[0].path, chosen)
+    paths = {file.path for file in chosen}
+    unread = [file.path for file in found if file.path not in paths]
+    notes = (f"Not read, being no part of the network: {listed(unread)}.",) if unread else ()
+    return replace(network, name=name, notes=network.notes + notes, checksum=_checksum(files))
+
+
+def _names(paths: Sequence[str]) -> tuple[str, str]:
+    """What messages call the files, and the network's name."""
+    if len(paths) == 1:
+        return paths[0], PurePosixPath(paths[0]).stem or "network"
+    folders = {PurePosixPath(path).parent.name for path in paths}
+    folder = folders.pop() if len(folders) == 1 else ""
+    return folder or "The set of files", folder or "network"
+
+
+def _checksum(files: Sequence[tuple[str, bytes]]) -> str:
+    """SHA-256 of the file; of several, that of their sorted digests."""
+    digests = sorted(hashlib.sha256(content).hexdigest() for _, content in files)
+    return digests[0] if len(files) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+
+
+def _unpacked(subject: str, files: Sequence[tuple[str, bytes]]) -> list[_File]:
+    """The files, with each zip's own in its place. CGMES comes as a zip of zips."""
+    found, size, count = [], 0, len(files)
+    waiting = [(path, content, 0) for path, content in reversed(files)]
+    while waiting:
+        path, content, depth = waiting.pop()
+        kind = kind_of(path, content)
+        if kind != Kind.ZIP:
+            found.append(_File(path, content, kind))
+            continue
+        if depth == MAX_ZIP_DEPTH:
+            raise ReadError(f"{subject} has zips inside zips, deeper than the limit of {MAX_ZIP_DEPTH}. Unpack it.")
+        members = unzip(path, content, unpacked_before=size)
+        size, count = size + sum(len(inner) for _, inner in members), count + len(members)
+        check_file_count(subject, count - 1)
+        waiting += [(inner_path, inner, depth + 1) for inner_path, inner in reversed(members)]
+    check_unpacked_size(subject, sum(len(file.content) for file in found))
+    return found
+
+
+def _chosen(subject: str, files: list[_File]) -> list[_File]:
+    """Those of the files that make up the network."""
+    if not any(file.content for file in files):
+        raise ReadError(f"{subject} is empty.")
+    known = [file for file in files if file.kind not in {Kind.UNKNOWN, *REFUSED}]
+    if not any(file.kind == Kind.TABLE and suffix_of(file.path) != "txt" for file in known):
+        known = [file for file in known if file.kind != Kind.TABLE] or known  # a README.txt beside a case
+    if not known:
+        for file in files:
+            if file.kind in REFUSED:
+                raise ReadError(f"{file.path} {file.kind.value}")
+        raise ReadError(f"{subject} is in no format that can be read. The formats are {FORMATS}.")
+    if len(known) > 1 and not any(all(file.kind == kind for file in known) for kind in _IN_SEVERAL_FILES):
+        raise ReadError(
+            f"{subject} holds more than one network, or files of different formats: "
+            f"{listed([file.path for file in known])}. Give one network at a time."
+        )
+    return known
+
+
+def _read(name: str, files: list[_File]) -> Network:
+    _, content, kind = files[0]
+    contents = [(file.path, file.content) for file in files]
+    if kind in (Kind.MATPOWER_TEXT, Kind.MATPOWER_BINARY):
+        from losstrace.readers.matpower import read_m, read_mat
+
+        return (read_m if kind == Kind.MATPOWER_TEXT else read_mat)(name, content)
+    if kind in (Kind.JSON, Kind.WORKBOOK, Kind.TABLE):
+        from losstrace.readers.pandapower_net import read_net
+        from losstrace.readers.pandapower_net.json_file import json_tables
+        from losstrace.readers.pandapower_net.workbook import workbook_tables
+        from losstrace.readers.plain import read_plain
+
+        if kind == Kind.JSON:
+            return read_net(json_tables(name, decode(name, content)), name)
+        if kind == Kind.WORKBOOK and (tables := workbook_tables(name, content)):
+            return read_net(tables, name)
+        return read_plain(contents, name)
+    from losstrace.readers.powsybl import read_powsybl
+
+    return read_powsybl(name, kind, contents)

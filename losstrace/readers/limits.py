@@ -13,6 +13,7 @@ MAX_FILE_BYTES = 100 * MB
 MAX_UNPACKED_BYTES = 500 * MB
 MAX_BUSES = 200_000
 MAX_FILES = 1_000  # in a zip, a folder or one upload
+MAX_ZIP_DEPTH = 2
 MAX_NESTING = 40  # of brackets, blocks and structures
 MAX_TOKENS = 2_000_000  # of a MATPOWER file, outside its plain rows of numbers
 MAX_ARRAY_CELLS = 20_000_000  # in one value of a MATPOWER file
@@ -41,13 +42,20 @@ def check_bus_count(name: str, count: int) -> None:
 
 def check_archive(name: str, content: bytes) -> int:
     """Refuse a zip (an .xlsx is one) that is damaged or unpacks to too much; else give its unpacked size."""
-    with _opened(name, content) as archive:
+    with _listed(name, content) as archive:
+        for member in archive.infolist():
+            _check_stated_size(archive, member)
         return sum(member.file_size for member in archive.infolist())
 
 
-def unzip(name: str, content: bytes) -> list[tuple[str, bytes]]:
+def member_names(name: str, content: bytes) -> list[str]:
+    with _listed(name, content) as archive:
+        return archive.namelist()
+
+
+def unzip(name: str, content: bytes, unpacked_before: int = 0) -> list[tuple[str, bytes]]:
     """The paths and contents of a zip's files, in memory, without those that operating systems add."""
-    with _opened(name, content) as archive:
+    with _listed(name, content, unpacked_before) as archive:
         return [
             (member.filename, _unpack(archive, member))
             for member in archive.infolist()
@@ -62,25 +70,24 @@ def is_clutter(path: str) -> bool:
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    check_file_size(member.filename, member.file_size)
     # Without a size, read() inflates a member that understates its size before it cuts it short.
     with archive.open(member) as stream:
         return stream.read(member.file_size + 1)
 
 
 @contextmanager
-def _opened(name: str, content: bytes) -> Iterator[zipfile.ZipFile]:
+def _listed(name: str, content: bytes, unpacked_before: int = 0) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = archive.infolist()
             check_file_count(name, len(members))
-            check_unpacked_size(name, sum(member.file_size for member in members))
+            check_unpacked_size(name, unpacked_before + sum(member.file_size for member in members))
             if any(member.flag_bits & 1 for member in members):
                 raise ReadError(f"{name} is protected by a password. Save it without one.")
             # zipfile cannot bound what the other methods unpack in one step.
             if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
                 raise ReadError(f"{name} is packed by an unusual method. Pack it as an ordinary zip.")
-            for member in members:
-                _check_stated_size(archive, member)
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError) as error:
         raise ReadError(f"{name} is damaged, or is not what its name says ({error}).") from error

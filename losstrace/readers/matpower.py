@@ -11,6 +11,7 @@ from losstrace.network import Network
 from losstrace.readers.assemble import assemble, keep_nan
 from losstrace.readers.limits import check_bus_count
 from losstrace.readers.matlab.interpreter import run
+from losstrace.readers.matlab.mat_file import mat_variables
 from losstrace.readers.matlab.values import lines_of
 from losstrace.readers.matpower_columns import BRANCH, BUS, BUS_TYPES, GEN
 from losstrace.readers.text import decode
@@ -37,11 +38,15 @@ def read_m(name: str, content: bytes) -> Network:
         returned = zip(CASE_FIELDS, outputs, strict=False)
         case = {field: variables[output] for field, output in returned if output in variables}
     else:
-        case = find_case(variables, outputs[0] if outputs else "mpc")
+        case = _find_case(variables, outputs[0] if outputs else "mpc")
     return read_case(name, case, problems)
 
 
-def find_case(variables: Mapping[str, Any], preferred: str) -> Mapping[str, Any]:
+def read_mat(name: str, content: bytes) -> Network:
+    return read_case(name, _find_case(mat_variables(name, content), "mpc"))
+
+
+def _find_case(variables: Mapping[str, Any], preferred: str) -> Mapping[str, Any]:
     """The structure of that name, or else the only one that is a case, or else the variables themselves."""
     if isinstance(variables.get(preferred), dict):
         return variables[preferred]

@@ -28,13 +28,19 @@ PLACE = "_place"  # a column in which a file's reader may say where each row is
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
 
-def label(value: Any) -> str:
+def _label(value: Any) -> str:
     """A cell as text. Whole numbers have often become floats on their way through a table."""
+    if value is None:
+        return ""
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, float | np.floating):
         return "" if np.isnan(value) else str(int(value)) if value.is_integer() else str(value)
     return str(value) if isinstance(value, int | np.integer | np.bool_) else ""
+
+
+def _labels(cells: pd.Series | pd.Index) -> np.ndarray:
+    return np.array([str(cell) if type(cell) is int else _label(cell) for cell in cells.tolist()], dtype=object)
 
 
 def _number(value: Any) -> float:
@@ -48,7 +54,7 @@ class Table:
     def __init__(self, net: "Net", title: str, frame: pd.DataFrame) -> None:
         self._net, self.title, self.size = net, title, len(frame)
         self._frame = frame.loc[:, ~frame.columns.duplicated()]
-        self.index = np.array([label(value) for value in frame.index.tolist()], dtype=object)
+        self.index = _labels(frame.index)
         self.names = self.text("name")
         self.places = self.text(PLACE) if PLACE in self else f"table {title}, index " + self.index
         self.on = np.ones(self.size, dtype=bool)
@@ -77,7 +83,7 @@ class Table:
         return self._frame[column].tolist() if column in self else [None] * self.size
 
     def text(self, column: str) -> np.ndarray:
-        return np.array([label(value) for value in self.cells(column)], dtype=object)
+        return _labels(self._frame[column]) if column in self else np.full(self.size, "", dtype=object)
 
     def number(self, column: str, default: float | Floats | None = None, needed: Flags | bool = True) -> Floats:
         """Without a default, the rows that need the number must have a finite one."""
@@ -85,16 +91,16 @@ class Table:
             if default is None and np.any(needed & self.on):
                 self._lacks(column)
             return np.full(self.size, 1.0 if default is None else default)
-        series = self._frame[column]
+        series = self._frame[column].infer_objects()
         if series.dtype.kind in "fiub":
             values = series.to_numpy(dtype=float, na_value=nan, copy=True)
             garbled = np.zeros(self.size, dtype=bool)
         else:
             values = np.array([_number(cell) for cell in series.tolist()], dtype=float)
-            typed = self.text(column)
-            is_nested = np.array([isinstance(cell, list | dict) for cell in series.tolist()], dtype=bool)
-            garbled = np.isnan(values) & (is_nested | ~np.isin(typed, ["", "nan", "None"]))
-            self.refuse(garbled, np.array([f"has {text[:40]!r} for {column}, not a number." for text in typed]))
+            typed = [str(cell).strip()[:40] for cell in series.where(series.notna(), "").tolist()]
+            garbled = np.isnan(values) & np.array([text not in ("", "nan", "None") for text in typed], dtype=bool)
+            if garbled.any():
+                self.refuse(garbled, np.array([f"has {text!r} for {column}, not a number." for text in typed]))
         if default is not None:
             return np.where(np.isnan(values), default, values)
         missing = ~np.isfinite(values) & needed
@@ -109,8 +115,8 @@ class Table:
     def flag(self, column: str, default: bool = False) -> Flags:
         if column not in self:
             return np.full(self.size, default)
-        if self._frame[column].dtype == bool:
-            return self._frame[column].to_numpy(copy=True)
+        if (series := self._frame[column].infer_objects()).dtype == bool:
+            return series.to_numpy(copy=True)
         words = [text.lower() for text in self.text(column)]
         unclear = np.array([bool(word) and word not in _TRUTHS for word in words], dtype=bool)
         self.refuse(unclear, f"is neither true nor false for {column}.")

@@ -1,0 +1,42 @@
+"""The tables in a workbook from pandapower's `to_excel`. Only cells are read; what they name is never opened."""
+
+from typing import Any
+
+import pandas as pd
+
+from losstrace.errors import ReadError
+from losstrace.readers.limits import MAX_ARRAY_CELLS
+from losstrace.readers.pandapower_net.tables import PARAMETERS, PLACE, TABLES
+from losstrace.readers.plain.cells import Grid, Unreadable
+from losstrace.readers.plain.xlsx_file import xlsx_grids
+
+
+def workbook_tables(name: str, content: bytes) -> dict[str, Any] | None:
+    """None for any other workbook."""
+    sheets = {grid.name: grid for grid in xlsx_grids(name, content)}
+    if "bus" not in sheets or not sheets.keys() & {"dtypes", "ext_grid"}:
+        return None
+    wanted = {*TABLES, "controller", "parameters", "user_pf_options"}
+    net: dict[str, Any] = {title: _frame(name, grid) for title, grid in sheets.items() if title in wanted}
+    options = net.get("user_pf_options", pd.DataFrame())
+    net["user_pf_options"] = {option: None for option in options if option != PLACE}
+    parameters = net.pop("parameters", pd.DataFrame())
+    # Early versions 2 have a row for each parameter, and later ones a column.
+    by_name = parameters["parameter"] if "parameter" in parameters else parameters.iloc[0] if len(parameters) else {}
+    return net | {key: by_name[key] for key in PARAMETERS if key in by_name}
+
+
+def _frame(name: str, grid: Grid) -> pd.DataFrame:
+    """The first row holds the columns' names, and the first column the index."""
+    rows = list(grid.rows)
+    columns = {title: k for k, title in rows.pop(0)[1].items() if k and isinstance(title, str)} if rows else {}
+    if len(rows) * len(columns) > MAX_ARRAY_CELLS:
+        raise ReadError(f"{name}: {grid.place} is larger than the limit of {MAX_ARRAY_CELLS:,} cells.")
+    table = {title: [_plain(cells.get(k)) for _, cells in rows] for title, k in columns.items()}
+    table[PLACE] = [f"{grid.place}, row {number}" for number, _ in rows]
+    return pd.DataFrame(table, index=pd.Index([_plain(cells.get(0)) for _, cells in rows], dtype=object), dtype=object)
+
+
+def _plain(cell: Any) -> Any:
+    """A date, an error or an uncalculated formula becomes text, to be refused where a number is needed."""
+    return cell.what if isinstance(cell, Unreadable) else cell

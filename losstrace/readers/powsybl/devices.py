@@ -1,0 +1,182 @@
+"""Generators, loads and shunts; which of them hold a voltage, and which are the slacks."""
+
+from collections.abc import Iterator
+from math import inf, nan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from losstrace.readers.assemble import keep_nan
+from losstrace.readers.powsybl.grid import Grid, names_of, stacked
+from losstrace.words import counted, listed
+
+UNLIMITED_MVAR = 1e9  # pypowsybl's own mark is the largest float
+
+
+def device_table(grid: Grid) -> pd.DataFrame:
+    for converter in names_of(grid.table("voltage_source_converters")):
+        grid.problems.append(f"{converter} is a converter to a detailed DC grid, which is not modelled.")
+    table = stacked([*_generators(grid), *_converters(grid), *_consumers(grid), *_at_boundaries(grid)])
+    table = table.reindex(columns=table.columns.union(["bus", "node", "held_node", "vm", "size"]))
+    table = table[table["bus"].notna()].copy()
+    holds = table["vm"].notna()
+    table["control"] = np.where(holds, "pv", "fixed")
+    slacks = _slacks(grid, table[table["in_service"] & holds]) if len(table) else table
+    table.loc[slacks.index, "control"] = "slack"
+    table.loc[slacks.index, "va"] = slacks["node"].map(_by_node(grid, "v_angle")).astype(float).fillna(0.0)
+    if len(table):
+        table["vm"] = _local_set_points(grid, table[table["in_service"] & holds], slacks).combine_first(table["vm"])
+    return table
+
+
+def _by_node(grid: Grid, column: str) -> pd.Series:
+    return grid.buses.groupby("bus_id")[column].first()
+
+
+def _devices(grid: Grid, table: pd.DataFrame, kind: str, p: Any, q: Any, **columns: Any) -> pd.DataFrame:
+    where = {"bus": grid.bus(table), "node": table["bus_id"], "in_service": table["connected"]}
+    powers = {"p_mw": keep_nan(p) + 0.0, "q_mvar": keep_nan(q) + 0.0}
+    return pd.DataFrame({"name": names_of(table), "kind": kind, **where, **powers, **columns})
+
+
+def _regulating(grid: Grid, table: pd.DataFrame, holds: pd.Series, p: Any, q: Any, **columns: Any) -> pd.DataFrame:
+    """Generators that hold a voltage, their own bus's or another's, or else give the power q."""
+    held_node = table["regulated_bus_id"].where(table["regulated_bus_id"] != "", table["bus_id"])
+    kv = held_node.map(_by_node(grid, "voltage_level_id")).map(grid.levels["nominal_v"]).astype(float)
+    vm = (table["target_v"] / kv.fillna(grid.kv(table))).where(holds)
+    for limit, unlimited in (("min", -inf), ("max", inf)):
+        if f"{limit}_q_at_target_p" in table:
+            mvar = table[f"{limit}_q_at_target_p"]
+            columns[f"q_{limit}"] = mvar.where(mvar.abs() < UNLIMITED_MVAR, unlimited)
+    return _devices(grid, table, "generator", p, q.mask(holds, 0.0), vm=vm, held_node=held_node, **columns)
+
+
+def _generators(grid: Grid) -> Iterator[pd.DataFrame]:
+    table = grid.table("generators")
+    fuel = table["energy_source"].astype(object).str.lower().replace("other", "")
+    p, q = table["target_p"], table["target_q"]
+    yield _regulating(grid, table, table["voltage_regulator_on"], p, q, fuel=fuel, size=p.abs())
+
+    table = grid.table("batteries")
+    yield _devices(grid, table, "generator", table["target_p"], table["target_q"], type="storage", fuel="storage")
+
+    table = grid.table("static_var_compensators")
+    holds, squared = table["regulating"] & (table["regulation_mode"] == "VOLTAGE"), grid.kv(table) ** 2
+    q, limits = -table["target_q"].where(table["regulating"], 0.0), table[["b_min", "b_max"]].mul(squared, axis=0)
+    yield _regulating(grid, table, holds, 0.0, q, type="SVC", q_min=limits["b_min"], q_max=limits["b_max"])
+
+
+def _converters(grid: Grid) -> Iterator[pd.DataFrame]:
+    """The rectifier draws the line's set point, and the inverter delivers it less three losses."""
+    lines, vsc, lcc = (grid.table(t) for t in ("hvdc_lines", "vsc_converter_stations", "lcc_converter_stations"))
+    if lines.empty:
+        return
+    grid.notes.append(
+        f"Each end of a DC line is a generator at the line's set point: {listed(names_of(lines).tolist())}. "
+        "What is lost between them is not among the losses."
+    )
+    kept = 1 - pd.concat([table["loss_factor"] for table in (vsc, lcc) if len(table)]) / 100
+    forward, one, two = (
+        lines["converters_mode"].str.startswith("SIDE_1_RECT"),
+        *(lines[f"converter_station{side}_id"] for side in "12"),
+    )
+    rectifier, inverter = one.where(forward, two), two.where(forward, one)
+    drawn = lines["target_p"].where(lines["connected1"] & lines["connected2"], 0.0)
+    sent = drawn * rectifier.map(kept)
+    delivered = (sent - lines["r"] * (sent / lines["nominal_v"]) ** 2) * inverter.map(kept)
+    power = pd.concat([-drawn.set_axis(rectifier), delivered.set_axis(inverter)])
+    p = power.reindex(vsc.index).fillna(0.0)
+    yield _regulating(grid, vsc, vsc["voltage_regulator_on"], p, vsc["target_q"], type="DC line")
+    p = power.reindex(lcc.index).fillna(0.0)
+    yield _devices(grid, lcc, "generator", p, -p.abs() * np.tan(np.arccos(lcc["power_factor"].abs())), type="DC line")
+
+
+def _consumers(grid: Grid) -> Iterator[pd.DataFrame]:
+    table = grid.table("loads")
+    yield _devices(grid, table, "load", table["p0"], table["q0"])
+    table = grid.table("shunt_compensators")
+    squared = grid.kv(table) ** 2
+    yield _devices(grid, table, "shunt", table["g"].fillna(0.0) * squared, -table["b"] * squared)
+    powers = grid.buses[["fictitious_p0", "fictitious_q0"]].fillna(0.0).set_axis(["p_mw", "q_mvar"], axis=1)
+    yield powers.assign(kind="load", type="fictitious", bus=grid.ids, in_service=True)[powers.any(axis=1)]
+
+
+def _at_boundaries(grid: Grid) -> Iterator[pd.DataFrame]:
+    """What the grid beyond an unpaired boundary line draws and generates."""
+    lines = grid.boundaries[~grid.boundaries["paired"]]
+    there = {
+        "bus": grid.boundary_ids[lines.index],
+        "type": "boundary",
+        "name": names_of(lines) + " exchange",
+        "node": nan,
+    }
+    yield _devices(grid, lines, "load", lines["p0"], lines["q0"], **there)[(lines["p0"] != 0) | (lines["q0"] != 0)]
+    generation = grid.source.get_boundary_lines_generation().reindex(lines.index)
+    holds = generation["voltage_regulator_on"].eq(True)
+    p, q = generation["target_p"].fillna(0.0), generation["target_q"].fillna(0.0)
+    there |= {"name": names_of(lines) + " generation", "vm": (generation["target_v"] / grid.kv(lines)).where(holds)}
+    yield _devices(grid, lines, "generator", p, q, **there)[holds | (p != 0) | (q != 0)]
+
+
+def _slacks(grid: Grid, holders: pd.DataFrame) -> pd.DataFrame:
+    """In each synchronous part, a generator at each slack bus of the file, or else the one that generates most."""
+    generators = holders[holders["size"].notna()].sort_values("size", ascending=False, kind="stable")
+    part = generators["node"].map(_by_node(grid, "synchronous_component"))
+    is_marked = generators["node"].isin(grid.source.get_extensions("slackTerminal")["bus_id"])
+    chosen = ~part.isin(part[is_marked]) & ~part.duplicated()
+    if chosen.any():
+        grid.notes.append(
+            f"The slack is {listed(generators['name'][chosen].tolist())}, which generates most: the file has no slack "
+            "bus with a generator that holds a voltage. It alone takes up the imbalance."
+        )
+    return generators[chosen | (is_marked & ~generators["node"].duplicated())]
+
+
+def _local_set_points(grid: Grid, holders: pd.DataFrame, slacks: pd.DataFrame) -> pd.Series:
+    """One voltage for each bus. One that is held from afar is turned into the generator's own."""
+    vm = holders["vm"]
+    is_remote = holders["held_node"].notna() & (holders["held_node"] != holders["node"])
+    if is_remote.any():
+        solved = holders["node"].map(_solved_voltages(grid, slacks)).astype(float)
+        vm = solved.where(is_remote).fillna(vm)
+        how = (
+            "at the value that gives that bus its set point in pypowsybl's power flow"
+            if solved[is_remote].notna().all()
+            else "at that bus's set point in per unit, as pypowsybl's power flow found no better value"
+        )
+        names = holders["name"][is_remote].tolist()
+        grid.notes.append(
+            f"Set to hold another bus's voltage: {counted(len(names), 'generator')} ({listed(names)}). "
+            f"Here each holds its own, {how}."
+        )
+    agreed = vm.groupby(holders["node"].where(holders["node"].notna(), holders["bus"])).transform("first")
+    if (overruled := (agreed - vm).abs() > 1e-6).any():
+        names = holders["name"][overruled].tolist()
+        grid.notes.append(f"The voltage set point of the first generator at the same bus overrules {listed(names)}.")
+    return agreed
+
+
+def _solved_voltages(grid: Grid, slacks: pd.DataFrame) -> pd.Series:
+    """By node, in per unit; NaN where the power flow fails. Ours cannot hold a voltage from afar."""
+    from pypowsybl import loadflow
+
+    parameters = loadflow.Parameters(
+        voltage_init_mode=loadflow.VoltageInitMode.DC_VALUES,
+        component_mode=loadflow.ComponentMode.ALL_CONNECTED,
+        distributed_slack=False,
+        use_reactive_limits=False,
+        read_slack_bus=False,
+        write_slack_bus=False,
+        provider_parameters={
+            "slackBusSelectionMode": "NAME",
+            "slackBusesIds": ",".join(slacks["node"]),
+            "newtonRaphsonConvEpsPerEq": "1e-9",
+            "voltageRemoteControl": "true",
+        },
+    )
+    grid.source.update_buses(id=(nodes := grid.source.get_buses().index), v_mag=np.full(len(nodes), nan))
+    if len(slacks):
+        loadflow.run_ac(grid.source, parameters)
+    buses = grid.source.get_buses()
+    return buses["v_mag"] / grid.kv(buses)
