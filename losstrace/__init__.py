@@ -9,6 +9,7 @@ __all__ = [
     "METHODS",
     "LosstraceError",
     "allocate",
+    "compare",
     "load",
     "loss_factors",
     "modify",
@@ -18,6 +19,7 @@ __all__ = [
 if TYPE_CHECKING:
     from losstrace.allocation import allocate
     from losstrace.changes import modify
+    from losstrace.comparison import compare
     from losstrace.factors import loss_factors
     from losstrace.methods import METHODS
     from losstrace.powerflow import solve
@@ -27,6 +29,7 @@ else:
     _MODULES = {
         "METHODS": "methods",
         "allocate": "allocation",
+        "compare": "comparison",
         "load": "readers",
         "loss_factors": "factors",
         "modify": "changes",

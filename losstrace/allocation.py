@@ -1,16 +1,16 @@
 """A method's answer, and every question that can be put to it."""
 
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from losstrace.cache import lazy
 from losstrace.circuit import Complexes, Positions
 from losstrace.errors import LosstraceError
-from losstrace.groups import find_groups, group_shares
+from losstrace.groups import find_groups, group_shares, party_key
 from losstrace.methods import DEFAULT_METHOD, METHODS, Method
 from losstrace.operators import gather
 from losstrace.point import OperatingPoint
@@ -35,22 +35,23 @@ class Allocation:
     def tables(self) -> tuple[str, ...]:
         return self.method.tables
 
-    @cached_property
+    @lazy
     def totals(self) -> pd.Series:
         """Complex MVA by party; they add up to the power flow's losses."""
-        totals = np.zeros(len(self._charged), dtype=complex)
+        charged, places = self._charged
+        totals = np.zeros(len(charged), dtype=complex)
         for name, weight in self._blend.items():
-            totals[self._charged.get_indexer(self.side(name).parties)] += weight * self.side_totals(name)
-        return pd.Series(totals, index=self._charged.rename("party"), name="loss_mva")
+            totals[places[name]] += weight * self.side_totals(name)
+        return pd.Series(totals, index=charged.rename("party"), name="loss_mva")
 
-    @cached_property
+    @lazy
     def offsetting(self) -> float:
         """The magnitudes of the active shares over the active losses: 1 where no share is negative."""
         shares, losses = self.totals.to_numpy().real, abs(self.point.losses.real)
         noise = 1e3 * self.point.circuit.rounding.sum() * self.point.base_mva
         return float(abs(shares).sum() / losses) if losses > noise else 1.0
 
-    @cached_property
+    @lazy
     def notes(self) -> tuple[str, ...]:
         """Sentences that the reader should see beside the numbers."""
         notes = self.point.notes + self.shares.notes
@@ -116,35 +117,47 @@ class Allocation:
         scale = self.point.base_mva if name in POWER_TABLES else 1.0
         return Table(table.rows, table.parties, table.operator * scale)
 
-    @cached_property
+    @lazy
     def _blend(self) -> dict[str, float]:
         weights = {"source": 1 - self.load_share, "sink": self.load_share}
         return {name: weight for name, weight in weights.items() if weight}
 
-    @cached_property
-    def _charged(self) -> pd.Index:
-        first, *others = (self.side(name).parties for name in self._blend)
+    @lazy
+    def _charged(self) -> tuple[pd.Index, dict[str, Positions]]:
+        """The parties that pay, and by side its parties' positions among them."""
+        sides = {name: self.side(name).parties for name in self._blend}
+        first, *others = sides.values()
         if not others:
-            return first
-        both = first.append(others).unique()
-        device_order = self.point.circuit.devices.index.get_indexer(both)  # -1 if no device
-        return both[np.lexsort((device_order, device_order < 0))]
+            return first, dict.fromkeys(sides, np.arange(len(first)))
+        charged = in_network_order(self.point, [first, *others])
+        return charged, {name: charged.get_indexer(parties) for name, parties in sides.items()}
 
     def _blended_loss(self) -> Table:
-        tables = [(self.linear("loss", name), weight) for name, weight in self._blend.items()]
-        if len(tables) == 1:
-            return tables[0][0]
-        charged = self._charged
+        tables = {name: self.linear("loss", name) for name in self._blend}
+        first, *others = tables.values()
+        if not others:
+            return first
+        charged, places = self._charged
         source, sink = (
-            table.operator @ gather(charged.get_indexer(table.parties), len(charged), np.full(len(table.parties), w))
-            for table, w in tables
+            tables[name].operator @ gather(places[name], len(charged)) * weight for name, weight in self._blend.items()
         )
-        return Table(tables[0][0].rows, charged, source + sink)
+        return Table(first.rows, charged, source + sink)
 
     def _hint(self, name: str, side: str | None) -> str:
         if self.shares.sink is None or side is not None or name not in self.shares.sink.tables:
             return ""
         return " For one that this leaves out, name its side: source (generators) or sink (loads)."
+
+
+def in_network_order(point: OperatingPoint, parties: Sequence[pd.Index]) -> pd.Index:
+    """Each party once: devices as the network lists them, or groups by name; then `network`."""
+    devices = point.circuit.devices.index
+    is_named, others = np.zeros(len(devices), dtype=bool), set()
+    for ids in parties:
+        at = devices.get_indexer(ids)
+        is_named[at[at >= 0]] = True
+        others.update(ids[at < 0])
+    return pd.Index(np.append(devices[is_named], np.array(sorted(others, key=party_key), dtype=object)), dtype=object)
 
 
 def _positions(index: pd.Index, ids: Iterable[str] | None, role: str, hint: str = "") -> Positions:
@@ -157,16 +170,24 @@ def _positions(index: pd.Index, ids: Iterable[str] | None, role: str, hint: str 
     return np.array([index.get_loc(name) for name in wanted], dtype=np.intp)
 
 
+def find_method(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise LosstraceError(f"There is no method {name!r}. Choose {listed(METHODS, 20, 'or')}.")
+    return METHODS[name]
+
+
+def check_load_share(load_share: float) -> None:
+    if not isinstance(load_share, Real) or not 0 <= load_share <= 1:
+        raise LosstraceError(f"The load share must be a number from 0 to 1, not {load_share!r}.")
+
+
 def allocate(point: Any, method: str = DEFAULT_METHOD, *, load_share: float = 0.0) -> Allocation:
     """Share out the losses of an operating point, or of anything that `solve` takes.
 
     Where the method can charge either side, `load_share` (0 to 1) is the part that the loads pay.
     """
-    if not isinstance(method, str) or method not in METHODS:
-        raise LosstraceError(f"There is no method {method!r}. Choose {listed(METHODS, 20, 'or')}.")
-    chosen = METHODS[method]
-    if not isinstance(load_share, Real) or not 0 <= load_share <= 1:
-        raise LosstraceError(f"The load share must be a number from 0 to 1, not {load_share!r}.")
+    chosen = find_method(method)
+    check_load_share(load_share)
     if load_share and chosen.charges != "either":
         either = [name for name, other in METHODS.items() if other.charges == "either"]
         raise LosstraceError(

@@ -68,7 +68,7 @@ def group_shares(shares: Shares, groups: Groups, rows_too: bool) -> Shares:
 
     def grouped(side: Side) -> Side:
         codes, names = _coded(side.parties, groups.parties)
-        members = gather(codes, len(names), np.ones(len(codes)))
+        members = gather(codes, len(names))
 
         def table(name: str, build: Callable[[], Table]) -> Table:
             whole = build()
@@ -78,15 +78,19 @@ def group_shares(shares: Shares, groups: Groups, rows_too: bool) -> Shares:
         tables = {name: partial(table, name, build) for name, build in side.tables.items()}
         return Side(names, tables, None if side.totals is None else members.matrix.T @ side.totals)
 
-    return replace(shares, source=grouped(shares.source), sink=shares.sink and grouped(shares.sink))
+    return replace(shares, source=grouped(shares.source), sink=shares.sink and grouped(shares.sink), split={})
 
 
 def group_rows(table: Table, name: str, groups: Groups) -> Table:
     codes, names = _coded(table.rows, groups.branches if name == "loss" else groups.consumers)
-    return Table(names, table.parties, scatter(codes, len(names), np.ones(len(codes))) @ table.operator)
+    return Table(names, table.parties, scatter(codes, len(names)) @ table.operator)
+
+
+def party_key(name: str) -> tuple[bool, list[tuple[int, str]]]:
+    return name == NETWORK_PARTY, natural_key(name)
 
 
 def _coded(ids: pd.Index, group_of: pd.Series) -> tuple[np.ndarray, pd.Index]:
     labels = group_of.reindex(ids, fill_value=NETWORK_PARTY)
-    names = pd.Index(sorted(labels.unique(), key=lambda name: (name == NETWORK_PARTY, natural_key(name))))
+    names = pd.Index(sorted(labels.unique(), key=party_key))
     return names.get_indexer(labels), names

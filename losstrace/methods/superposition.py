@@ -1,30 +1,36 @@
-"""Superposition of generator currents: Rajičić and Todorovski (2021), whose equation numbers are cited."""
+"""Superposition of generator currents. Equation numbers are those of Rajičić and Todorovski (2021)."""
+
+from functools import partial
 
 import numpy as np
-from scipy import sparse
 
+from losstrace.methods.impedance import Impedance
 from losstrace.methods.method import Method
-from losstrace.operators import Solver, Sparse, conjugate, gather, scatter
+from losstrace.methods.partials import Partials
+from losstrace.methods.working import power_table
+from losstrace.operators import conjugate, gather, scatter
 from losstrace.point import OperatingPoint
 from losstrace.shares import Shares, Side, Table
+from losstrace.steps import Step, listing, matrix
 
 
-def share_out(point: OperatingPoint) -> Shares:
+def share_out(point: OperatingPoint, whole_current: bool) -> Shares:
+    """With `whole_current`, what a generator absorbs stays in its source instead of becoming an admittance."""
     c, power, voltage = point.circuit, point.injection, point.voltage
     at_device = voltage[c.device_node]
     produced = np.maximum(power.real, 0) + 1j * np.maximum(power.imag, 0)
-    source = np.where(c.is_generator, produced, c.is_load * produced.real)
+    source = np.where(c.is_generator, power if whole_current else produced, c.is_load * produced.real)
     drawn = source - power
     admittance = drawn.conj() / abs(at_device) ** 2  # (1), with its sign corrected
+    current = np.conj(source / at_device)  # (2)
     is_party, draws = c.is_generator | (source != 0), drawn != 0
-    parties = c.devices.index[is_party]
 
-    currents = scatter(c.device_node[is_party], c.size, np.conj(source / at_device)[is_party])  # (2)
-    voltages = Solver(c.y_bus + sparse.diags_array(c.sum_by_node(admittance))) @ currents  # (3)
-    v_from, v_to = voltage[c.from_node], voltage[c.to_node]
-
-    def by_branch(at_from: np.ndarray, at_to: np.ndarray) -> Table:
-        return Table(c.branches.index, parties, Sparse(c.by_ends(at_from, at_to)) @ conjugate(voltages))
+    impedance = Impedance(c, c.sum_by_node(admittance), c.sum_by_node(current), voltage)
+    currents = scatter(c.device_node[is_party], c.size, current[is_party])
+    partials = Partials(c, c.devices.index[is_party], impedance.operator @ currents)  # (3)
+    if impedance.is_floating.any():
+        partials = partials.with_network(impedance.common)
+    parties, voltages = partials.parties, partials.voltages
 
     def supply() -> Table:  # (5)
         to_power = gather(c.device_node[draws], c.size, (at_device * admittance.conj())[draws])
@@ -32,17 +38,54 @@ def share_out(point: OperatingPoint) -> Shares:
 
     tables = {
         "supply": supply,
-        "flow": lambda: by_branch(v_from * c.y_ff.conj(), v_from * c.y_ft.conj()),
-        "current": lambda: Table(c.branches.index, parties, Sparse(c.by_ends(c.y_ff, c.y_ft)) @ voltages),  # (7)
-        "loss": lambda: by_branch(  # (9)
-            v_from * c.y_ff.conj() + v_to * c.y_tf.conj(), v_from * c.y_ft.conj() + v_to * c.y_tt.conj()
-        ),
-        "voltage": lambda: Table(
-            c.buses.index, parties, gather(c.bus_node, c.size, np.ones(len(c.bus_node))) @ voltages
-        ),
+        "flow": partial(partials.flow, voltage),
+        "current": partials.current,  # (7)
+        "loss": partial(partials.loss, voltage),  # (9)
+        "voltage": lambda: Table(c.buses.index, parties, gather(c.bus_node, c.size) @ voltages),
     }
-    return Shares(Side(parties, tables))
+    side = Side(parties, tables)
 
+    def working() -> tuple[Step, ...]:
+        admittances = {"V": at_device[draws], "S drawn": drawn[draws], "y": admittance[draws]}
+        sources = {"V": at_device[is_party], "S": source[is_party], "J": current[is_party]}
+        absorbed = "stays part of its source" if whole_current else "has become an admittance, like a load"
+        return (
+            Step(
+                "Loads become admittances",
+                "Each load is replaced by the admittance that draws the same power at the solved voltage. With "
+                "these on its diagonal, the admittance matrix Y describes a linear circuit.",
+                (r"y_l = \frac{P_l - jQ_l}{|V_l|^2}",),
+                (listing("Equivalent admittances", "pu", c.devices.index[draws], admittances),),
+            ),
+            Step(
+                "Generators become current sources",
+                f"Each generator is replaced by the current that it injects. Power that it absorbs {absorbed}.",
+                (r"J_k = \frac{P_k - jQ_k}{V_k^*}",),
+                (listing("Source currents", "pu", c.devices.index[is_party], sources),),
+            ),
+            Step(
+                "Each source acts alone",
+                "With the other sources switched off, one source sets a partial voltage at every bus and a partial "
+                "current in every branch. Each row adds up to the power flow's own value.",
+                (r"v_k = Y^{-1} e_k J_k", r"I_{i \to m,k} = Y_{ii}^{(im)} v_{i,k} + Y_{im}^{(im)} v_{m,k}"),
+                (
+                    matrix("Partial voltages", "pu", voltages, c.node_ids, parties),
+                    matrix("Partial currents", "pu", partials.current().operator, c.branches.index, parties),
+                ),
+            ),
+            Step(
+                "Currents become powers",
+                "A source's power is the full voltage times the conjugate of its own current, so no term is "
+                "shared between sources.",
+                (r"S_{l,k} = V_l\, (y_l v_{l,k})^*", r"\Delta S_{im,k} = V_i I_{i \to m,k}^* + V_m I_{m \to i,k}^*"),
+                (power_table(point, side, "supply", "Supply"), power_table(point, side, "loss", "Losses")),
+            ),
+        )
+
+    return Shares(side, notes=impedance.notes(current), working=working)
+
+
+TABLES = ("supply", "flow", "current", "loss", "voltage")
 
 METHOD = Method(
     name="superposition",
@@ -50,9 +93,23 @@ METHOD = Method(
     summary="Each generator's current is followed alone through the circuit, so one that relieves a line gets a "
     "negative share.",
     source="Rajičić and Todorovski (2021)",
-    tables=("supply", "flow", "current", "loss", "voltage"),
+    tables=TABLES,
     limits="On large meshed grids, positive and negative shares grow far beyond the losses and offset each other.",
     charges="generators",
     signed=True,
-    share_out=share_out,
+    share_out=partial(share_out, whole_current=False),
+)
+
+TENG = Method(
+    name="superposition-teng",
+    title="Superposition (Teng)",
+    summary="Each generator's whole current is followed alone through the circuit, even where the generator "
+    "absorbs power.",
+    source="Teng (2005); Sulaiman, Mustafa, Aliman and Daut",
+    tables=TABLES,
+    limits="A pump or an absorbing slack counts as a negative generator, not as a consumer. On large meshed grids, "
+    "positive and negative shares grow far beyond the losses and offset each other.",
+    charges="generators",
+    signed=True,
+    share_out=partial(share_out, whole_current=True),
 )

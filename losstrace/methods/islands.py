@@ -1,0 +1,33 @@
+"""Islands are allocated apart: nobody pays for losses in a part that they are not connected to."""
+
+import numpy as np
+
+from losstrace.circuit import Circuit, Complexes, Flags, Floats, Positions
+from losstrace.point import OperatingPoint
+from losstrace.words import listed, natural_key
+
+ROUNDINGS_TOLERATED = 200  # twice the power flow's own tolerance
+
+
+def island_roots(circuit: Circuit) -> Positions:
+    """By island, the node of its slack; of several, the one with the lowest id."""
+    slacks = sorted(np.flatnonzero(circuit.is_slack), key=lambda at: natural_key(circuit.devices.index[at]))
+    nodes = circuit.device_node[slacks]
+    return nodes[np.unique(circuit.island[nodes], return_index=True)[1]]
+
+
+def island_losses(point: OperatingPoint) -> Complexes:
+    c = point.circuit
+    return c.sum_by_node(point.power_from + point.power_to, c.island[c.from_node])[: c.island.max() + 1]
+
+
+def island_noise(circuit: Circuit) -> Floats:
+    """By island, the power that may be no more than the power flow's error."""
+    return ROUNDINGS_TOLERATED * np.bincount(circuit.island, circuit.rounding)
+
+
+def island_name(circuit: Circuit, chosen: Flags) -> str:
+    """The subject of a sentence about the chosen islands."""
+    if len(chosen) == 1:
+        return "The network"
+    return f"The part of the network around bus {listed(circuit.node_ids[island_roots(circuit)[chosen]])}"
