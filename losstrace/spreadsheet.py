@@ -167,7 +167,7 @@ def _fill(worksheet: Any, sheet: Sheet) -> None:
         cells = [_xlsx_cell(worksheet, cell) for cell in row]
         if number <= ROWS_SAMPLED_FOR_WIDTH:
             for index in texts:
-                if isinstance(cells[index], str):
+                if index < len(cells) and isinstance(cells[index], str):
                     cells[index] = _text_cell(worksheet, cells[index])
         worksheet.append(cells)
 

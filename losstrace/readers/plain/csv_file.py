@@ -8,7 +8,7 @@ from itertools import islice
 
 from losstrace.errors import ReadError
 from losstrace.readers.plain.cells import Cell, Grid, Row
-from losstrace.readers.plain.headers import HEADINGS
+from losstrace.readers.plain.headers import HEADINGS, sheet_named
 from losstrace.readers.text import decode
 
 DELIMITERS = ",;\t|"
@@ -20,15 +20,15 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 
 
 def csv_grid(path: str, content: bytes) -> Grid:
-    file_name = re.split(r"[/\\]", path)[-1]
+    name = re.split(r"[/\\]", path)[-1].rsplit(".", 1)[0]
     text = decode(path, content)
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
-    delimiter = declared[1] if declared and declared[1] in DELIMITERS else _delimiter(text)
+    delimiter = declared[1] if declared and declared[1] in DELIMITERS else _delimiter(name, text)
     widths: dict[int, int] = {}
     rows = _rows(path, text, delimiter, widths)
     cell_count = text.count(delimiter) + text.count("\n")
-    return Grid(file_name.rsplit(".", 1)[0], path, rows, delimiter, cell_count, _is_code_page(content), widths=widths)
+    return Grid(name, path, rows, delimiter, cell_count, _is_code_page(content), widths=widths)
 
 
 def _is_code_page(content: bytes) -> bool:
@@ -39,13 +39,14 @@ def _is_code_page(content: bytes) -> bool:
     return False
 
 
-def _delimiter(text: str) -> str:
+def _delimiter(name: str, text: str) -> str:
     """The one that cuts the header into the most known names; counting would fall for decimal commas."""
+    kinds = [HEADINGS[named[0].title]] if (named := sheet_named(name)) else list(HEADINGS.values())
     best, most = ",", 0
     for line in islice(filter(str.strip, text[:CHARACTERS_SAMPLED].split("\n")), LINES_SAMPLED):
         for delimiter in [each for each in DELIMITERS if each in line] or ",":
             cells = [cell.strip('" ') for cell in line.split(delimiter)[:CELLS_SAMPLED]]
-            known = max(sum(sheet.knows(cell) for cell in cells) for sheet in HEADINGS.values())
+            known = max(sum(sheet.knows(cell) for cell in cells) for sheet in kinds)
             if known > most:
                 best, most = delimiter, known
         if most > 1:  # one known name may be a title's

@@ -138,7 +138,8 @@ class Headings:
         candidates = [name for name in self._fields if len(name) >= SHORTEST_MISSPELLING]
         for name, _ in splits:
             if len(name) >= SHORTEST_MISSPELLING:
-                for close in get_close_matches(name, candidates, cutoff=SIMILAR):
+                # Slips spare the first letter: Owner is not Power.
+                for close in get_close_matches(name, [c for c in candidates if c[0] == name[0]], cutoff=SIMILAR):
                     if found := [field for field in self._fields[close] if field in absent]:
                         return found
         telling_units = [unit for _, unit in splits if UNITS[unit][0] not in ("", "pu")]

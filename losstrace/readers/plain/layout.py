@@ -171,7 +171,7 @@ def _cut_out(sheet: SheetFormat, grid: Grid, findings: Findings) -> Layout:
         if (heading := HEADINGS[sheet.title].find(title))
     }
     layout.columns = list(columns.values())
-    unread = _fill(layout, columns, (row for row in chain(body, grid.rows) if row[1] != header[1]))
+    unread = _fill(layout, columns, (row for row in chain(body, grid.rows) if not _is_decor(row, header)))
     _unmerge(grid, layout.row_numbers, columns)
     _check_above(grid, top[:at], columns, sheet, findings)
     earlier = len(findings.problems)
@@ -180,6 +180,14 @@ def _cut_out(sheet: SheetFormat, grid: Grid, findings: Findings) -> Layout:
         _check_columns(layout, f"{grid.place}, row {header[0]}", titles, unread, findings)
     layout.faulty = len(findings.problems) > earlier
     return layout
+
+
+def _is_decor(row: Row, header: Row) -> bool:
+    """The header again, or a rule of dashes."""
+    cells = row[1]
+    return cells == header[1] or (
+        len(cells) > 1 and all(isinstance(c, str) and not c.strip("-–—") for c in cells.values())
+    )
 
 
 def _fill(layout: Layout, columns: dict[int, Column], rows: Iterator[Row]) -> dict[int, int]:
