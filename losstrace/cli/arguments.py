@@ -46,7 +46,7 @@ def _compare(command: ArgumentParser) -> None:
     _solving(command)
     add = command.add_argument
     add("--method", metavar="M", action="append", help="only this method; repeat it for several (default: all)")
-    _load_share(command)
+    _payers(command)
     add("--price", metavar="X", type=float, help="of a MWh of losses, to show each share as a cost per hour too")
     _output(command)
 
@@ -92,13 +92,13 @@ def _solving(command: ArgumentParser) -> None:
 def _sharing(command: ArgumentParser) -> None:
     add = command.add_argument
     add("--method", metavar="M", default="superposition", help="see `losstrace methods` (default: %(default)s)")
-    _load_share(command)
-    add("--group", metavar="BY", default="", help="gather the parties by zone, area, voltage or fuel")
+    _payers(command)
 
 
-def _load_share(command: ArgumentParser) -> None:
+def _payers(command: ArgumentParser) -> None:
     explained = "the part that loads pay, from 0 (the default) to 1, where a method can charge either side"
     command.add_argument("--load-share", metavar="X", type=float, default=0.0, help=explained)
+    command.add_argument("--group", metavar="BY", default="", help="gather the parties by zone, area, voltage or fuel")
 
 
 def _output(command: ArgumentParser, more: str = "") -> None:

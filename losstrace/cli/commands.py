@@ -8,18 +8,21 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from losstrace.allocation import Allocation, allocate
+from losstrace.allocation import Allocation, allocate, find_method
 from losstrace.changes import modify
+from losstrace.cli.compared import compared_lines, compared_notes, compared_rows
 from losstrace.cli.listings import example_lines, method_lines
 from losstrace.cli.output import check_not_source, check_target, tell, whole_file, write
 from losstrace.cli.records import json_pieces, power
 from losstrace.cli.text import table_lines, totals_lines
+from losstrace.comparison import comparison
 from losstrace.errors import LosstraceError
 from losstrace.export.tables import TOTALS_HEADER, Extract, Progress, check_size, party_totals, stream_csv, totals_rows
 from losstrace.export.workbook import workbook_extracts, write_workbook
 from losstrace.point import OperatingPoint
 from losstrace.powerflow import solve
 from losstrace.readers import load
+from losstrace.spreadsheet import csv_chunks
 
 MOST_WORKBOOK_CELLS = 10_000_000
 ENDINGS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx"}
@@ -28,9 +31,7 @@ QUIET_SECONDS = 1  # before a progress bar appears
 
 def _allocate(options: Namespace) -> None:
     form = _format(options)
-    result = allocate(_solved(options), options.method, load_share=options.load_share)
-    if options.group:
-        result = result.grouped(options.group)
+    result = _allocated(options)
     if form == "xlsx":
         _write_workbook(result, options)
         return
@@ -78,6 +79,26 @@ def _write_workbook(result: Allocation, options: Namespace) -> None:
         )
 
 
+def _compare(options: Namespace) -> None:
+    form, price = _format(options), options.price
+    if form == "xlsx":
+        raise LosstraceError("A comparison is written as text, CSV or JSON. End the file's name in .csv.")
+    point = _solved(options)
+    found = comparison(point, options.method, load_share=options.load_share, group=options.group)
+    if found.refusals and (options.method or not found.notes):
+        raise LosstraceError("\n".join(f"{name}: {reason}" for name, reason in found.refusals.items()))
+    if form == "text":
+        _write_lines(compared_lines(point, found, price), options.output)
+        return
+    (header, rows), notes = compared_rows(point, found, price), compared_notes(point, found)
+    if form == "csv":
+        write(csv_chunks(header, rows), options.output, is_data=True)
+        _tell_notes(notes)
+    else:
+        about = {"load_share": options.load_share, "group": options.group or None, "price": price, "notes": notes}
+        write(json_pieces(point, about, header, ([row] for row in rows)), options.output, is_data=True)
+
+
 def _report(options: Namespace) -> None:
     from losstrace.page.report import render_report
 
@@ -85,7 +106,8 @@ def _report(options: Namespace) -> None:
         raise LosstraceError("The report is HTML, so end its name in .html. For a PDF, print it from a browser.")
     check_target(options.output, options.network)
     chosen = {name: getattr(options, name) for name in ("method", "load_share", "party", "group", "title", "comment")}
-    write([render_report(_solved(options), **chosen)], options.output)
+    point = _allocated(options).point  # so that bad arguments get the same refusals as with `allocate`
+    write([render_report(point, **chosen)], options.output)
 
 
 def _convert(options: Namespace) -> None:
@@ -111,6 +133,12 @@ def _template(options: Namespace) -> None:
 
 def _solved(options: Namespace) -> OperatingPoint:
     return solve(modify(options.network, options.change), q_limits=options.q_limits)
+
+
+def _allocated(options: Namespace) -> Allocation:
+    find_method(options.method)  # before a long power flow
+    result = allocate(_solved(options), options.method, load_share=options.load_share)
+    return result.grouped(options.group) if options.group else result
 
 
 def _format(options: Namespace) -> str:
@@ -146,6 +174,7 @@ def _progress_bar(cells: int, path: str | None) -> Iterator[Progress]:
 
 COMMANDS: Mapping[str, Callable[[Namespace], None]] = {
     "allocate": _allocate,
+    "compare": _compare,
     "report": _report,
     "convert": _convert,
     "template": _template,

@@ -11,6 +11,7 @@ from losstrace.allocation import Allocation
 from losstrace.circuit import Complexes, Floats
 from losstrace.errors import LosstraceError
 from losstrace.network import NETWORK_PARTY
+from losstrace.point import OperatingPoint
 from losstrace.shares import POWER_TABLES
 from losstrace.spreadsheet import csv_chunks, csv_text
 from losstrace.words import counted, listed
@@ -98,20 +99,24 @@ def totals_rows(
 ) -> list[tuple[str, str, str, float, float]]:
     """Rows under TOTALS_HEADER."""
     totals = party_totals(result, side)
-    devices = result.point.network.devices
-    is_grouped = not totals.index.drop(NETWORK_PARTY, errors="ignore").isin(devices.index).all()
-    if parties is not None:
-        wanted = list(dict.fromkeys(parties))
-        if unknown := [repr(party) for party in wanted if party not in totals.index]:
-            has_other_side = side is None and result.shares.sink is not None and result.load_share in (0, 1)
-            hint = " For one that is not charged, name its side or change the load share." * has_other_side
-            raise LosstraceError(f"Not a party here: {listed(unknown)}. The parties are {listed(totals.index)}.{hint}")
-        totals = totals[wanted]
-    described = (devices[:0] if is_grouped else devices)[["kind", "bus"]].reindex(totals.index)
-    kinds = described.kind.fillna("group").where(totals.index != NETWORK_PARTY, NETWORK_PARTY)
     values = totals.to_numpy() + 0.0
-    numbers = values.real.tolist(), values.imag.tolist()
-    return list(zip(totals.index, kinds, described.bus.fillna(""), *numbers, strict=True))
+    columns = (*kinds_and_buses(result.point, totals.index), values.real.tolist(), values.imag.tolist())
+    rows = {row[0]: row for row in zip(totals.index, *columns, strict=True)}
+    wanted = list(dict.fromkeys(rows if parties is None else parties))
+    if unknown := [repr(party) for party in wanted if party not in rows]:
+        has_other_side = side is None and result.shares.sink is not None and result.load_share in (0, 1)
+        hint = " For one that is not charged, name its side or change the load share." * has_other_side
+        raise LosstraceError(f"Not a party here: {listed(unknown)}. The parties are {listed(rows)}.{hint}")
+    return [rows[party] for party in wanted]
+
+
+def kinds_and_buses(point: OperatingPoint, parties: pd.Index) -> tuple[list[str], list[str]]:
+    """Of all of a result's parties, which are either devices or groups, even if a group has a device's name."""
+    devices = point.network.devices
+    is_grouped = not parties.drop(NETWORK_PARTY, errors="ignore").isin(devices.index).all()
+    described = (devices[:0] if is_grouped else devices)[["kind", "bus"]].reindex(parties)
+    kinds = described.kind.fillna("group").where(parties != NETWORK_PARTY, NETWORK_PARTY)
+    return kinds.tolist(), described.bus.fillna("").tolist()
 
 
 def check_size(extracts: Sequence[Extract], most_cells: int | None, advice: str = "") -> None:

@@ -40,7 +40,7 @@ SCHEMA = (
     "CREATE TRIGGER delete_files AFTER DELETE ON uploads BEGIN DELETE FROM files WHERE upload = old.id; END",
     f"PRAGMA user_version = {VERSION}",
 )
-NO_ROOM = "The server's disk is full, so nothing was stored. Earlier uploads are safe. Tell whoever runs the server."
+NO_ROOM = "The server's disk is full, so nothing was changed. Earlier uploads are safe. Tell whoever runs it."
 
 
 class StorageError(LosstraceError):

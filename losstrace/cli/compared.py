@@ -1,0 +1,76 @@
+"""A comparison of methods as lines for people to read, and as rows for programs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from losstrace.cli.columns import Column, figures, note_lines, panels, paragraph
+from losstrace.comparison import Comparison, Spread
+from losstrace.export.tables import kinds_and_buses
+from losstrace.point import OperatingPoint
+from losstrace.units import Unit, loss_unit
+from losstrace.words import listed
+
+
+def compared_rows(point: OperatingPoint, found: Comparison, price: float | None) -> tuple[list[str], list[list[Any]]]:
+    """A header, and a row for each party under each method that charges it."""
+    spreads = {"p_mw": found.part("p"), "q_mvar": found.part("q")}
+    if price is not None:
+        spreads["cost_per_hour"] = found.cost(price)
+    numbers = np.stack([spread.values.to_numpy() for spread in spreads.values()], axis=-1).tolist()
+    parties = found.shares.index
+    rows = [
+        [party, kind, bus, method, found.payers[method], *values]
+        for party, kind, bus, by_method in zip(parties, *kinds_and_buses(point, parties), numbers, strict=True)
+        for method, values in zip(found.shares.columns, by_method, strict=True)
+        if not np.isnan(values[0])
+    ]
+    return ["party", "kind", "bus", "method", "charges", *spreads], rows
+
+
+def compared_notes(point: OperatingPoint, found: Comparison) -> list[str]:
+    """What several methods note is said once."""
+    sayers: dict[str, list[str]] = {}
+    for method, notes in found.notes.items():
+        for note in notes:
+            sayers.setdefault(note, []).append(method)
+    return [
+        *point.notes,
+        *(f"{method} gives no answer. {reason}" for method, reason in found.refusals.items()),
+        *(f"({listed(methods, 20)}) {note}" for note, methods in sayers.items()),
+    ]
+
+
+def compared_lines(point: OperatingPoint, found: Comparison, price: float | None) -> Iterator[str]:
+    """Methods that charge the same side stand together, so that like is compared with like."""
+    by_payer: dict[str, list[str]] = {}
+    for method in found.notes:
+        by_payer.setdefault(found.payers[method], []).append(method)
+    yield from paragraph(f"Each party's share of the losses under each method, in {point.network.name}")
+    for payer, methods in by_payer.items():
+        yield from paragraph(f"Charging {payer}: {listed(methods, 20)}.", rest="  ")
+    yield from paragraph("A blank: that method does not charge the party. +/-: one charges it and another credits it.")
+
+    units = {part: loss_unit(point, part) for part in "pq"}
+    blocks = [(f"{part.upper()} ({unit.symbol})", found.part(part), unit) for part, unit in units.items()]
+    if price is not None:
+        blocks.append(
+            (f"Cost per hour at {price:g} a MWh", found.cost(price), Unit("", noise=found.noise * abs(price)))
+        )
+    ordered = [method for methods in by_payer.values() for method in methods]
+    for title, spread, unit in blocks:
+        yield from ("", *_block(title, spread, unit, ordered))
+    yield from note_lines(compared_notes(point, found))
+
+
+def _block(title: str, spread: Spread, unit: Unit, methods: list[str]) -> Iterator[str]:
+    values = spread.values[methods].to_numpy()
+    values = np.vstack([values, np.nansum(values, axis=0)])
+    largest = np.nanmax(abs(values), initial=0)
+    columns = [Column(method, figures(values[:, k], unit, largest)) for k, method in enumerate(methods)]
+    for name, ends in (("Lowest", spread.lowest), ("Highest", spread.highest)):
+        columns.append(Column(name, [*figures(ends.to_numpy(), unit, largest), ""]))
+    if spread.changes_sign.any():
+        columns.append(Column("Sign", ["+/-" * changes for changes in (*spread.changes_sign.tolist(), False)]))
+    return panels(Column(title, [*spread.values.index, "Sum"], is_numeric=False), columns, footers=1)

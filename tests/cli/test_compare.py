@@ -1,0 +1,57 @@
+import json
+
+import pytest
+
+import losstrace
+from losstrace import comparison
+from tests.cli.reading import power, records
+from tests.export.six_bus import G1_TOTAL, LOSSES, PRINTED
+
+
+def test_every_methods_rows_add_up_and_have_their_cost(run):
+    rows = records(run("compare", "six-bus", "--price", 80, "--format", "csv").out)
+    for method in losstrace.METHODS:
+        its = [row for row in rows if row["method"] == method]
+        assert sum(map(power, its)) == pytest.approx(LOSSES, abs=PRINTED)
+        assert sum(float(row["cost_per_hour"]) for row in its) == pytest.approx(80 * LOSSES.real, abs=80 * PRINTED)
+    assert list(rows[0].values())[:5] == ["G1", "generator", "1", "superposition", "generators"]
+    assert power(rows[0]) == pytest.approx(G1_TOTAL, abs=PRINTED)
+
+
+def test_the_text_says_who_pays_and_marks_a_change_of_sign(run):
+    methods = ("--method", "superposition", "--method", "pro-rata")
+    shown = run("compare", "six-bus", *methods, "--load-share", 0.3, "--price", 100)
+    assert "Charging generators: superposition.\nCharging generators 70%, loads 30%: pro-rata." in shown.out
+    # Each of the three equal loads pays a tenth by pro-rata, and nothing by superposition.
+    assert ["L4", "2.858", "2.858", "2.858"] in shown.lines
+    assert ["L4", "285.8", "285.8", "285.8"] in shown.lines
+    active, reactive, _ = (line for line in shown.lines if line[:1] == ["G3"])
+    assert (active[1], reactive[1]) == ("5.277", "-5.254")
+    assert ("+/-" in active, "+/-" in reactive) == (False, True)
+
+
+def test_groups_and_names_as_json(run, awkward_file):
+    answer = json.loads(run("compare", awkward_file, "--group", "zone", "--format", "json").out)
+    east = next(row for row in answer["rows"] if (row["party"], row["method"]) == ("East", "superposition"))
+    assert (east["kind"], power(east)) == ("group", pytest.approx(5.277 - 5.254j, abs=PRINTED))
+    assert "\n'=1+1,generator,1," in run("compare", awkward_file, "--format", "csv").out
+
+
+def test_a_method_that_refuses_is_noted_unless_it_was_asked_for(run, monkeypatch):
+    def allocate(point, method, **options):
+        if method == "marginal":
+            raise losstrace.LosstraceError("Its reason.")
+        return losstrace.allocate(point, method, **options)
+
+    monkeypatch.setattr(comparison, "allocate", allocate)
+    assert "Note: marginal gives no answer. Its reason." in run("compare", "six-bus").out
+    assert "marginal: Its reason." in run("compare", "six-bus", "--method", "marginal", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("options", "said"), [("--price nan", "price"), ("--method nope", "no method 'nope'"), ("-o a.xlsx", ".csv")]
+)
+def test_refusals_write_nothing(run, tmp_path, options, said):
+    shown = run("compare", "six-bus", *options.split(), status=2)
+    assert said in shown.err
+    assert (shown.out, list(tmp_path.iterdir())) == ("", [])
