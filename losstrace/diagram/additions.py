@@ -36,7 +36,7 @@ def with_device(drawing: Drawing, id_: str, symbol: Symbol, bus_id: str) -> Draw
 
     # A stub is judged from where it has left its own bus.
     ports, centres = (np.array([complex(*getattr(shape, end)) for shape in shapes]) for end in ("port", "at"))
-    starts = ports + (centres - ports) / np.abs(centres - ports) * (bus.height * 0.75 + 1)
+    starts = ports + (centres - ports) / np.abs(centres - ports) * (min(bus.width, bus.height) * 0.75 + 1)
     stubs = np.column_stack([starts.real, starts.imag, centres.real, centres.imag])
     cost += 500 * _cuts(stubs, solids).sum(axis=1)
     for fraction in np.linspace(0, 1, 8):
@@ -50,13 +50,18 @@ def _candidates(id_: str, symbol: Symbol, bus: BusShape) -> Iterator[tuple[float
     centre = complex(*bus.at)
     usual = -pi / 2 if symbol in SOURCES else pi / 2
     if bus.shape == "bar":
-        half = bus.width / 2 - 3
+        is_upright = bus.height > bus.width
+        half, along = (bus.height / 2 - 3, 1j) if is_upright else (bus.width / 2 - 3, 1)
         offsets = np.linspace(-half, half, min(MOST_PORTS, int(2 * half / PORT_STEP) + 2)).round().tolist()
+        across = (0.0, pi) if is_upright else (usual, -usual)
         stubs = [
-            (centre + offset, angle, 0 if angle == usual else 25) for offset in offsets for angle in (usual, -usual)
+            (centre + offset * along, angle, 0 if angle == usual else 25) for offset in offsets for angle in across
         ]
-        for end, level in ((centre + half, 0.0), (centre - half, pi)):
-            stubs += [(end, level + turn * pi / 6, 150 if turn else 60) for turn in range(-2, 3)]
+        for way in (along, -along):
+            straight = 0 if is_upright else 60
+            stubs += [
+                (centre + half * way, phase(way) + turn * pi / 6, 150 if turn else straight) for turn in range(-2, 3)
+            ]
     else:
         stubs = [(centre, usual + turn * pi / 12, abs(turn)) for turn in range(-11, 13)]
     for port, angle, penalty in stubs:

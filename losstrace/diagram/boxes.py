@@ -37,6 +37,7 @@ _CHARACTERS_BY_WIDTH = {
 _WIDTHS = {character: width for width, characters in _CHARACTERS_BY_WIDTH.items() for character in characters}
 
 VALUE_WIDTH = VALUE_CHARACTERS * _WIDTHS["0"] * VALUE_FONT
+BUS_VALUE_WIDTH = (4 * _WIDTHS["0"] + _WIDTHS["."]) * NAME_FONT  # a loss factor such as 1.023
 
 
 def text_width(text: str, font: float) -> float:
@@ -66,6 +67,15 @@ def name_box(label: Label, font: float = NAME_FONT) -> Box:
     return label_box(label, text_width(label.text, font), font)
 
 
+def bus_text_width(name: str) -> float:
+    return max(text_width(name, NAME_FONT), BUS_VALUE_WIDTH) if name else 0.0
+
+
+def bus_text_box(label: Label) -> Box:
+    """A bus's name over its value: two lines, with the label's place between them."""
+    return label_box(label, bus_text_width(label.text), 2 * NAME_FONT)
+
+
 def value_box(label: Label) -> Box:
     return label_box(label, VALUE_WIDTH, VALUE_FONT)
 
@@ -92,7 +102,7 @@ def solid_boxes(drawing: Drawing) -> Iterator[Box]:
     for bus in drawing.buses:
         yield box_at(bus.at, bus.width, bus.height)
         if bus.label.text:
-            yield name_box(bus.label)
+            yield bus_text_box(bus.label)
     for device in drawing.devices:
         yield from device_boxes(device)
     for branch in drawing.branches:

@@ -89,10 +89,12 @@ def _picture(drawing: Drawing, paint: Paint) -> Iterator[str]:
         mark = paint.marks.get(device.id, Mark(paint.ink if device.symbol == "load" else paint.paper))
         yield _faded(_device(device, mark, paint), mark)
     for bus in drawing.buses:
-        mark = paint.marks.get(bus.id, plain)
-        yield _faded(_bus(bus, mark), mark)
+        mark = paint.marks.get(bus.id, Mark(paint.paper) if bus.shape == "zone" else plain)
+        yield _faded(_zone(bus, mark, paint) if bus.shape == "zone" else _bus(bus, mark), mark)
 
-    names = [(bus.label, NAME_FONT, "bold") for bus in drawing.buses]
+    names = [
+        line for bus in drawing.buses if bus.shape != "zone" for line in _bus_lines(bus, paint.marks.get(bus.id, plain))
+    ]
     names += [(device.label, VALUE_FONT, "bold") for device in drawing.devices]
     valued: list[DeviceShape | BranchShape] = [*drawing.devices, *drawing.branches]
     values = [
@@ -119,6 +121,25 @@ def _bus(bus: BusShape, mark: Mark) -> str:
     rounding = 1.5 if bus.shape == "bar" else min(bus.width, bus.height) / 2
     corner = {"x": x - bus.width / 2, "y": y - bus.height / 2}
     return _tag("rect", **corner, width=bus.width, height=bus.height, rx=rounding, fill=mark.colour)
+
+
+def _zone(zone: BusShape, mark: Mark, paint: Paint) -> str:
+    x, y = zone.at
+    radii = {"rx": zone.width / 2, "ry": zone.height / 2}
+    outline = _tag("ellipse", cx=x, cy=y, **radii, fill=mark.colour, stroke=paint.ink, stroke_width=OUTLINE)
+    lines = "".join(_text(label, font, font_weight=weight) for label, font, weight in _bus_lines(zone, mark))
+    return outline + _tag("g", lines, fill=_legible_on(mark.colour, paint))
+
+
+def _bus_lines(bus: BusShape, mark: Mark) -> list[tuple[Label, float, str]]:
+    """Its name, over its value if it has one; each with a font's size and weight."""
+    if not (mark.text and bus.label.text):
+        return [(bus.label, NAME_FONT, "bold")]
+    (x, y), align = bus.label.at, bus.label.align
+    return [
+        (Label(bus.label.text, (x, y - NAME_FONT / 2), align), NAME_FONT, "bold"),
+        (Label(mark.text, (x, y + NAME_FONT / 2), align), VALUE_FONT, "normal"),
+    ]
 
 
 def _branch(branch: BranchShape, mark: Mark, paint: Paint) -> str:

@@ -6,15 +6,16 @@ from dataclasses import replace
 from itertools import pairwise
 
 from losstrace.diagram.boxes import Box, box_at, line_segments, solid_boxes, value_box
-from losstrace.diagram.drawing import BranchShape, Drawing, Label, Point
+from losstrace.diagram.drawing import TRANSFORMER_SIZE, BranchShape, Drawing, Label, Point
 from losstrace.diagram.schematic.ports import LINE_ROOM, TEXT_GAP
 from losstrace.diagram.schematic.tracks import RUN_VALUE
 
 CELL = 96
 ARROW = 14.0
-STEP = 8.0
-MOST_STEPS = 12  # to each side of a stretch's middle
-MOST_VALUE_TRIES = 12
+STEP = 4.0
+MOST_STEPS = 24  # to each side of a stretch's middle
+MOST_VALUE_TRIES = 20
+COILS_BACK, ARROW_AHEAD = 9.0, 16.0  # from the middle of a transformer and its arrow together
 
 
 class _Taken:
@@ -58,14 +59,20 @@ def _line_box(start: Point, end: Point) -> Box:
 
 def _annotated(branch: BranchShape, taken: _Taken) -> BranchShape:
     taken.remove(value_box(branch.value))
+    if branch.transformer:
+        taken.remove(box_at(branch.transformer, *TRANSFORMER_SIZE))
+        branch = _coils_centred(branch, taken)
+        taken.add(box_at(branch.transformer or branch.arrow, *TRANSFORMER_SIZE))
     arrow, value, tries = None, branch.value, 0
+    is_level = len(branch.path) == 2 and branch.path[0][1] == branch.path[1][1]  # a row of these has its values in line
     for spot, upright, line in _spots(branch):
         if not taken.is_clear(box_at(spot, ARROW, ARROW), line, 0):
             continue
         arrow, tries = arrow or spot, tries + 1
         if branch.transformer or tries > MOST_VALUE_TRIES:
             break
-        beside = (label for label in _beside(spot, upright, value) if taken.is_clear(value_box(label), line, 5))
+        labels = _beside(spot, upright, value)[: 1 if is_level else 2]
+        beside = (label for label in labels if taken.is_clear(value_box(label), line, 0 if is_level else 5))
         if label := next(beside, None):
             arrow, value = spot, label
             break
@@ -73,6 +80,19 @@ def _annotated(branch: BranchShape, taken: _Taken) -> BranchShape:
     taken.add(value_box(value))
     taken.add(box_at(arrow, ARROW, ARROW))
     return replace(branch, arrow=arrow, value=value)
+
+
+def _coils_centred(branch: BranchShape, taken: _Taken) -> BranchShape:
+    """Room for a transformer is booked next to a bar, but the middle of an upright stretch is better."""
+    across, along = TRANSFORMER_SIZE
+    for (x, y), upright, line in _spots(branch)[:MOST_VALUE_TRIES]:
+        at = (x, y - COILS_BACK if line[3] - line[1] < 4 * along else y)
+        room = (x - across / 2, at[1] - along / 2, x + across / 2, at[1] + COILS_BACK + ARROW_AHEAD + ARROW / 2)
+        if upright and line[1] + 5 <= room[1] and room[3] <= line[3] - 5 and taken.is_clear(room, line, 3):
+            for label in _beside(at, upright, branch.value, across / 2):
+                if taken.is_clear(value_box(label), line, 5):
+                    return replace(branch, transformer=at, value=label)
+    return branch
 
 
 def _spots(branch: BranchShape) -> list[tuple[Point, bool, Box]]:
@@ -89,11 +109,11 @@ def _spots(branch: BranchShape) -> list[tuple[Point, bool, Box]]:
     return [spot for _, spot in sorted(spots, key=lambda entry: entry[0])]
 
 
-def _beside(spot: Point, upright: bool, booked: Label) -> list[Label]:
+def _beside(spot: Point, upright: bool, booked: Label, half_width: float = LINE_ROOM) -> list[Label]:
     """On the side where its room was booked first."""
     x, y = spot
     if upright:
-        aside = LINE_ROOM + TEXT_GAP
+        aside = half_width + TEXT_GAP
         labels = [Label("", (x + aside, y), "left"), Label("", (x - aside, y), "right")]
         return labels[::-1] if booked.align == "right" else labels
     labels = [Label("", (x, y - RUN_VALUE)), Label("", (x, y + RUN_VALUE))]

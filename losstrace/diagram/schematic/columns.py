@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from losstrace.diagram.boxes import VALUE_WIDTH
-from losstrace.diagram.schematic.ports import DOWN, LINE_ROOM, UP, Port, Ports
+from losstrace.diagram.schematic.ports import BAR, DOWN, LEFT, LINE_ROOM, RIGHT, UP, Port, Ports
 from losstrace.diagram.schematic.wiring import Hop, Stop, Wiring
 
 PORT_GAP = 7.0  # between the rooms of two ports
@@ -25,6 +25,7 @@ BAR_COST = 1.0
 JOG_COST = 3.0
 LEVEL_COST = 1.2
 WIDTH_COST = 1.0  # for each row
+TREE_WIDTH_COST = 1.0  # in all: a tree is tidy only if its branches hang straight
 OFF_CENTRE_COST = 0.2
 
 Terms = list[tuple[int, float]]
@@ -63,25 +64,29 @@ class _Programme:
         return np.floor(result.x + 0.501).tolist()
 
 
-def solve_columns(wiring: Wiring, ports: Ports, name_widths: list[float], ties: set[int]) -> list[float]:
-    """The x of each column. Ties are links that should bend rather than pull buses out of place."""
+def solve_columns(wiring: Wiring, ports: Ports, name_widths: list[float], ties: set[int] | None) -> list[float]:
+    """The x of each column. Only a tree has ties: links that should bend rather than pull buses out of place."""
     programme = _Programme(ports.column_count)
-    width = programme.unknown(WIDTH_COST * len(wiring.rows))
+    width = programme.unknown(WIDTH_COST * len(wiring.rows) if ties is None else TREE_WIDTH_COST)
     for row in wiring.rows:
         _space_row(programme, row, ports, name_widths, width)
     for bus in wiring.buses:
-        _span_bar(programme, bus, ports)
+        (_span_upright if bus in ports.uprights else _span_bar)(programme, bus, ports)
+    for hop in sorted(ports.straight, key=lambda hop: hop.link):
+        first, second = sorted((hop.start, hop.end), key=lambda stop: stop.index)
+        programme.apart(ports.uprights[first], ports.uprights[second], 0, LEVEL_COST)
 
     jogs = {}
     for hop, ends in ports.ends.items():
+        weight = 1 if ties is None else 0.1 if hop.link in ties else 1 if hop.level else 2
         if hop.level:
             left, right = sorted(
                 ends, key=lambda port: (port.stop.index, ports.sides[port.stop, port.side].index(port))
             )
             room = VALUE_WIDTH + LINE_ROOM if ports.hosts[hop.link] is None else 0
-            programme.apart(left.column, right.column, room, LEVEL_COST * (0.1 if hop.link in ties else 1))
+            programme.apart(left.column, right.column, room, LEVEL_COST * weight)
         else:
-            cost = JOG_COST / (1 + hop.crossings) * (0.1 if hop.link in ties else 1)
+            cost = JOG_COST / (1 + hop.crossings * (ties is None)) * weight
             passing = hop.start.node is None and hop.end.node is None
             jogs[hop] = programme.magnitude([(ends[0].column, 1), (ends[1].column, -1)], cost * (2 if passing else 1))
     x = programme.solve()
@@ -92,7 +97,7 @@ def solve_columns(wiring: Wiring, ports: Ports, name_widths: list[float], ties: 
             programme.cost[jog] *= 0.25 + 120 / (x[jog] + 30)
         x = programme.solve()
     if any(x[jog] for jog in jogs.values()):
-        for hops in wiring.channels:
+        for hops in ports.channels:
             _part_legs(programme, [hop for hop in hops if not hop.level], ports, x)
         x = programme.solve()
     return x
@@ -106,11 +111,14 @@ def _space_row(programme: _Programme, row: list[Stop], ports: Ports, name_widths
             column = ports.sides[stop, UP][0].column
             spans.append((column, LINE_ROOM / 2, column))
         else:
-            spans.append((ports.bars[stop][0], name_widths[stop.node], ports.bars[stop][1]))
+            spans.append(
+                (ports.bars[stop][0], 0 if stop in ports.uprights else name_widths[stop.node], ports.bars[stop][1])
+            )
     programme.require([(spans[0][0], 1)], spans[0][1])
     programme.apart(spans[-1][2], width, 0)
-    for (_, _, end), (start, name, _) in pairwise(spans):
-        programme.apart(end, start, name + STOP_GAP)
+    for stop, (_, _, end), (start, name, _) in zip(row, spans, spans[1:], strict=False):
+        value = VALUE_WIDTH if (stop, RIGHT) in ports.flanks else 0  # above the straight hop
+        programme.apart(end, start, value + name + STOP_GAP)
 
     for side in (UP, DOWN):
         lane = [port for stop in row for port in ports.sides[stop, side]]
@@ -139,6 +147,20 @@ def _span_bar(programme: _Programme, bus: Stop, ports: Ports) -> None:
     lines = [[port for port in side if not port.device] for side in sides]
     if len(lines) == 2 and all(lines):
         programme.magnitude(_middle(lines[0], 1) + _middle(lines[1], -1), OFF_CENTRE_COST)
+
+
+def _span_upright(programme: _Programme, bus: Stop, ports: Ports) -> None:
+    """It spans its bent branches too, but for those that pass under a straight hop."""
+    (start, end), column = ports.bars[bus], ports.uprights[bus]
+    programme.apart(start, column, BAR / 2, BAR_COST / 4)
+    programme.apart(column, end, BAR / 2, BAR_COST / 4)
+    for side in (UP, DOWN):
+        first, last = ports.sides[bus, side][0], ports.sides[bus, side][-1]
+        programme.apart(first.column, last.column, 0, LEVEL_COST)
+        if side == UP or (bus, LEFT) not in ports.flanks:
+            programme.apart(start, first.column, BAR / 2)
+        if side == UP or (bus, RIGHT) not in ports.flanks:
+            programme.apart(last.column, end, BAR / 2)
 
 
 def _middle(side: list[Port], sign: int) -> Terms:

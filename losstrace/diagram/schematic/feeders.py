@@ -13,8 +13,10 @@ from losstrace.diagram.schematic.wiring import Placement
 from losstrace.diagram.topology import SOURCES, Topology, adjacency
 
 BUSES_PER_LOOP = 15  # a network with fewer closed loops than this allows still reads as a tree
-HANGING = (140.0, 64.0)  # about the room that a bus takes in a chain that hangs
-RUNNING = 84.0  # and the width in one that runs to the right
+MOST_ATTEMPTS = 6
+MOST_WORK = 400  # attempts times buses
+HANGING = (130.0, 72.0)  # about the room that a bus takes in a chain that hangs
+RUNNING = 62.0  # and the width in one that runs to the right
 
 
 def is_radial(topology: Topology) -> bool:
@@ -25,7 +27,7 @@ def is_radial(topology: Topology) -> bool:
     return loops <= size // BUSES_PER_LOOP and islands <= 1 + size // 4
 
 
-def feeder_placements(topology: Topology, count: int) -> list[Placement]:
+def feeder_placements(topology: Topology) -> list[Placement]:
     """The most promising few of the placements with different numbers of rows."""
     roots, children = _forest(topology)
     height = [0] * len(children)
@@ -33,8 +35,10 @@ def feeder_placements(topology: Topology, count: int) -> list[Placement]:
         children[node].sort(key=lambda child: (height[child], child))
         height[node] = 1 + max((height[child] for child in children[node]), default=0)
     tallest = max(height)
-    tried = [_hang(roots, children, height, rows) for rows in range(tallest, min(tallest, 3) - 1, -1)]
-    return [placement for _, placement in sorted(tried, key=lambda entry: entry[0])[:count]]
+    coils = {frozenset((link.start, link.end)) for link in topology.links if link.transformer}
+    tried = [_hang(roots, children, height, rows, coils) for rows in range(tallest, min(tallest, 3) - 1, -1)]
+    attempts = max(1, min(MOST_ATTEMPTS, MOST_WORK // len(children)))
+    return [placement for _, placement in sorted(tried, key=lambda entry: entry[0])[:attempts]]
 
 
 def _forest(topology: Topology) -> tuple[list[int], list[list[int]]]:
@@ -64,8 +68,10 @@ def _top_down(roots: list[int], children: list[list[int]]) -> Iterator[int]:
         stack += children[node][::-1]
 
 
-def _hang(roots: list[int], children: list[list[int]], height: list[int], rows: int) -> tuple[float, Placement]:
-    """With an estimate of how badly it fits the pane."""
+def _hang(
+    roots: list[int], children: list[list[int]], height: list[int], rows: int, coils: set[frozenset[int]]
+) -> tuple[float, Placement]:
+    """With an estimate of how badly it fits the pane. The pairs of nodes in `coils` have a transformer, which always hangs."""
     row = dict.fromkeys(roots, 0)
     x = dict.fromkeys(roots, 0.0)
     filled: dict[int, float] = {}
@@ -75,11 +81,11 @@ def _hang(roots: list[int], children: list[list[int]], height: list[int], rows: 
         width = HANGING[0]
         for child in children[node]:
             row[child], x[child] = row[node] + 1, x[node]
-        if children[node] and row[node] + height[node] > rows:
+        if children[node] and row[node] + height[node] > rows and {node, children[node][-1]} not in coils:
             row[children[node][-1]] = row[node]
             width = RUNNING
             running += 1
         filled[row[node]] = x[node] + width
-    extent = max(*filled.values(), LANDSCAPE * HANGING[1] * (len(filled) + 1), 900.0)
+    extent = max(*filled.values(), LANDSCAPE * HANGING[1] * (len(filled) + 1), 720.0)
     places = [(row[node], x[node] / HANGING[0]) for node in range(len(children))]
-    return extent * (1 + 0.5 * running / len(children)), places
+    return extent * (1 + 0.1 * running / len(children)), places

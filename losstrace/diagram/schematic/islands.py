@@ -13,9 +13,10 @@ from losstrace.diagram.schematic.feeders import feeder_placements, is_radial
 from losstrace.diagram.schematic.meshes import mesh_placements
 from losstrace.diagram.schematic.shapes import Sheet
 from losstrace.diagram.schematic.wiring import Wiring
-from losstrace.diagram.topology import Topology, adjacency
+from losstrace.diagram.topology import SOURCES, Topology, adjacency
 
-PANE_WIDTH = 800.0  # a drawing that fits this is legible, and need be no smaller
+PANE_WIDTH = 720.0  # a drawing that fits this is legible, and need be no smaller
+MOST_AIR = 26.0  # added to each channel of a drawing that has height to spare
 ISLAND_GAP = 48.0
 
 
@@ -57,26 +58,31 @@ def _part(topology: Topology, nodes: list[int]) -> Topology:
 
 
 def _draw_island(topology: Topology) -> Drawing:
-    if is_radial(topology):
-        placements = feeder_placements(topology, 3)
-        ties = {number for number, link in enumerate(topology.links) if link.open}
-    else:
-        placements, ties = mesh_placements(topology), set()
+    radial = is_radial(topology)
+    ties = {number for number, link in enumerate(topology.links) if link.open and radial}
     tried = []
-    for placement in placements:
+    for placement in feeder_placements(topology) if radial else mesh_placements(topology):
         wiring = Wiring(topology, placement)
-        drawing = Sheet(topology, wiring, ties).drawing()
-        tried.append((_illegibility(drawing, wiring), drawing))
-    return with_arrows(min(tried, key=lambda entry: entry[0])[1])
+        sheet = Sheet(topology, wiring, ties if radial else None)
+        drawing = sheet.drawing()
+        left, top, right, bottom = bounds(drawing)
+        extent = max(right - left, LANDSCAPE * (bottom - top), PANE_WIDTH)
+        spare = max(right - left, 0.75 * PANE_WIDTH) / LANDSCAPE - (bottom - top)
+        air = min(MOST_AIR, max(0.0, spare) // max(1, len(wiring.rows) - 1))
+        tried.append((extent * (1 + _clutter(topology, wiring, drawing, ties)), sheet, air))
+    _, sheet, air = min(tried, key=lambda entry: entry[0])
+    return with_arrows(sheet.drawing(air))
 
 
-def _illegibility(drawing: Drawing, wiring: Wiring) -> float:
-    """How far the drawing must shrink to fit the pane, made worse by crossings and bends."""
-    left, top, right, bottom = bounds(drawing)
-    crossings = sum(hop.crossings for hops in wiring.hops for hop in hops) / 2
-    bends = sum(len(branch.path) - 2 for branch in drawing.branches)
-    clutter = (2 * crossings + 0.3 * bends) / max(1, len(drawing.branches))
-    return max(right - left, LANDSCAPE * (bottom - top), PANE_WIDTH) * (1 + clutter)
+def _clutter(topology: Topology, wiring: Wiring, drawing: Drawing, ties: set[int]) -> float:
+    """By what fraction a drawing without these crossings and bends, and with its sources on top, could be smaller."""
+    cost = 0.0
+    for number, (hops, branch) in enumerate(zip(wiring.hops, drawing.branches, strict=True)):
+        cost += (sum(hop.crossings for hop in hops) + 0.3 * (len(branch.path) - 2)) * (0.3 if number in ties else 1)
+    for device in topology.devices:
+        depth = wiring.buses[device.node].row / max(1, len(wiring.rows) - 1)
+        cost += depth * (1.5 if device.slack else 0.4) if device.symbol in SOURCES else 0.2 * (1 - depth)
+    return cost / max(1, len(drawing.branches))
 
 
 def _moved(drawing: Drawing, dx: float, dy: float) -> Drawing:

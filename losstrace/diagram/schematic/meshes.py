@@ -16,17 +16,22 @@ from scipy.optimize import linear_sum_assignment
 
 from losstrace.diagram.forces import connected_positions
 from losstrace.diagram.schematic.wiring import Placement
-from losstrace.diagram.topology import Topology, adjacency
+from losstrace.diagram.topology import SOURCES, Topology, adjacency
 
-CROSSING = 3.0
-LEVEL = 0.9  # a branch within a row: two bends
+CROSSING = (0.7, 2.8)  # at the start, when buses must get past each other, and at the end
+LEVEL = 1.1  # a branch within a row: two bends
 SKIPPED_ROW = 0.9
-SIDEWAYS = 0.4  # per column
+SIDEWAYS = 0.28  # per column
 SLACK_DEPTH = 0.4  # per row from the top
+SOURCE_DEPTH = 2.0  # for other sources, divided by the number of buses; loads are drawn down half as much
+MOST_UNDONE = 2  # crossings that one move can be expected to undo
+HEAT = (0.6, 0.14)  # at the start and at the end
 FILL = 0.72  # of the grid's cells
-MOVES_PER_BUS = 330
-MOST_MOVES = 42_000  # for all attempts together
-MOST_ATTEMPTS = 6
+MORE_ROWS = (0.9, 0.1, -0.6)  # than a square grid has, by attempt
+MOVES_PER_BUS = 250
+MOST_MOVES = 40_000  # for all attempts together
+MOST_MOVES_EACH = 22_000
+MOST_ATTEMPTS = 9
 
 Chord = tuple[list[int], int, int]  # a channel's rim, and two places on it in rising order
 
@@ -35,14 +40,15 @@ def mesh_placements(topology: Topology) -> list[Placement]:
     size = len(topology.ids)
     positions = connected_positions(adjacency(size, topology.links), steps=40)
     attempts = max(1, min(MOST_ATTEMPTS, MOST_MOVES // (MOVES_PER_BUS * size)))
-    placements = []
+    placements: list[Placement] = []
     for attempt in range(attempts):
-        rows = max(2, round(sqrt(size / FILL) + (0.1, -0.6)[attempt % 2]))
+        rows = max(2, round(sqrt(size / FILL) + MORE_ROWS[attempt % 3]))
         columns = ceil(size / FILL / rows)
-        turned = positions * np.exp(1j * np.pi * (attempt // 2) / 3)
+        turned = positions * np.exp(1j * np.pi * attempt / attempts)
         grid = _Grid(topology, rows, columns, _snapped(turned, rows, columns, topology))
-        grid.anneal(min(MOST_MOVES, MOVES_PER_BUS * size), Random(attempt))
-        placements.append(grid.placement())
+        grid.anneal(min(MOST_MOVES_EACH, MOVES_PER_BUS * size), Random(attempt))
+        if (placement := grid.placement()) not in placements:
+            placements.append(placement)
     return placements
 
 
@@ -67,6 +73,10 @@ class _Grid:
         for node, cell in enumerate(cells):
             self.occupant[cell] = node
         self.slack = {device.node for device in topology.devices if device.slack}
+        self.lift = [0.0] * len(cells)
+        for device in sorted(topology.devices, key=lambda device: (device.slack, device.symbol in SOURCES)):
+            lift = SOURCE_DEPTH / len(cells) * (1 if device.symbol in SOURCES else -0.5)
+            self.lift[device.node] = max(lift, SLACK_DEPTH) if device.slack else lift
         pairs = Counter((min(link.start, link.end), max(link.start, link.end)) for link in topology.links)
         self.pairs = [pair for pair in pairs if pair[0] != pair[1]]
         self.edges: list[list[int]] = [[] for _ in cells]
@@ -85,6 +95,7 @@ class _Grid:
         self.last = 4 * columns + 1
         self.rims = [[0] * (self.last + 1) for _ in range(rows + 1)]
         self.known_routes: dict[tuple[int, int], list[list[Chord]]] = {}
+        self.known_crossings: dict[int, int] = {}
         self.route: list[list[Chord]] = [[] for _ in self.pairs]
         for edge in range(len(self.pairs)):
             self.lay(edge)
@@ -127,7 +138,7 @@ class _Grid:
     def stretch(self, node: int, origin: int, target: int, partner: int) -> float:
         """What moving the node adds to the cost, but for crossings."""
         before, after, cell = self.length[origin], self.length[target], self.cell
-        change = SLACK_DEPTH * (target // self.columns - origin // self.columns) if node in self.slack else 0.0
+        change = self.lift[node] * (target // self.columns - origin // self.columns)
         for other in self.neighbours[node]:
             if other != partner:
                 change += after[cell[other]] - before[cell[other]]
@@ -142,16 +153,16 @@ class _Grid:
 
     def anneal(self, moves: int, random: Random) -> None:
         uniform, size = random.random, len(self.cell)
-        for temperature in np.geomspace(1.1, 0.12, moves).tolist():
+        for temperature, crossing in np.geomspace(*zip(HEAT, CROSSING, strict=True), moves).tolist():
             node = int(uniform() * size)
             near = self.neighbours[node]
             anchor = near[int(uniform() * len(near))] if uniform() < 0.6 else node
             row, column = divmod(self.cell[anchor], self.columns)
             row, column = row + int(uniform() * 3) - 1, column + int(uniform() * 3) - 1
             if 0 <= row < self.rows and 0 <= column < self.columns:
-                self.attempt(node, row * self.columns + column, -temperature * log(1 - uniform()))
+                self.attempt(node, row * self.columns + column, -temperature * log(1 - uniform()), crossing)
 
-    def attempt(self, node: int, target: int, allowance: float) -> None:
+    def attempt(self, node: int, target: int, allowance: float, crossing: float) -> None:
         """Swaps the node with what is in the target cell, unless that costs more than the allowance."""
         origin, other = self.cell[node], self.occupant[target]
         if other == node:
@@ -161,16 +172,24 @@ class _Grid:
         if other >= 0:
             allowance -= self.stretch(other, target, origin, node)
             edges = edges + [edge for edge in self.edges[other] if edge not in edges]
-        if allowance < -CROSSING:  # hardly ever won back, and counting is the slow part
+        crossed = 0
+        for edge in edges:
+            if edge not in self.known_crossings:
+                self.known_crossings[edge] = _crossings(self.route[edge])
+            crossed += self.known_crossings[edge]
+        if allowance + crossing * min(crossed, MOST_UNDONE) < 0:  # most moves end here, and laying is the slow part
             return
         old = [self.route[edge] for edge in edges]
         for edge, route in zip(edges, old, strict=True):
             self.toggle(edge)
-            allowance += CROSSING * _crossings(route)
+            if self.known_crossings[edge]:
+                allowance += crossing * _crossings(route)
         self.swap(origin, target)
         laid = 0
         while allowance >= 0 and laid < len(edges):
-            allowance -= CROSSING * self.lay(edges[laid])
+            count = self.lay(edges[laid])
+            allowance -= crossing * count
+            crossed += count
             laid += 1
         if allowance < 0:
             self.swap(origin, target)
@@ -179,6 +198,8 @@ class _Grid:
             for edge, route in zip(edges, old, strict=True):
                 self.route[edge] = route
                 self.toggle(edge)
+        elif crossed:
+            self.known_crossings.clear()
 
     def placement(self) -> Placement:
         """Without empty rows, and mirrored if that brings the slack to the left."""

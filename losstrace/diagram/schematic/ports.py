@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from itertools import count
 
-from losstrace.diagram.boxes import VALUE_WIDTH, shortened, text_width
-from losstrace.diagram.drawing import SYMBOL_SIZE, TRANSFORMER_SIZE, VALUE_FONT
+from losstrace.diagram.boxes import VALUE_WIDTH, bus_text_width, shortened, text_width
+from losstrace.diagram.drawing import NAME_FONT, SYMBOL_SIZE, TRANSFORMER_SIZE, VALUE_FONT
 from losstrace.diagram.schematic.wiring import Hop, Stop, Wiring
 from losstrace.diagram.topology import SOURCES, Device, Topology
 
@@ -19,6 +19,11 @@ TEXT_LINE = VALUE_FONT + 1
 DEVICE_REACH = 30.0
 TRANSFORMER_REACH = 29.0
 VALUE_REACH = 22.0
+NAME_GAP = 5.0
+# From the middle of an upright bar to its end, to where a bent branch leaves it, and to its name.
+HALF_UPRIGHT = 19.0
+BENT_OFFSET = 14.0
+NAME_REACH = HALF_UPRIGHT + 1 + NAME_FONT
 
 MOST_WITH_TEXT_BESIDE = 2  # more devices than this on one side stand closer, with their text beyond them
 MOST_UNEVEN = 8  # a side with this many more devices than the other hands some over
@@ -34,18 +39,28 @@ class Port:
     left: float = LINE_ROOM
     right: float = LINE_ROOM
     depth: float = 0.0
+    base: float = 0.0  # how much farther from the row everything is than on a level bar
     device: Device | None = None
     text: int = BEYOND  # where a device's text or a branch's value is
 
     def book(self, half_width: float, depth: float, text: int, width: float) -> None:
-        self.text, self.depth = text, depth
+        self.text, self.depth = text, self.base + depth
         self.left = half_width + (TEXT_GAP + width if text == LEFT else 0)
         self.right = half_width + (TEXT_GAP + width if text == RIGHT else 0)
 
 
 class Ports:
-    def __init__(self, topology: Topology, wiring: Wiring) -> None:
+    def __init__(self, topology: Topology, wiring: Wiring, straight: set[Hop]) -> None:
         self._columns = count()
+        self.straight = straight
+        self.channels = [[hop for hop in hops if hop not in straight] for hops in wiring.channels]
+        # The ends of upright bars that a straight hop leaves, and the column of each such bar.
+        self.flanks = {
+            (here, RIGHT if there.index > here.index else LEFT)
+            for hop in straight
+            for here, there in ((hop.start, hop.end), (hop.end, hop.start))
+        }
+        self.uprights = {bus: next(self._columns) for bus in wiring.buses if {(bus, LEFT), (bus, RIGHT)} & self.flanks}
         self.sides: dict[tuple[Stop, int], list[Port]] = {
             (stop, side): [] for row in wiring.rows for stop in row for side in (UP, DOWN)
         }
@@ -65,6 +80,8 @@ class Ports:
         self._level_ways: dict[Port, int] = {}
         for hops in wiring.hops:
             for hop in hops:
+                if hop in self.straight:
+                    continue
                 self.ends[hop] = []
                 for here, there in ((hop.start, hop.end), (hop.end, hop.start)):
                     side = UP if hop.channel == here.row else DOWN
@@ -86,12 +103,39 @@ class Ports:
         hanging: list[dict[int, list[Device]]] = [{UP: [], DOWN: []} for _ in wiring.buses]
         for device in topology.devices:
             hanging[device.node][UP if device.symbol in SOURCES else DOWN].append(device)
-        for bus, devices in zip(wiring.buses, hanging, strict=True):
+        for bus, devices, name in zip(wiring.buses, hanging, topology.ids, strict=True):
+            most_uneven = 1 if bus in self.uprights else MOST_UNEVEN
             for side in (UP, DOWN):
-                while len(devices[side]) > len(devices[-side]) + MOST_UNEVEN:
+                while len(devices[side]) > len(devices[-side]) + most_uneven:
                     devices[-side].append(devices[side].pop())
-            for side in (UP, DOWN):
-                self._attach_side(bus, side, devices[side])
+            if bus in self.uprights:
+                self._attach_upright(bus, devices, bus_text_width(shortened(name)))
+            else:
+                for side in (UP, DOWN):
+                    self._attach_side(bus, side, devices[side])
+
+    def _attach_upright(self, bus: Stop, devices: dict[int, list[Device]], name_width: float) -> None:
+        """The bar's own ends are ports too. Its name is above it, beside the stub if there is one."""
+        bent: dict[int, list[Port]] = {LEFT: [], RIGHT: []}
+        for side in (UP, DOWN):
+            end = Port(bus, side, self.uprights[bus], depth=HALF_UPRIGHT, device=next(iter(devices[side]), None))
+            if end.device:
+                end.base = 2 * NAME_FONT + 6 if side == UP else HALF_UPRIGHT - 6
+                _book_device(end, end.device, RIGHT if side == UP else BEYOND)
+            if side == UP and end.device:
+                end.left = name_width + NAME_GAP
+            elif side == UP:
+                end.book(name_width / 2, NAME_REACH + NAME_FONT, BEYOND, 0)
+            ports = self.sides[bus, side]
+            usual = LEFT if side == UP and (bus, LEFT) not in self.flanks else RIGHT
+            place = int(len(ports) == 2 or (len(ports) == 1 and self._level_ways.get(ports[0], usual) == LEFT))
+            bent[LEFT] += ports[:place]
+            bent[RIGHT] += ports[place:]
+            ports.insert(place, end)
+        for flank, ports in bent.items():
+            if len(ports) > 1 or (bus, flank) in self.flanks:
+                for port in ports:
+                    port.base, port.depth = BENT_OFFSET, BENT_OFFSET + 8
 
     def _attach_side(self, bus: Stop, side: int, devices: list[Device]) -> None:
         """Devices go to the ends of the bar, where their text can overhang, and not inside a level hop."""
@@ -105,16 +149,11 @@ class Ports:
             texts = [LEFT if RIGHT in ways and LEFT not in ways else RIGHT] * len(devices)
         for device, text in zip(devices, texts, strict=True):
             port = Port(bus, side, next(self._columns), device=device)
-            width = max(VALUE_WIDTH, text_width(shortened(device.id), VALUE_FONT))
-            depth = DEVICE_REACH + SYMBOL_SIZE / 2
-            if text == BEYOND:
-                port.book(width / 2, depth + TEXT_GAP + 2 * TEXT_LINE, text, 0)
-            else:
-                port.book(SYMBOL_SIZE / 2, depth, text, width)
+            _book_device(port, device, text)
             ports.insert(0 if text == LEFT else len(ports), port)
 
     def _host(self, hops: list[Hop], transformer: bool) -> Port | None:
-        if hops[0].level and not hops[0].crossings and not transformer:
+        if hops[0] in self.straight or (hops[0].level and not hops[0].crossings and not transformer):
             return None
         ports = [port for hop in hops for port in self.ends[hop]]
         if transformer:
@@ -132,3 +171,12 @@ class Ports:
         else:
             port.book(LINE_ROOM, VALUE_REACH + VALUE_FONT / 2, text, VALUE_WIDTH)
         return port
+
+
+def _book_device(port: Port, device: Device, text: int) -> None:
+    width = max(VALUE_WIDTH, text_width(shortened(device.id), VALUE_FONT))
+    depth = DEVICE_REACH + SYMBOL_SIZE / 2
+    if text == BEYOND:
+        port.book(width / 2, depth + TEXT_GAP + 2 * TEXT_LINE, text, 0)
+    else:
+        port.book(SYMBOL_SIZE / 2, depth, text, width)

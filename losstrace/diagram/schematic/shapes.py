@@ -2,11 +2,11 @@
 
 from cmath import phase
 from dataclasses import replace
+from math import copysign
 
-from losstrace.diagram.boxes import shortened, text_width
+from losstrace.diagram.boxes import VALUE_WIDTH, bus_text_width, shortened
 from losstrace.diagram.dots import INTERNAL_DOT, device_labels
 from losstrace.diagram.drawing import (
-    NAME_FONT,
     TRANSFORMER_SIZE,
     BranchShape,
     BusShape,
@@ -15,14 +15,17 @@ from losstrace.diagram.drawing import (
     Label,
     Point,
 )
-from losstrace.diagram.schematic.columns import solve_columns
+from losstrace.diagram.schematic.columns import SHORTEST_JOG, STOP_GAP, solve_columns
 from losstrace.diagram.schematic.ports import (
     BAR,
     BEYOND,
     DEVICE_REACH,
     DOWN,
+    HALF_UPRIGHT,
     LEFT,
     LINE_ROOM,
+    NAME_GAP,
+    NAME_REACH,
     TEXT_GAP,
     TRANSFORMER_REACH,
     UP,
@@ -31,26 +34,27 @@ from losstrace.diagram.schematic.ports import (
     Ports,
 )
 from losstrace.diagram.schematic.tracks import RUN_VALUE, solve_tracks
-from losstrace.diagram.schematic.wiring import Stop, Wiring
+from losstrace.diagram.schematic.uprights import straight_hops
+from losstrace.diagram.schematic.wiring import Hop, Stop, Wiring
 from losstrace.diagram.topology import Device, Topology
-
-NAME_GAP = 5.0
 
 
 class Sheet:
-    def __init__(self, topology: Topology, wiring: Wiring, ties: set[int]) -> None:
+    """`ties` are the open links of a tree, and None for a mesh."""
+
+    def __init__(self, topology: Topology, wiring: Wiring, ties: set[int] | None) -> None:
         self.topology, self.wiring = topology, wiring
-        self.ports = Ports(topology, wiring)
+        self.ports = Ports(topology, wiring, set() if ties is None else straight_hops(topology, wiring))
         self.names = [
             "" if inside else shortened(id_) for id_, inside in zip(topology.ids, topology.internal, strict=True)
         ]
-        widths = [text_width(name, NAME_FONT) + NAME_GAP for name in self.names]
+        widths = [bus_text_width(name) + NAME_GAP for name in self.names]
         self.x = solve_columns(wiring, self.ports, widths, ties)
-        self.row_y, self.run_y = solve_tracks(wiring, self.ports, self.x)
-        self.buses = {stop: self._bus(node, stop) for node, stop in enumerate(wiring.buses)}
 
-    def drawing(self) -> Drawing:
+    def drawing(self, air: float = 0.0) -> Drawing:
         """Values are where room was booked for them, and arrows are yet to be placed."""
+        self.row_y, self.run_y = solve_tracks(self.wiring, self.ports, self.x, air)
+        self.buses = {stop: self._bus(node, stop) for node, stop in enumerate(self.wiring.buses)}
         devices = [
             self._device(port, port.device) for side in self.ports.sides.values() for port in side if port.device
         ]
@@ -58,11 +62,17 @@ class Sheet:
         return Drawing(tuple(self.buses.values()), tuple(devices), tuple(branches), roomy=True)
 
     def _out(self, port: Port, reach: float) -> Point:
-        return (self.x[port.column], self.row_y[port.stop.row] + port.side * reach)
+        return (self.x[port.column], self.row_y[port.stop.row] + port.side * (port.base + reach))
 
     def _bus(self, node: int, stop: Stop) -> BusShape:
         start, end = (self.x[column] for column in self.ports.bars[stop])
         y = self.row_y[stop.row]
+        if stop in self.ports.uprights:
+            x = self.x[self.ports.uprights[stop]]
+            label = Label(self.names[node], (x, y - NAME_REACH))
+            if any(port.device for port in self.ports.sides[stop, UP]):
+                label = Label(self.names[node], (x - NAME_GAP, y - NAME_REACH), "right")
+            return BusShape(self.topology.ids[node], "bar", (x, y), BAR, 2 * HALF_UPRIGHT, label)
         label = Label(self.names[node], (start - NAME_GAP, y), "right")
         bar = BusShape(self.topology.ids[node], "bar", ((start + end) / 2, y), end - start, BAR, label)
         if self.topology.internal[node]:
@@ -71,13 +81,20 @@ class Sheet:
             for x in [self.x[port.column] for port in attached] or [bar.at[0]]:
                 aside = [port for port in attached if self.x[port.column] != x]
                 ways = {self.x[port.column] > x for port in aside if not port.device}
-                if len(ways) == len(aside):
+                if len(ways) == len(aside) and all(abs(self.x[port.column] - x) >= SHORTEST_JOG for port in aside):
                     return replace(bar, shape="dot", at=(x, y), width=INTERNAL_DOT, height=INTERNAL_DOT)
         return bar
 
     def _lead(self, port: Port) -> list[Point]:
         """From the bus to the foot of the port's leg."""
         bus = self.buses[port.stop]
+        if port.stop in self.ports.uprights:
+            (x, y), foot = bus.at, self._out(port, 0)
+            return (
+                [(x, y + port.side * HALF_UPRIGHT)]
+                if port.device
+                else [(x + copysign(BAR / 2, foot[0] - x), foot[1]), foot]
+            )
         return [self._out(port, BAR / 2)] if bus.shape == "bar" else [bus.at, self._out(port, 0)]
 
     def _device(self, port: Port, device: Device) -> DeviceShape:
@@ -86,8 +103,20 @@ class Sheet:
         label, value = device_labels(device.id, complex(*at), phase(towards))
         return DeviceShape(device.id, device.symbol, self.buses[port.stop].id, self._lead(port)[0], at, label, value)
 
+    def _straight(self, hop: Hop) -> BranchShape:
+        start, end = self.buses[hop.start], self.buses[hop.end]
+        edge, y = copysign(BAR / 2, end.at[0] - start.at[0]), start.at[1]
+        left = min(hop.start, hop.end, key=lambda stop: stop.index)
+        x = self.x[self.ports.bars[left][1]] + (STOP_GAP + VALUE_WIDTH) // 2
+        path = ((start.at[0] + edge, y), (end.at[0] - edge, y))
+        return BranchShape(
+            self.topology.links[hop.link].id, start.id, end.id, path, (x, y), Label("", (x, y - RUN_VALUE))
+        )
+
     def _branch(self, number: int) -> BranchShape:
         link, hops, host = self.topology.links[number], self.wiring.hops[number], self.ports.hosts[number]
+        if hops[0] in self.ports.straight:
+            return self._straight(hops[0])
         first, last = self.ports.ends[hops[0]][0], self.ports.ends[hops[-1]][1]
         corners = [
             (self.x[port.column], self.run_y[hop]) for hop in hops if hop in self.run_y for port in self.ports.ends[hop]

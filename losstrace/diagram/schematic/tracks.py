@@ -26,16 +26,16 @@ class _Run:
         return VALUE_FONT + TEXT_GAP if self.valued and towards == self.side else 0.0
 
 
-def solve_tracks(wiring: Wiring, ports: Ports, x: list[float]) -> tuple[list[float], dict[Hop, float]]:
-    """The y of each row, and of each hop that is not straight."""
+def solve_tracks(wiring: Wiring, ports: Ports, x: list[float], air: float) -> tuple[list[float], dict[Hop, float]]:
+    """The y of each row, and of each hop that is not straight. Each channel gets `air` more than it needs."""
     row_y, run_y, top = [], {}, 0.0
     rows = [[], *wiring.rows, []]
-    for channel, hops in enumerate(wiring.channels):
+    for channel, hops in enumerate(ports.channels):
         hanging = [port for stop in rows[channel] for port in ports.sides[stop, DOWN] if port.depth]
         standing = [port for stop in rows[channel + 1] for port in ports.sides[stop, UP] if port.depth]
         runs = _ordered_runs(hops, ports, x)
         from_top, from_bottom = _stack(runs, hanging, x, DOWN), _stack(runs[::-1], standing, x, UP)
-        height = max(
+        height = air + max(
             [
                 LOWEST_CHANNEL,
                 *(from_top[run] + from_bottom[run] for run in runs),
@@ -47,7 +47,7 @@ def solve_tracks(wiring: Wiring, ports: Ports, x: list[float]) -> tuple[list[flo
             ]
         )
         for run in runs:
-            highest, lowest = from_top[run], height - from_bottom[run]
+            highest, lowest = from_top[run] + air // 3, height - from_bottom[run] - air // 3
             run_y[run.hop] = top + {DOWN: highest, UP: lowest, 0: (highest + lowest) // 2}[run.side]
         top += height
         row_y.append(top)
