@@ -118,7 +118,7 @@ window.losstrace = window.losstrace || {};
     const fields = [...form.querySelectorAll("input[name], textarea[name]")];
     const read = (field) => {
       const factor = field.closest("[data-factor]")?.dataset.factor;
-      return factor ? String(Number((field.valueAsNumber / factor).toPrecision(12))) : field.value.trim();
+      return factor && field.value ? String(Number((field.valueAsNumber / factor).toPrecision(12))) : field.value.trim();
     };
     if (form.dataset.change) {
       const change = form.dataset.change + (fields.length ? `=${fields.map(read).join(",")}` : "");

@@ -12,6 +12,11 @@ window.losstrace = window.losstrace || {};
     return ruler.measureText(text).width;
   }
 
+  function legibleOn(fill) {
+    const [red, green, blue] = fill.match(/\w\w/g).map((channel) => (parseInt(channel, 16) / 255) ** 2.2);
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.18 ? "#000" : "#fff";
+  }
+
   // Drawn large, so that it stays sharp when zoomed in.
   const picture = (size, body) =>
     "data:image/svg+xml," +
@@ -47,6 +52,7 @@ window.losstrace = window.losstrace || {};
     const withValue = (gap) => (bus) => [bus.data("name"), bus.data("text")].filter(Boolean).join(gap);
     const colour = (element) => element.data("colour") ?? ink;
     const stroke = (element) => (element.data("width") ?? 2) * boost;
+    const isPointed = (branch) => !far || branch.data("width") > 4;
     const slices = {};
     for (let slice = 0; slice < SLICES; slice++) {
       slices[`pie-${slice + 1}-background-color`] = (element) => element.data("pie")[slice]?.[0] ?? paper;
@@ -62,7 +68,9 @@ window.losstrace = window.losstrace || {};
       [DEVICES, label((symbol) => symbol.data("name"), VALUE_FONT, "bold")],
       ['[kind="bar"]', { shape: "round-rectangle", width: "data(w)", height: "data(h)" }],
       ['[kind="dot"]', { width: (dot) => dot.data("w") * Math.sqrt(boost), height: (dot) => dot.data("h") * Math.sqrt(boost) }],
-      ['[kind="zone"]', { width: "data(w)", height: "data(h)", "border-width": 1.5, "border-color": ink }],
+      ['[kind="zone"]', { width: "data(w)", height: "data(h)", "border-width": 1.5, "border-color": ink,
+        "text-wrap": "wrap", color: (zone) => legibleOn(colour(zone)),
+        ...label(withValue("\n"), NAME_FONT, "bold"), "text-margin-x": 0 }],
       [DEVICES, { width: SYMBOL - 2, height: SYMBOL - 2, "border-color": ink, "border-width": 1.5 }],
       ['[kind="generator"]', { ...image, "background-image":
         picture(SYMBOL, '<path d="M-7 0Q-3.500-8 0 0T7 0" stroke="#fff" stroke-width="2"/>') }],
@@ -83,8 +91,8 @@ window.losstrace = window.losstrace || {};
         "line-color": colour,
         "mid-target-arrow-color": colour,
         "mid-source-arrow-color": colour,
-        "mid-target-arrow-shape": (branch) => (!far && branch.data("arrow") > 0 ? "triangle" : "none"),
-        "mid-source-arrow-shape": (branch) => (!far && branch.data("arrow") < 0 ? "triangle" : "none"),
+        "mid-target-arrow-shape": (branch) => (isPointed(branch) && branch.data("arrow") > 0 ? "triangle" : "none"),
+        "mid-source-arrow-shape": (branch) => (isPointed(branch) && branch.data("arrow") < 0 ? "triangle" : "none"),
         // Cytoscape's own arrows grow too fast with the line's width.
         "arrow-scale": (branch) => (19 * boost + 2.6 * stroke(branch)) / Math.max((13.37 * stroke(branch)) ** 0.9, 29) * 1.45,
       }],
@@ -96,12 +104,21 @@ window.losstrace = window.losstrace || {};
     ];
     if (far) {
       rules.push([`${DEVICES}, [kind="stub"], [kind="coils"]`, { display: "none" }]);
+      rules.push(['[kind="dot"][^colour]', { "background-color": muted }]);
     }
-    const grown = Math.max(1, far ? 0.75 / zoom : 1);
+    // What is chosen or selected stays large enough to find and read.
+    const grown = Math.max(1, 1.25 * boost - 0.25);
+    const tag = {
+      label: "data(name)", "font-size": VALUE_FONT * 1.6 * boost, "font-weight": "bold", "text-valign": "top",
+      "text-margin-x": 0, "text-margin-y": -6 * boost, "text-outline-color": paper, "text-outline-width": 3 * boost,
+      "z-index": 6,
+    };
+    if (far || VALUE_FONT * zoom < SMALLEST_TEXT) rules.push(["node[?chosen][?alone], node[?selected][name]", tag]);
     rules.push(
-      ["node[?chosen]", { display: "element", width: SYMBOL * grown, height: SYMBOL * grown, "z-index": 5,
-        "border-width": 3 * grown, "underlay-color": colour, "underlay-opacity": 0.3, "underlay-shape": "ellipse",
-        "underlay-padding": 7 * grown }],
+      ["node[?chosen]", { display: "element", "border-width": 2.5, "underlay-color": colour,
+        "underlay-opacity": 0.3, "underlay-shape": "ellipse", "underlay-padding": 5 }],
+      ["node[?chosen][?alone]", { width: SYMBOL * grown, height: SYMBOL * grown, "z-index": 5,
+        "border-width": 2.5 * grown, "underlay-padding": 5 * grown }],
       ["[?selected]", { display: "element", "underlay-color": ink, "underlay-opacity": 0.2,
         "underlay-padding": (element) => (element.isEdge() ? stroke(element) / 2 : 0) + 6 * boost }],
     );

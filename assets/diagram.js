@@ -46,8 +46,8 @@ window.losstrace = window.losstrace || {};
   }
 
   function restyle(zoom = cy.zoom()) {
-    const far = !shown.roomy && zoom < FAR_ZOOM;
-    const boost = Math.max(1, 2 ** (Math.round(2 * Math.log2(0.6 / zoom)) / 2));
+    const far = !shown.roomy && zoom < (shown.scope ? FAR_ZOOM / 2 : FAR_ZOOM);
+    const boost = Math.max(1, 2 ** (Math.round(2 * Math.log2(0.65 / zoom)) / 2));
     const key = JSON.stringify([shown.colours, far, boost, app.diagramStyle.textSizes.map((least) => zoom < least)]);
     if (key === styled) return;
     styled = key;
@@ -92,6 +92,7 @@ window.losstrace = window.losstrace || {};
         if (layer.kind === "branch") data.moving = isAnimated && arrow !== 0;
         if (layer.kind === "device") {
           Object.assign(data, { pie, sliced: pie.length > 0, chosen: width >= CHOSEN_OUTLINE });
+          data.alone = id === app.scene.state.party; // not one of a group
           wanted.set(`stub\n${id}`, { text, dead });
         }
         wanted.set(id, data);

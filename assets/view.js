@@ -16,7 +16,8 @@ window.losstrace = window.losstrace || {};
     element.append(...children);
     return element;
   };
-  app.screen = (query) => ({ query, dark: prefersDark.matches, width: document.documentElement.clientWidth });
+  app.screen = (query) => ({ query, dark: prefersDark.matches });
+  const room = (id) => app.byId(id).clientWidth - 2 * parseFloat(getComputedStyle(app.byId(id)).paddingLeft);
 
   app.progress = (text) => {
     clearTimeout(slowTimer);
@@ -117,8 +118,10 @@ window.losstrace = window.losstrace || {};
     document.body.dataset.busy = "panels";
     app.progressSoon("Working…");
     // The panels wait until the diagram is on the screen.
-    const painted = { ...app.screen(scene.query), number: scene.number };
-    app.diagram.afterRender(() => dash_clientside.set_props("painted", { data: painted }));
+    app.diagram.afterRender(() => {
+      const data = { ...app.screen(scene.query), room: ["tab", "inspector"].map(room), number: scene.number };
+      dash_clientside.set_props("painted", { data });
+    });
   }
 
   function panelsShown(keys) {

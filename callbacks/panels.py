@@ -8,6 +8,7 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 
 from losstrace.page import matrices, summary
+from losstrace.page.compared import compared
 from losstrace.page.downloads import downloads
 from losstrace.page.ids import Id
 from losstrace.page.inspector import inspect
@@ -16,6 +17,7 @@ from losstrace.page.numbers import numbers
 from losstrace.page.search import search
 from losstrace.page.study import ALLOCATED, MEASURED, Study, Workspace
 from losstrace.page.sweep import what_if
+from losstrace.page.working import working
 
 from .request import explained, requested
 
@@ -26,7 +28,7 @@ class Panel:
     depends_on: str  # fields of the view besides the network, or what `key` adds to them
 
     def key(self, study: Study) -> str:
-        values = vars(study.view) | {"screen": (study.screen.width, study.theme.paper, study.view.present)}
+        values = vars(study.view) | {"screen": (study.screen, study.view.theme, study.view.present)}
         values |= {"ranked": summary.unranked_party(study), "in_lesson": study.view.lesson and study.view}
         return repr([self.content.__name__, study.view.network, *(values[name] for name in self.depends_on.split())])
 
@@ -42,7 +44,9 @@ TABS: Mapping[str, Panel] = {
     "heatmaps": Panel(matrices.heatmaps, f"{MEASURED} party element show pairs order screen"),
     "sankey": Panel(matrices.sankey_chart, f"{MEASURED} party element screen"),
     "table": Panel(numbers, f"{MEASURED} party show pairs rows sort"),
+    "compare": Panel(compared, f"{MEASURED} party compare_load_share price screen"),
     "what-if": Panel(what_if, f"{MEASURED} party element sweep sweep_from sweep_to screen"),
+    "working": Panel(working, ALLOCATED),
     "lessons": Panel(lesson_list, ""),
 }
 

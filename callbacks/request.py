@@ -10,7 +10,7 @@ from losstrace.server.faults import log_fault
 
 
 def requested(request: Mapping[str, Any], workspace: Workspace) -> tuple[Study, list[str]]:
-    screen = Screen(dark=bool(request.get("dark")), width=min(max(int(request.get("width", 1440)), 300), 4000))
+    screen = Screen(bool(request.get("dark")), *(min(max(int(width), 200), 4000) for width in request.get("room", ())))
     return open_link(str(request["query"]), workspace, screen, lenient=bool(request.get("lenient")))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from losstrace.page.compared import Compared
 from losstrace.page.downloads import Downloads
 from losstrace.page.inspector import Inspection
 from losstrace.page.lessons import LessonList, LessonStep
@@ -11,6 +12,7 @@ from losstrace.page.numbers import Numbers
 from losstrace.page.search import Matches
 from losstrace.page.summary import ChangeList, Notes, Ranking
 from losstrace.page.sweep import WhatIf
+from losstrace.page.working import Working
 
 from . import dialogs, inspector, studies, summary, tabs, teaching, workspace
 from .frame import INDEX, page
@@ -23,6 +25,8 @@ RENDERERS: Mapping[type, Callable[[Any], Any]] = {
     Inspection: inspector.inspection,
     LessonList: teaching.lesson_list,
     LessonStep: teaching.lesson_step,
+    Working: teaching.working,
+    Compared: studies.compared,
     WhatIf: studies.what_if,
     Matches: workspace.matches,
     Notes: summary.notes,

@@ -16,8 +16,8 @@ TERMS = {
     "no user causes, such as a transformer’s no-load loss.",
     "Method": "A rule for sharing. Power carries no label, so no rule is the one true answer; each adds up to the "
     "same total. The Compare methods tab sets them side by side.",
-    "Negative share": "The party’s current runs against the total in a branch, and so lowers the loss there. It is "
-    "drawn in blue.",
+    "Negative share": "The party’s current runs against the total in a branch, or out of phase with it, and the "
+    "method credits it for that. It is drawn in blue.",
     "Bus and branch": "A bus is a junction, drawn as a bar or a dot. A branch is a line or a transformer between two "
     "buses, named after its ends; a dashed one is switched off.",
     "Symbols": "A circle is a generator, a hatched square an external grid, an arrow a load, a pair of plates a "

@@ -7,7 +7,7 @@ from dash import html
 from losstrace.page.edits import Edit
 from losstrace.page.inspector import Inspection
 
-from .widgets import attributes, bars, button, chart, icon_button, number_field
+from .widgets import attributes, bars, button, chart, icon_button, number_field, submit
 
 
 def inspection(content: Inspection) -> list[Any]:
@@ -28,6 +28,7 @@ def inspection(content: Inspection) -> list[Any]:
 
 def edit_form(edit: Edit) -> html.Form:
     fields = [number_field(field.label, "value", field.value, field.factor) for field in edit.fields]
-    submit = html.Button(edit.button, type="submit", className="button")
     # The key gives another element's form fresh fields, whatever was typed into this one.
-    return html.Form([*fields, submit], key=repr(edit), className="edit", **attributes(data_change=edit.change))
+    return html.Form(
+        [*fields, submit(edit.button)], key=repr(edit), className="edit", **attributes(data_change=edit.change)
+    )

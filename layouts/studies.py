@@ -4,11 +4,13 @@ from typing import Any
 
 from dash import html
 
+from losstrace.methods import METHODS
+from losstrace.page.compared import Compared, ComparedRow, ComparedTable
 from losstrace.page.sweep import WhatIf
 
 from .inspector import edit_form
-from .tabs import titled_chart
-from .widgets import attributes, number_field
+from .tabs import scrolling, titled_chart
+from .widgets import attributes, button, choice, number_field, prose, segmented, submit
 
 
 def what_if(content: WhatIf) -> list[Any]:
@@ -20,10 +22,9 @@ def what_if(content: WhatIf) -> list[Any]:
             number_field(field.label, name, field.value, field.factor)
             for name, field in zip(("sweep_from", "sweep_to"), content.span, strict=True)
         ]
-        submit = html.Button("Sweep", type="submit", className="button")
         forms += [
             html.Label([html.Span("Generator"), generator], className="field number"),
-            html.Form([*fields, submit], key=repr((content.swept, content.span)), className="edit"),
+            html.Form([*fields, submit("Sweep")], key=repr((content.swept, content.span)), className="edit"),
         ]
     return [
         html.P(
@@ -34,3 +35,49 @@ def what_if(content: WhatIf) -> list[Any]:
         html.Div([*forms, edit_form(content.scale)], className="forms"),
         titled_chart("sweep", content.chart),
     ]
+
+
+def compared(content: Compared) -> list[Any]:
+    sides = [
+        button(label, {"compare_load_share": value}, "choice", aria_pressed=str(value == content.load_share).lower())
+        for value, label in {"0": "Generators", "0.5": "Half each", "1": "Loads"}.items()
+    ]
+    payer = "Who pays, where a method leaves the choice"
+    price = [number_field("Price per MWh", "price", content.price, required=False), submit("Show the cost")]
+    forms = [
+        html.Div([html.Span(payer), segmented(payer, *sides)], className="field stacked"),
+        html.Form(price, className="edit"),
+    ]
+    charts = [titled_chart(f"ranges-{number}", chart) for number, chart in enumerate(content.charts)]
+    remarks = html.Ul([html.Li(prose(remark)) for remark in content.remarks], className="remarks")
+    return [
+        html.P(content.summary, id="compare-summary"),
+        html.Div(forms, className="forms"),
+        html.Div(charts, className="charts" + " side-by-side" * content.side_by_side),
+        *(_compared_table(content, table) for table in content.tables),
+        html.P("A dash marks a party that a method does not charge. Click a method to choose it.", className="caption"),
+        remarks if content.remarks else None,
+    ]
+
+
+def _compared_table(content: Compared, table: ComparedTable) -> html.Div:
+    groups = [html.Th(heading, colSpan=len(methods), scope="colgroup") for heading, methods in content.payers]
+    methods = [
+        html.Th(choice(METHODS[name].title, "method", name, {"side": None}, className="link"), scope="col")
+        for _, names in content.payers
+        for name in names
+    ]
+    head = [
+        html.Tr([html.Td(), *groups, html.Th("Range", colSpan=2, scope="colgroup")], className="groups"),
+        html.Tr(
+            [html.Th("Party", scope="col"), *methods, *(html.Th(end, scope="col") for end in ("Lowest", "Highest"))]
+        ),
+    ]
+
+    def row(content: ComparedRow) -> html.Tr:
+        mark = html.Span("± changes sign", className="badge") if content.changes_sign else None
+        cells = [html.Th([content.label, mark], scope="row"), *map(html.Td, content.cells)]
+        return html.Tr(cells, className="chosen" * content.is_chosen)
+
+    body = [html.Thead(head), html.Tbody([row(each) for each in table.rows]), html.Tfoot(row(table.total))]
+    return html.Div([html.H2(table.title), scrolling(html.Table(body, className="numbers compared"), table.title)])

@@ -23,7 +23,7 @@ TABS = {
 
 def tab_bar() -> html.Div:
     tabs = html.Nav(
-        [choice(label, "tab", name, className="tab") for name, label in TABS.items()],
+        [choice(label, "tab", name, className="tab-button") for name, label in TABS.items()],
         **attributes(aria_label="Details"),
     )
     controls = [

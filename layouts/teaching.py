@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 
 from losstrace.page.lessons import LessonList, LessonStep
+from losstrace.page.working import Working, Written
 
-from .widgets import attributes, button, icon_button
+from .tabs import scrolling
+from .widgets import attributes, button, icon_button, prose
 
 
 def _to_step(lesson: str, number: int) -> dict[str, Any]:
@@ -48,3 +50,28 @@ def lesson_step(content: LessonStep) -> html.Section:
         className="lesson",
         **attributes(aria_label="Lesson"),
     )
+
+
+def working(content: Working) -> list[Any]:
+    steps = [
+        html.Section(
+            [
+                html.H2(f"{number}. {step.title}"),
+                html.P(prose(step.text)),
+                dcc.Markdown(
+                    " ".join(rf"$\displaystyle {each}$" for each in step.equations), mathjax=True, className="equations"
+                ),
+                html.Div([_matrix(table) for table in step.tables], className="matrices"),
+            ],
+            className="step",
+        )
+        for number, step in enumerate(content.steps, 1)
+    ]
+    return [html.P(content.caption, className="caption"), *steps]
+
+
+def _matrix(content: Written) -> html.Div:
+    head = html.Tr([html.Td(), *(html.Th(label, scope="col") for label in content.columns)])
+    rows = [html.Tr([html.Th(label, scope="row"), *map(html.Td, cells)]) for label, *cells in content.rows]
+    table = html.Table([html.Thead(head), html.Tbody(rows)], className="numbers")
+    return html.Div([html.H3(content.title), scrolling(table, content.title)])

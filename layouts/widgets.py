@@ -17,8 +17,9 @@ from losstrace.figures.bars import Bar, Bars, Changes
 from losstrace.figures.common import Figure
 from losstrace.methods import METHODS
 from losstrace.page.ids import Id
+from losstrace.page.names import quoted
 
-CHART_CONFIG: Any = {"displayModeBar": False, "responsive": True, "showTips": False, "doubleClick": False}
+CHART_CONFIG: Any = {"displayModeBar": False, "showTips": False, "doubleClick": False}
 
 
 def attributes(**named: Any) -> dict[str, Any]:
@@ -35,6 +36,10 @@ def button(
 
 def icon_button(icon: str, label: str, changes: Mapping[str, Any] | None = None, **named: Any) -> html.Button:
     return button(None, changes, f"button icon icon-{icon}", aria_label=label, data_help=label, **named)
+
+
+def submit(label: str) -> html.Button:
+    return html.Button(label, type="submit", className="button")
 
 
 def choice(label: Any, name: str, value: str, also: Changes | None = None, **named: Any) -> html.Button:
@@ -66,8 +71,8 @@ def menu(label: Any, *items: Any, className: str = "") -> html.Details:
     return html.Details([summary, html.Div(items, className="menu-items")], className=f"menu {className}")
 
 
-def number_field(label: str, name: str, value: float, factor: float = 1.0) -> html.Label:
-    field = dcc.Input(type="number", step="any", name=name, value=value, required=True, debounce=True)
+def number_field(label: str, name: str, value: float | None, factor: float = 1.0, required: bool = True) -> html.Label:
+    field = dcc.Input(type="number", step="any", name=name, value=value, required=required, debounce=True)
     return html.Label([html.Span(label), field], className="field number", **attributes(data_factor=str(factor)))
 
 
@@ -81,7 +86,7 @@ def prose(text: str) -> list[Any]:
     """A note, in which a method's name in backticks becomes a button that chooses it."""
     pieces = re.split(f"`({'|'.join(METHODS)})`", text)
     return [
-        button(METHODS[piece].title, {"method": piece}, className="link") if index % 2 else piece
+        button(METHODS[piece].title, {"method": piece}, className="link") if index % 2 else quoted(piece)
         for index, piece in enumerate(pieces)
     ]
 
@@ -93,14 +98,14 @@ def refusal(reason: str) -> html.P:
 def bars(content: Bars, heading: Any = html.H3) -> html.Div:
     title = heading([content.title, html.Span(content.unit, className="unit")])
     rows = html.Div([_bar(row) for row in content.rows], className="bar-rows")
-    is_long = any(len(row.label) > 7 for row in content.rows if row.click)
+    is_long = any(len(row.label) > 7 for row in content.rows if row.picture)
     return html.Div([title, rows, _bar(content.total, "bar total")], className="bars" + " long-labels" * is_long)
 
 
 def _bar(row: Bar, className: str = "bar") -> Any:
     cells = [
         html.Span(row.label, className="bar-label", title=row.label),
-        html.Img(src=row.picture, alt="") if row.picture else html.Span(),
+        html.Img(src=row.picture, alt="") if row.picture else None,
         html.Span(row.value, className="bar-value"),
         html.Span(row.share, className="bar-share"),
     ]

@@ -29,7 +29,7 @@ def power_unit(point: OperatingPoint, part: str) -> Unit:
 
 
 def loss_unit(point: OperatingPoint, part: str) -> Unit:
-    return _unit(point, part, max(abs(point.losses.real), _generated(point) / 500))
+    return _unit(point, part, max(abs(point.losses.real), _generated(point) / 500) / 2)
 
 
 def _generated(point: OperatingPoint) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 from losstrace.figures.theme import Theme
 
 Figure = dict[str, Any]
-FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
+FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
 
 
 def plain(text: str, most: int = 60) -> str:
@@ -15,8 +15,9 @@ def plain(text: str, most: int = 60) -> str:
     return escape(short, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
-def base_layout(theme: Theme, height: int, font_size: int = 12) -> dict[str, Any]:
+def base_layout(theme: Theme, width: int, height: int, font_size: int = 12) -> dict[str, Any]:
     return {
+        "width": width,
         "height": height,
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",

@@ -25,6 +25,7 @@ def curves(
     titles: tuple[str, str],
     decimals: int,
     theme: Theme,
+    width: int,
     font_size: int = 12,
 ) -> Figure:
     traces = [
@@ -40,7 +41,7 @@ def curves(
         }
         for line in lines
     ]
-    layout = base_layout(theme, 32 * font_size, font_size) | legend()
+    layout = base_layout(theme, width, 32 * font_size, font_size) | legend()
     layout |= {"xaxis": axis(theme, plain(titles[0])), "yaxis": axis(theme, titles[1], rangemode="tozero")}
     layout |= {"hovermode": "x unified", "hoverlabel": {"bgcolor": theme.paper, "font": {"color": theme.ink}}}
     if min(x) <= now <= max(x):

@@ -1,13 +1,14 @@
 """A heatmap of parties by elements, with its totals."""
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from losstrace.circuit import Floats
 from losstrace.figures.common import Figure, axis, base_layout, plain
-from losstrace.figures.theme import STEPS, Theme
+from losstrace.figures.theme import STEPS, Theme, legible_on
 from losstrace.units import Unit, fixed
 
 LABEL_CHARACTERS = 22
@@ -51,6 +52,9 @@ def heatmap(
     is_legible = cell_width >= room([fixed(-limit if is_signed else limit, decimals)]) + 3
     names_fit, totals_fit = cell_width >= room(matrix.element_labels) + 4, cell_width >= room(column_totals) + 3
     top = 2 * font_size if names_fit else room(matrix.element_labels) + 14
+    words = [label.split(" ") for label in x_labels]
+    if not names_fit and max(map(len, words)) == 2 and cell_width >= room(chain(*words)) + 4:
+        x_labels, names_fit, top = ["<br>".join(label) for label in words], True, 3.2 * font_size
     bottom = (2 * font_size if totals_fit else room(column_totals) + 14) + 4.2 * font_size
     cell_height = font_size * (3 if rows <= 6 else 2 if rows <= 14 else 1.5)
 
@@ -62,7 +66,14 @@ def heatmap(
         "hovertemplate": f"%{{y}} and %{{x}}: %{{z:,.{decimals + 1}f}} {unit.symbol}<extra></extra>",
     }
     if is_legible:
-        text = [[fixed(value, decimals) if abs(value) > unit.noise else "" for value in row] for row in cells.tolist()]
+        inks = np.where(named, np.vectorize(legible_on)(theme.fills(cells, limit)), theme.ink)
+        text = [
+            [
+                f'<span style="color:{ink}">{fixed(value, decimals)}</span>' if abs(value) > unit.noise else ""
+                for value, ink in zip(*row, strict=True)
+            ]
+            for row in zip(cells.tolist(), inks, strict=True)
+        ]
         shared |= {"text": text, "texttemplate": "%{text}", "textfont": {"size": font_size}}
     coloured = {
         "z": cells[: len(matrix.parties), : len(matrix.elements)].tolist(),
@@ -84,7 +95,7 @@ def heatmap(
         return axis(theme, showgrid=False, zeroline=False, automargin=False, **listed, **settings)
 
     across, down, bold = [-0.5, columns - 0.5], [rows - 0.5, -0.5], {"weight": 600}
-    layout = base_layout(theme, int(top + rows * cell_height + bottom), font_size) | {
+    layout = base_layout(theme, width, int(top + rows * cell_height + bottom), font_size) | {
         "margin": {"l": left, "r": right, "t": top, "b": bottom, "pad": 3, "autoexpand": False},
         "xaxis": ticks(x_labels, across, side="top", tickangle=0 if names_fit else -90),
         "yaxis": ticks(y_labels, down),

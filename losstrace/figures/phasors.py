@@ -14,13 +14,13 @@ def polar(value: complex) -> str:
     return f"{abs(value):.3f} ∠ {fixed(degrees(cmath.phase(value)), 1)}°"
 
 
-def phasors(parts: Sequence[tuple[str, complex, str]], total: complex, theme: Theme) -> Figure:
+def phasors(parts: Sequence[tuple[str, complex, str]], total: complex, theme: Theme, width: int) -> Figure:
     """Each part is a name, a voltage in per unit and a colour."""
     traces, tail = [_arrow("Bus voltage", 0j, total, theme.ink, "dot")], 0j
     for name, value, colour in parts:
         traces.append(_arrow(name, tail, value, colour, "solid"))
         tail += value
-    layout = base_layout(theme, 170, 11) | {
+    layout = base_layout(theme, width, 170, 11) | {
         "xaxis": axis(theme, "real, per unit", nticks=6),
         "yaxis": axis(theme, "imaginary", scaleanchor="x", nticks=5),
     }

@@ -12,7 +12,9 @@ from losstrace.network import NETWORK_PARTY
 INVISIBLE = 1e-5  # of the total
 
 
-def sankey(matrix: Matrix, colours: Sequence[str], theme: Theme, font_size: int = 12, clickable: bool = True) -> Figure:
+def sankey(
+    matrix: Matrix, colours: Sequence[str], theme: Theme, width: int, font_size: int = 12, clickable: bool = True
+) -> Figure:
     """The matrix's last column is the losses; `colours` are its rows'. Negative cells cannot be drawn.
 
     `clickable` says that the columns are elements that a click may select.
@@ -51,4 +53,4 @@ def sankey(matrix: Matrix, colours: Sequence[str], theme: Theme, font_size: int 
         },
     }
     height = max(340, (2 * font_size + 8) * max(rows, columns))
-    return {"data": [trace], "layout": base_layout(theme, height, font_size)}
+    return {"data": [trace], "layout": base_layout(theme, width, height, font_size)}

@@ -39,6 +39,10 @@ class Theme:
         scale = self.scale(self.quiet_line)
         return [scale[step] for step in np.rint((strength + 1) * STEPS).astype(int)]
 
+    def fills(self, cells: Floats, limit: float) -> np.ndarray:
+        """The colour of each cell of a heatmap."""
+        return np.array(self.scale(self.quiet_cell))[np.rint((strength(cells, limit) + 1) * STEPS).astype(int)]
+
 
 LIGHT = Theme(
     ink="#1c2430",
@@ -64,7 +68,7 @@ DARK = Theme(
 
 def strength(values: Floats, limit: float) -> Floats:
     """From -1 to 1, by the square root, so that small shares show beside the largest."""
-    return np.sign(values) * np.sqrt(np.minimum(abs(values) / limit, 1)) if limit > 0 else np.zeros(len(values))
+    return np.sign(values) * np.sqrt(np.minimum(abs(values) / limit, 1)) if limit > 0 else np.zeros(values.shape)
 
 
 def party_colour(rank: int) -> str:
@@ -74,6 +78,7 @@ def party_colour(rank: int) -> str:
     return _hex(np.array(colorsys.hls_to_rgb(golden_turn, 0.42 + 0.1 * (rank % 3), 0.45)) * 255)
 
 
+@cache
 def legible_on(fill: str) -> str:
     red, green, blue = (channel / 255 for channel in bytes.fromhex(fill[1:]))
     return "#000000" if 0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2 > 0.18 else "#ffffff"

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from losstrace.figures.bars import Bar, Bars, Changes, bar_pictures
-from losstrace.figures.theme import NEUTRAL_COLOUR
 from losstrace.page.measures import largest
 from losstrace.page.study import Study
 from losstrace.units import Unit, fixed, percent
@@ -16,17 +15,11 @@ def party_bars(
     study: Study, title: str, values: pd.Series, unit: Unit, most: int, side: str | None, keep_zeros: bool = False
 ) -> Bars:
     """A click chooses the party, on `side` or else on its natural one."""
-    if not keep_zeros:
-        values = values[abs(values) > unit.noise]
-    return _bars(
-        study,
-        title,
-        values,
-        unit,
-        most,
-        lambda party, _: study.colour(party),
-        lambda party: {"party": party, "side": side},
-    )
+
+    def click(party: str) -> Changes:
+        return {"party": party, "side": side}
+
+    return _bars(study, title, values, unit, most, lambda party, _: study.colour(party), click, keep_zeros)
 
 
 def element_bars(study: Study, title: str, values: pd.Series, unit: Unit, most: int) -> Bars:
@@ -37,7 +30,7 @@ def element_bars(study: Study, title: str, values: pd.Series, unit: Unit, most: 
         is_known = element in study.network.branches.index or element in study.network.devices.index
         return {"element": element} if is_known else None
 
-    return _bars(study, title, values[abs(values) > unit.noise], unit, most, colour, click)
+    return _bars(study, title, values, unit, most, colour, click)
 
 
 def _bars(
@@ -48,25 +41,24 @@ def _bars(
     most: int,
     colour: Callable[[str, float], str],
     click: Callable[[str], Changes | None],
+    keep_zeros: bool = False,
 ) -> Bars:
-    kept = largest(values, most, (study.party,))
-    numbers = values.to_numpy()
+    total, is_change = float(values.sum()), study.view.diff
+    if not keep_zeros:
+        values = values[abs(values.to_numpy()) > unit.noise]
+    kept, numbers = largest(values, most, (study.party,)), values.to_numpy()
     kept = kept[np.argsort(-numbers[kept].astype(np.float32), kind="stable")]
     names, shown = list(values.index[kept]), numbers[kept].tolist()
-    colours = [colour(name, value) for name, value in zip(names, shown, strict=True)]
-    clicks = [click(name) for name in names]
-    if len(kept) < len(values):
-        names.append(f"{len(values) - len(kept):,} others")
-        shown.append(float(np.delete(numbers, kept).sum()))
-        colours.append(NEUTRAL_COLOUR)
-        clicks.append(None)
-    total, is_change = float(numbers.sum()), study.view.diff
-    decimals = unit.decimals(max([abs(total), *map(abs, shown)]))
+    greatest = max(map(abs, shown), default=0)
+    decimals = unit.decimals(max(greatest, abs(total) / 10))
     # Percentages of a total that the parts dwarf would only be noise.
-    has_shares = not is_change and abs(total) > max(0.01 * max(map(abs, shown), default=0), unit.noise)
+    has_shares = not is_change and abs(total) > max(0.1 * greatest, unit.noise)
 
     def bar(name: str, value: float, picture: str = "", click: Changes | None = None) -> Bar:
         return Bar(name, fixed(value, decimals, is_change), percent(value, total) if has_shares else "", picture, click)
 
-    rows = map(bar, names, shown, bar_pictures(shown, colours), clicks)
+    pictures = bar_pictures(shown, list(map(colour, names, shown)))
+    rows = list(map(bar, names, shown, pictures, map(click, names)))
+    if len(kept) < len(values):  # without a bar, which would dwarf the others
+        rows.append(bar(f"{len(values) - len(kept):,} others", total - sum(shown)))
     return Bars(title, unit.symbol, tuple(rows), bar("Total", total))

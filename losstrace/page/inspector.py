@@ -14,6 +14,7 @@ from losstrace.figures.theme import NEUTRAL_COLOUR
 from losstrace.network import NETWORK_PARTY
 from losstrace.page.charts import element_bars, party_bars
 from losstrace.page.edits import Edit, edits_for
+from losstrace.page.matrices import odd_consumers
 from losstrace.page.measures import branch_totals, largest, measure, party_part
 from losstrace.page.names import capital, heading, party_name
 from losstrace.page.offers import lacks
@@ -194,7 +195,7 @@ def _voltage_parts(study: Study, bus: int) -> tuple[Figure, Bars]:
         arrows.append(("others", np.delete(parts.to_numpy(), kept).sum(), NEUTRAL_COLOUR))
     along = pd.Series((parts.to_numpy() * total.conjugate()).real / abs(total), parts.index)
     bars = party_bars(study, f"Who holds up its {polar(total)}", along, Unit("pu", noise=1e-9), MOST_BARS, None)
-    return phasors(arrows, total, study.theme), bars
+    return phasors(arrows, total, study.theme, study.screen.inspector_width), bars
 
 
 def _through_bus(study: Study, node: int) -> tuple[Bars, ...]:
@@ -233,6 +234,8 @@ def _party_charts(study: Study) -> tuple[Bars, ...]:
 def _party(study: Study, party: str) -> Inspection:
     remark = lacks(study, "loss") or "Click a line, load or bus to see who contributes to it."
     charts = _party_charts(study)
+    if study.side == "source" and "supply" in study.method.tables and charts:
+        remark = f"{odd_consumers(study, [bar.label for bar in charts[-1].rows])} {remark}".strip()
     if study.side == "sink" and study.groups is None:
         charts = _contributors(study, "Who supplies it", "supply", party) + charts
     if party == NETWORK_PARTY:

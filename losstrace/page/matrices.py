@@ -1,5 +1,6 @@
 """The heatmaps and the Sankey diagram: the largest rows and columns of a table, and the rest as "others"."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,17 +14,17 @@ from losstrace.figures.theme import NEUTRAL_COLOUR
 from losstrace.groups import SUMMED_DOWN
 from losstrace.methods import METHODS
 from losstrace.network import NETWORK_PARTY
-from losstrace.page.measures import Measure, largest, measure, party_totals
+from losstrace.page.measures import NOUNS, Measure, largest, measure, party_totals
 from losstrace.page.names import capital, party_noun
 from losstrace.page.offers import lacks
 from losstrace.page.study import MEASURED, Study
-from losstrace.words import listed
+from losstrace.words import listed, natural_key
 
 MOST_PARTIES = 20
 NARROWEST_COLUMN = 1.6  # times the font size
 MOST_COLUMNS = 60
 COLUMNS_SIDE_BY_SIDE = 12
-PAGE_MARGINS = 64  # pixels beside a figure of full width
+GAP = 48  # pixels between two figures, as in page.css
 SANKEY_SIZE = (10, 16)
 CAPTIONS = {
     "supply": "How much of each load’s demand comes from each {party}.",
@@ -64,9 +65,9 @@ class Sankey:
 def heatmaps(study: Study) -> Heatmaps:
     names = (study.view.pairs, study.view.show)
     columns = [len(measure(study, name, True).table.rows) for name in names if name in study.method.tables]
-    width = study.screen.width - PAGE_MARGINS
+    width = study.screen.tab_width
     side_by_side = width >= 1000 and max(columns, default=0) <= COLUMNS_SIDE_BY_SIDE and not study.view.present
-    pairs, branches = (heatmap_chart(study, name, (width - 48) // 2 if side_by_side else width) for name in names)
+    pairs, branches = (heatmap_chart(study, name, (width - GAP) // 2 if side_by_side else width) for name in names)
     return Heatmaps(pairs, branches, side_by_side)
 
 
@@ -76,7 +77,7 @@ def described(study: Study, name: str) -> tuple[str, str]:
     element = across = "load" if name in ("supply", "pair-loss") else "branch"
     if study.groups is not None and name in SUMMED_DOWN:
         across = "place" if study.view.group == "fuel" else party
-    return f"{capital(party)} × {across}", CAPTIONS[name].replace(element, across).format(party=party)
+    return f"{capital(party)} × {across}: {NOUNS[name]}", CAPTIONS[name].replace(element, across).format(party=party)
 
 
 def heatmap_chart(study: Study, name: str, width: int) -> Chart:
@@ -93,7 +94,7 @@ def heatmap_chart(study: Study, name: str, width: int) -> Chart:
         caption = f"The change in: {caption[0].lower()}{caption[1:]}"
     elif (table.cells < -table.unit.noise).any():
         caption += " " + NEGATIVES.get(name, "A negative part offsets the others’.")
-    caption += _odd_consumers(study, table) if is_pairs and not are_groups else ""
+    caption += odd_consumers(study, table.elements) if is_pairs and not are_groups else ""
 
     chosen = study.party or ""
     outlined = ("", chosen, study.view.element) if is_pairs and study.side == "sink" else (chosen, study.view.element)
@@ -105,9 +106,9 @@ def heatmap_chart(study: Study, name: str, width: int) -> Chart:
     return Chart(f"{title}, {table.unit.symbol}", caption, figure)
 
 
-def _odd_consumers(study: Study, table: Matrix) -> str:
+def odd_consumers(study: Study, consumers: Iterable[str]) -> str:
     kinds = study.network.devices.kind
-    generators = [name for name in table.elements if name in kinds.index and kinds[name] == "generator"]
+    generators = [name for name in consumers if name in kinds.index and kinds[name] == "generator"]
     if not generators:
         return ""
     counts = "counts as a load too, as it absorbs" if len(generators) == 1 else "count as loads too, as they absorb"
@@ -119,9 +120,14 @@ def top_matrix(study: Study, name: str, most_parties: int, most_elements: int) -
     parties = largest(shown.by_party, most_parties, (study.party,))
     elements = largest(shown.by_element, most_elements, (study.view.element, study.party))
     if study.view.order == "natural":
-        parties, elements = np.sort(parties), np.sort(elements)
+        parties, elements = _by_name(shown.table.parties, parties), _by_name(shown.table.rows, elements)
     key = ("matrix", name, parties.tobytes(), elements.tobytes())
     return study.keep(key, MEASURED, lambda: matrix_of(shown, parties, elements))
+
+
+def _by_name(ids: pd.Index, positions: Positions) -> Positions:
+    names = ids.to_numpy()
+    return np.array(sorted(positions, key=lambda at: (names[at] == NETWORK_PARTY, natural_key(names[at]))), dtype=int)
 
 
 def party_columns(shown: Measure, parties: Positions) -> Floats:
@@ -156,24 +162,33 @@ def matrix_of(shown: Measure, parties: Positions, elements: Positions, columns: 
 
 def sankey_chart(study: Study) -> Sankey:
     title = "From generators to loads and losses"
-    if study.method.signed or "supply" not in study.method.tables:
-        cause = "gives negative shares" if "supply" in study.method.tables else "does not say who supplies whom"
+
+    def refused(cause: str) -> Sankey:
         reason = f"{study.method.title} {cause}, so a Sankey diagram cannot show it."
         return Sankey(Chart(title, reason), METHODS["proportional"].name)
+
+    if "supply" not in study.method.tables:
+        return refused("does not say who supplies whom")
     sources = study.but(side="source" if study.view.side else "", load_share=0.0, diff=False, order="size")
     supply = top_matrix(sources, "supply", *SANKEY_SIZE)
     losses = party_totals(sources) * sources.power_unit.factor / sources.loss_unit.factor
     lost = [*losses.reindex(supply.parties, fill_value=0), losses.drop(list(supply.parties), errors="ignore").sum()]
     cells = np.column_stack([supply.cells, lost[: len(supply.party_labels)]])
     table = replace(supply, element_labels=(*supply.element_labels, "Losses"), cells=cells)
+    negative = cells[cells < 0].sum()
+    is_felt = negative < -1e-4 * cells.max(initial=0)
+    if study.method.signed and is_felt:
+        return refused("gives negative shares here")
     if not (cells > table.unit.noise).any():
         return Sankey(Chart(title, "Nothing flows in this network."))
 
     caption = "Each band is the power that one generator sends to one load, or loses on the way."
     if study.view.diff:
         caption += " It shows the changed network, not the difference."
-    if (negative := cells[cells < 0].sum()) < -1e-4 * cells.max():
+    if is_felt:
         caption += f" Negative parts of {table.unit.text(negative)} in all have no band; the labels count them."
     colours = [*map(study.colour, table.parties), NEUTRAL_COLOUR][: len(table.party_labels)]
-    figure = sankey(table, colours, study.theme, study.font_size, clickable=study.groups is None)
+    figure = sankey(
+        table, colours, study.theme, study.screen.tab_width, study.font_size, clickable=study.groups is None
+    )
     return Sankey(Chart(f"{title}, {table.unit.symbol}", caption, figure))

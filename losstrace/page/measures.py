@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from losstrace.circuit import Complexes, Floats
+from losstrace.circuit import Complexes, Flags, Floats
 from losstrace.groups import SUMMED_DOWN, group_rows
+from losstrace.network import NETWORK_PARTY
 from losstrace.operators import gather, scatter
 from losstrace.page.study import MEASURED, SOLVED, Study
 from losstrace.shares import Table
@@ -44,11 +45,44 @@ def measure(study: Study, name: str, grouped_rows: bool = False) -> Measure:
         table = _shown(study, name, grouped_rows)
         if study.view.diff:
             table = _difference(table, _shown(study.unchanged, name, grouped_rows))
-        by_element = pd.Series(table.column(np.ones(len(table.parties))).real, table.rows)
-        by_party = pd.Series(table.row(np.ones(len(table.rows))).real, table.parties)
-        return Measure(table, unit_of(study, name), by_element, by_party)
+        return _measured(study, table, unit_of(study, name), name in ("supply", "pair-loss"))
 
     return study.keep(("measure", name, grouped_rows), MEASURED, build)
+
+
+def _measured(study: Study, table: Table, unit: Unit, rows_consume: bool) -> Measure:
+    """Without the guests that have no part in it, such as a capacitor among the sources of P.
+
+    A row or column is all zero if its sum with uneven weights is.
+    """
+    by_element, row_probe = table.column(_even_and_uneven(len(table.parties))).real.T
+    by_party, party_probe = table.row(_even_and_uneven(len(table.rows))).real.T
+    side = "source" if rows_consume else study.side
+    parties = np.flatnonzero((abs(party_probe) > unit.noise) | ~are_guests(study, table.parties, side))
+    rows = np.arange(len(table.rows))
+    if rows_consume:
+        rows = rows[(abs(row_probe) > unit.noise) | ~are_guests(study, table.rows, "sink")]
+    operator = table.operator @ scatter(parties, len(table.parties), np.ones(len(parties)))
+    if len(rows) < len(table.rows):
+        operator = gather(rows, len(table.rows), np.ones(len(rows))) @ operator
+    kept = Table(table.rows[rows], table.parties[parties], operator)
+    return Measure(kept, unit, pd.Series(by_element[rows], kept.rows), pd.Series(by_party[parties], kept.parties))
+
+
+def _even_and_uneven(count: int) -> Floats:
+    return np.column_stack([np.ones(count), np.random.default_rng(0).uniform(1, 2, count)])
+
+
+def are_guests(study: Study, ids: pd.Index, side: str) -> Flags:
+    """Which of these are not what a reader expects on that side: generators on one, loads on the other."""
+    devices = study.network.devices
+    usual = "generator" if side == "source" else "load"
+    if study.method.charges == "both" or (study.is_blended and side == study.side):
+        is_odd = devices.kind.to_numpy() == "shunt"
+    else:
+        is_odd = devices.kind.to_numpy() != usual
+    at = devices.index.get_indexer(ids)
+    return np.where(at >= 0, is_odd[at], ids == NETWORK_PARTY)
 
 
 def party_part(study: Study, name: str) -> pd.Series:

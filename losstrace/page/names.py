@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from losstrace.methods import METHODS
 from losstrace.network import NETWORK_PARTY, Network
 from losstrace.page.study import Study
 
@@ -39,6 +40,13 @@ def party_noun(study: Study, name: str = "loss") -> str:
     if study.method.charges == "both" or (name == "loss" and study.is_blended):
         return "party"
     return "generator" if study.side == "source" else "load"
+
+
+def quoted(note: str) -> str:
+    """A note as the page and the report write it: without the library's backticks."""
+    for name, method in METHODS.items():
+        note = note.replace(f"`{name}`", method.title)
+    return note.replace(f"`{NETWORK_PARTY}`", f"the party “{NETWORK_PARTY}”")
 
 
 def capital(text: str) -> str:

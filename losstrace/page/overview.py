@@ -81,7 +81,7 @@ def overview_layers(study: Study, zones: Overview) -> tuple[dict[str, Layer], st
         link: Mark(colour, width, arrow, text, value=value)
         for link, colour, width, arrow, text, value in zip(links, *columns, between.tolist(), strict=True)
     }
-    caption = f"{branch_caption(study, name)} between them"
+    caption = f"Links: {branch_caption(study, name)}"
     on_links = Layer(marks, scale.legend(caption, "Arrows: where the power goes, net."), caption, scale.unit.symbol)
 
     inside = summed(losses, nodes)
@@ -92,7 +92,7 @@ def overview_layers(study: Study, zones: Overview) -> tuple[dict[str, Layer], st
             nodes, scale.colours(inside), scale.texts(inside), inside.tolist(), strict=True
         )
     }
-    caption = f"{branch_caption(study, 'loss')} inside"
+    caption = f"Inside: {branch_caption(study, 'loss')}"
     in_zones = Layer(marks, scale.legend(caption), caption, scale.unit.symbol)
 
     plural = PLURALS["zone" if study.view.group == "fuel" else study.view.group]

@@ -49,7 +49,8 @@ class Screen:
     """What the link does not say about the visitor's browser."""
 
     dark: bool = False
-    width: int = 1440
+    tab_width: int = 1376  # the room for figures, in pixels
+    inspector_width: int = 272
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from losstrace.changes import Change
 from losstrace.figures.bars import Bars
 from losstrace.page.charts import party_bars
-from losstrace.page.measures import largest, party_totals
+from losstrace.page.measures import are_guests, largest, party_totals
 from losstrace.page.study import MEASURED, Study
 from losstrace.units import percent
 
@@ -45,14 +47,27 @@ def ranking(study: Study) -> Ranking:
         amount = float(by_device.reindex(parties).sum())
         share = "" if study.view.diff else percent(amount, totals.sum(), unit.noise)
         split.append((label, unit.text(amount, signed=study.view.diff), share))
-    return Ranking(party_bars(study, title, totals, unit, MOST_RANKED, side, keep_zeros=True), remark, tuple(split))
+    return Ranking(
+        party_bars(study, title, _listed(study, study.party), unit, MOST_RANKED, side, keep_zeros=True),
+        remark,
+        tuple(split),
+    )
+
+
+def _listed(study: Study, also: str | None = None) -> pd.Series:
+    totals = party_totals(study)
+    is_idle = are_guests(study, totals.index, study.side) & (abs(totals) <= study.loss_unit.noise)
+    return totals[~is_idle | (totals.index == also)]
 
 
 def unranked_party(study: Study) -> str | None:
     """The chosen party where it needs a row of its own in the ranking, being too small for one."""
-    totals = party_totals(study)
-    ranked = study.keep("ranked", MEASURED, lambda: set(totals.index[largest(totals, MOST_RANKED)]))
-    return None if study.party in ranked else study.party
+
+    def ranked() -> set[str]:
+        totals = _listed(study)
+        return set(totals.index[largest(totals, MOST_RANKED)])
+
+    return None if study.party in study.keep("ranked", MEASURED, ranked) else study.party
 
 
 def notes(study: Study) -> Notes | None:

@@ -135,6 +135,7 @@ def _chart(study: Study, base: Study, swept: str, shares: dict[float, pd.Series 
         titles=(f"Output of {swept}, {power.symbol}", f"Loss, {unit.symbol}"),
         decimals=unit.decimals(float(table.abs().max().max())),
         theme=study.theme,
+        width=study.screen.tab_width,
         font_size=study.font_size,
     )
     return Chart(title, caption, figure)

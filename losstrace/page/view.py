@@ -22,6 +22,7 @@ CHOICES: Mapping[str, tuple[str, ...]] = {
     "pairs": ("supply", "pair-loss"),
     "order": ("natural", "size"),
     "tab": ("heatmaps", "sankey", "table", "compare", "what-if", "working", "lessons"),
+    "compare_load_share": ("0", "0.5", "1"),
     "rows": ("branches", "loads"),
     "theme": ("light", "dark"),
 }
@@ -62,6 +63,7 @@ class View:
     order: str = "natural"
     rows: str = "branches"
     sort: str = ""
+    compare_load_share: str = ""
     price: float = 0.0
     sweep: str = ""
     sweep_from: float = 0.0

@@ -10,6 +10,7 @@ from losstrace.errors import LosstraceError
 from losstrace.export import provenance
 from losstrace.ids import NOBODY
 from losstrace.page.answer import balance, sentence
+from losstrace.page.names import quoted
 from losstrace.page.paint import as_paint
 from losstrace.page.picture import picture
 from losstrace.page.report.shaded import shaded_tables
@@ -65,7 +66,7 @@ def report_of(study: Study) -> str:
         sentence=sentence(study),
         balance=balance(study),
         changes=changes,
-        notes=[note.replace("`", "") for note in study.result.notes[bool(changes) :]],
+        notes=[quoted(note) for note in study.result.notes[bool(changes) :]],
         diagram=render_svg(shown.sketch.drawing, as_paint(study, shown.layers)),
         scope=shown.scope,
         heatmaps=shaded_tables(study),

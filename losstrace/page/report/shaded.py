@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from losstrace.figures.theme import STEPS, legible_on, strength
+from losstrace.figures.theme import legible_on
 from losstrace.page.matrices import described, top_matrix
 from losstrace.page.offers import lacks
 from losstrace.page.study import Study
@@ -41,8 +41,7 @@ def _shaded(study: Study, name: str) -> Shaded:
     cells, named = matrix.cells, (slice(len(matrix.parties)), slice(len(matrix.elements)))
     limit = float(abs(cells[named]).max(initial=0))
     fills = np.full(cells.shape, theme.grid, dtype=object)
-    steps = np.rint((strength(cells[named].ravel(), limit * (limit > matrix.unit.noise)) + 1) * STEPS).astype(int)
-    fills[named] = np.array(theme.scale(theme.quiet_cell), dtype=object)[steps].reshape(fills[named].shape)
+    fills[named] = theme.fills(cells[named], limit * (limit > matrix.unit.noise))
     decimals = matrix.unit.decimals(limit)
 
     def shade(value: float, fill: str) -> Cell:

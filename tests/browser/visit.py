@@ -1,0 +1,162 @@
+"""One visitor's browser, driven by pointer and keyboard, and what its page then holds."""
+
+from urllib.parse import parse_qs, urlsplit
+
+CY = "document.getElementById('diagram')._cyreg.cy"
+
+
+def number(text):
+    """The value of '−1,234.5 MW'."""
+    return float(text.split()[0].replace("−", "-").replace(",", "").rstrip("%"))
+
+
+class Visit:
+    def __init__(self, chromium, address, size=(1440, 900), **options):
+        self.context = chromium.new_context(viewport={"width": size[0], "height": size[1]}, **options)
+        self.context.set_default_timeout(60_000)
+        self.page = page = self.context.new_page()
+        self.faults = []
+        page.on("pageerror", lambda error: self.faults.append(error.stack))
+        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        home = urlsplit(address).netloc
+        page.on("request", lambda sent: urlsplit(sent.url).netloc in (home, "") or self.faults.append(sent.url))
+        page.goto(address)
+        self.settle()
+
+    def close(self):
+        self.context.close()
+
+    def settle(self):
+        self.page.locator("body:not([data-state=loading]):not([data-busy])").wait_for(state="attached")
+        return self
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    @property
+    def link(self):
+        """The address's parameters; a repeated one as a list."""
+        values = parse_qs(urlsplit(self.page.url).query)
+        return {name: each if name == "change" else each[0] for name, each in values.items()}
+
+    def press(self, name, within="body", **options):
+        self.page.locator(within).get_by_role("button", name=name, exact=True).click(**options)
+        return self.settle()
+
+    def open(self, summary):
+        """Unfolds a menu, if it is not open."""
+        folded = self.page.locator("details:not([open]) > summary", has_text=summary)
+        if folded.count():
+            folded.click()
+        return self
+
+    def select(self, name, value):
+        self.page.locator(f"select[data-name={name}]").select_option(value)
+        return self.settle()
+
+    def choose(self, party):
+        self.page.locator("#ranking .bar").filter(has=self.page.get_by_text(party, exact=True)).click()
+        return self.settle()
+
+    def upload(self, *files):
+        """Each file is a path, or a name with its content."""
+        self.press("Upload")
+        chosen = [
+            {"name": f[0], "mimeType": "text/plain", "buffer": f[1]} if isinstance(f, tuple) else f for f in files
+        ]
+        self.page.locator("#drop-zone input").set_input_files(chosen)
+        self.page.locator("#upload-dialog").wait_for(state="hidden")
+        return self.settle()
+
+    def point_at(self, element):
+        self.page.locator("#stage").scroll_into_view_if_needed()
+        x, y = self.page.evaluate(
+            f"""id => {{
+                const element = {CY}.getElementById(id), box = {CY}.container().getBoundingClientRect();
+                const at = element.isNode() ? element.renderedPosition() : element.renderedMidpoint();
+                return [box.left + at.x, box.top + at.y];
+            }}""",
+            element,
+        )
+        self.page.mouse.move(x, y)
+        return x, y
+
+    def tap(self, element):
+        return self._click_at(*self.point_at(element))
+
+    def _click_at(self, x, y):
+        before = self.page.url
+        self.page.mouse.click(x, y, delay=30)
+        self.page.wait_for_url(lambda now: now != before)
+        return self.settle()
+
+    def shapes(self, *kinds):
+        """The data of the diagram's elements of these kinds, by id, with the colour that is really drawn."""
+        return self.page.evaluate(
+            f"""kinds => Object.fromEntries({CY}.elements().filter(e => kinds.includes(e.data('kind'))).map(e =>
+                [e.id(), {{...e.data(), drawn: e.style(e.isEdge() ? 'line-color' : 'background-color'),
+                           label: e.style('label')}}]))""",
+            list(kinds),
+        )
+
+    def values(self, kind):
+        return {name: data["value"] for name, data in self.shapes(kind).items()}
+
+    def viewport(self):
+        return self.page.evaluate(f"() => [{CY}.zoom(), {CY}.pan()]")
+
+    def places(self):
+        """Where each node is on the screen."""
+        return self.page.evaluate(
+            f"""() => {{
+                const box = {CY}.container().getBoundingClientRect();
+                return Object.fromEntries({CY}.nodes().map(n =>
+                    [n.id(), [box.left + n.renderedPosition('x'), box.top + scrollY + n.renderedPosition('y')]]));
+            }}"""
+        )
+
+    def bars(self, within, title=""):
+        """A bar chart's numbers by label, as written."""
+        rows = self.page.locator(f"{within} .bars", has_text=title).first.locator(".bar")
+        labels, values = (rows.locator(part).all_inner_texts() for part in (".bar-label", ".bar-value"))
+        return dict(zip(labels, map(number, values), strict=True))
+
+    def plot(self, name):
+        """Plotly's element, once it has drawn the figure that it was last given."""
+        plot = self.page.locator(f"[data-chart={name}] .js-plotly-plot")
+        plot.locator(".main-svg").first.wait_for()
+        self.page.locator(".dash-graph--pending").first.wait_for(state="detached")
+        return plot
+
+    def figure(self, name):
+        return self.plot(name).evaluate("plot => JSON.parse(JSON.stringify({data: plot.data, layout: plot.layout}))")
+
+    def heatmap(self, name):
+        """Values by party, then by element, without the row and the column of others."""
+        figure = self.figure(name)
+        parties, elements = (figure["layout"][axis]["ticktext"] for axis in ("yaxis", "xaxis"))
+        rows = zip(parties, figure["data"][0]["z"], strict=False)
+        return {party: dict(zip(elements, row, strict=False)) for party, row in rows}
+
+    def click_plot(self, name, x, y):
+        plot = self.plot(name)
+        plot.scroll_into_view_if_needed()
+        left, top = plot.evaluate(
+            """(plot, [x, y]) => {
+                const box = plot.getBoundingClientRect(), {xaxis, yaxis} = plot._fullLayout;
+                return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y)];
+            }""",
+            [x, y],
+        )
+        self.page.mouse.move(left, top)
+        plot.locator(".hoverlayer > g").first.wait_for(state="attached")
+        return self._click_at(left, top)
+
+    def download(self, name):
+        """The name and the content of the file behind a link of the Export dialog."""
+        if not self.page.locator("#export-dialog").is_visible():
+            self.press("Export")
+        dialog = self.page.locator("#export-dialog")
+        with self.page.expect_download() as started:
+            dialog.get_by_role("link", name=name, exact=True).or_(dialog.get_by_role("button", name=name)).click()
+        return started.value.suggested_filename, started.value.path().read_bytes()
