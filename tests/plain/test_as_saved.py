@@ -84,6 +84,11 @@ def test_sheets_that_each_count_from_one():
     assert [*network.branches.index, *network.devices.index] == ["Line 1", "G1", "Load 1"]
 
 
+def test_volts_typed_as_kilovolts():
+    files = csv_files(buses="Id,kV\nGrid,400\nCafé,400", loads="Bus,kW,kvar\nCafé,40,20")
+    assert "only 0.04 MW at 400 kV" in read(files).notes[0]
+
+
 def test_zones_that_differ_only_in_spelling():
     network = read(csv_files(buses="Id,kV,Zone,Area\nGrid,20,North,Lie\u0300ge\nCafé,20,NORTH,Liège"))
     assert network.buses.area.tolist() == ["Liège", "Liège"]

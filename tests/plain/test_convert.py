@@ -41,9 +41,8 @@ def assert_same_answers(network, copy):
 @pytest.mark.parametrize(
     ("source", "name"),
     [
-        ("six-bus", "out.xlsx"),
         ("cigre-mv", "out.zip"),  # open switches, vector groups
-        (CASES / "case14.m", "out"),  # taps, baseKV 0
+        (CASES / "case14.m", "out.xlsx"),  # taps, baseKV 0
         (CASES / "case89pegase.m", "out"),  # phase shifters, shunts
     ],
 )

@@ -8,4 +8,4 @@ def test_worked_example():
     page = (Path(__file__).parents[2] / "docs" / "workbook.md").read_text(encoding="utf-8")
     files = re.findall(r"`(\w+\.csv)`\n\n```csv\n(.*?)```", page, re.DOTALL)
     assert_is_feeder([(name, text.encode()) for name, text in files])
-    assert f"{LOSSES.real:.4f} MW" in page
+    assert f"{1000 * LOSSES.real:.2f} kW" in page

@@ -19,9 +19,10 @@ def generator_table(table: Table, kv: Numbers) -> pd.DataFrame:
     table.fault(~given(p) & (control != "slack"), "has no P. Write 0 if it produces none.")
     table.fault(table.uses("kV") & ~given(kv), "holds a voltage in kV, so its bus needs a Voltage (kV) in Buses.")
     vm = table.either(table.scaled("vm", "pu", 1) | table.scaled("vm", "kV", 1 / kv))
+    table.fault((control == "slack") & ~given(vm), "has no Voltage (pu) to hold. Give one, such as 1.")
     table.fault(
-        holds_voltage & ~given(vm),
-        "has no Voltage (pu) to hold. Give one, such as 1, or write PQ as its Control if its output is fixed.",
+        (control == "PV") & ~given(vm),
+        "has no Voltage (pu) to hold. Give one, or write PQ for a fixed output such as a solar panel's.",
     )
     low, high = SET_POINT_RANGE
     table.fault(

@@ -27,6 +27,7 @@ from losstrace.words import listed
 
 DEFAULT_BASE_MVA = 100.0
 HIGHEST_REAL_KV = 1500
+LIGHTEST_REAL_LOAD = 1e-5  # MW per kV squared: 1.6 MW in all at 400 kV
 MOST_TABLES = 200
 
 _ELEMENT_SHEETS = ("Lines", "Transformers", "Generators", "Loads", "Shunts")
@@ -67,6 +68,7 @@ def read_plain(files: Sequence[tuple[str, bytes]], name: str) -> Network:
         )
         if not (table.has("bus") or (table.has("from_bus") and table.has("to_bus"))):
             parts[title] = parts[title][:0]  # the missing column is reported once, not for each row
+    _note_light_load(parts["Loads"], buses.find(tables["Loads"], "bus")[1], findings)
     _note_alike_labels(bus_table, parts["Generators"], findings)
     if not tables["Loads"].size:
         findings.notes.append("There are no loads: the sheet Loads, or loads.csv, is missing or empty.")
@@ -123,7 +125,7 @@ def _row_problems(tables: dict[str, Table]) -> list[str]:
 
 def _stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     filled = [part for part in parts if len(part)]
-    return pd.concat([part.dropna(axis=1, how="all") for part in filled]) if filled else pd.DataFrame()
+    return pd.concat(filled) if filled else pd.DataFrame()
 
 
 def _settings(table: Table) -> Settings:
@@ -139,6 +141,17 @@ def _settings(table: Table) -> Settings:
 
 def _loosely(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".0")
+
+
+def _note_light_load(loads: pd.DataFrame, kv: Numbers, findings: Findings) -> None:
+    """400 typed for 0.4 kV gives a network that solves, with next to no losses."""
+    with np.errstate(all="ignore"):
+        total, lowest = loads["p_mw"].abs().sum(), pd.Series(kv).min()
+        if 0 < total < LIGHTEST_REAL_LOAD * np.square(lowest):
+            findings.notes.append(
+                f"The loads draw only {total:.3g} MW at {lowest:g} kV. If the buses' voltages are in volts, "
+                "write Voltage (V) as their header."
+            )
 
 
 def _note_alike_labels(buses: pd.DataFrame, generators: pd.DataFrame, findings: Findings) -> None:
