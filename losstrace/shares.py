@@ -46,12 +46,15 @@ class Table:
         return block if by_columns else block.T
 
 
+Builders = Mapping[str, Callable[[], Table]]
+
+
 @dataclass(frozen=True, eq=False)
 class Side:
     """Parties whose shares add up by themselves, in per unit. A table is built when it is first asked for."""
 
     parties: pd.Index
-    tables: Mapping[str, Callable[[], Table]] = field(default_factory=dict)
+    tables: Builders = field(default_factory=dict)
     totals: Complexes | None = None  # for a method without a loss table
 
 

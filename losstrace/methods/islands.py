@@ -23,7 +23,7 @@ def island_losses(point: OperatingPoint) -> Complexes:
 
 def island_noise(circuit: Circuit) -> Floats:
     """By island, the power that may be no more than the power flow's error."""
-    return ROUNDINGS_TOLERATED * np.bincount(circuit.island, circuit.rounding)
+    return ROUNDINGS_TOLERATED * np.bincount(circuit.island, circuit.rounding).astype(float)
 
 
 def island_name(circuit: Circuit, chosen: Flags) -> str:

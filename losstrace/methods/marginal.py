@@ -20,7 +20,7 @@ def share_out(point: OperatingPoint) -> Shares:
     unscaled = by_p[c.device_node] * point.injection.real + by_q[c.device_node] * point.injection.imag
     scale_p = _scale(point, unscaled.real, losses.real, "active")
     scale_q = _scale(point, unscaled.imag, losses.imag, "reactive")
-    totals = scale_p * unscaled.real + 1j * scale_q * unscaled.imag
+    totals = (scale_p * unscaled.real + 1j * scale_q * unscaled.imag).astype(complex)
 
     notes = ["The slack balances every change, so it pays nothing, and another choice of slack gives other shares."]
     for name, scale in (("active", scale_p), ("reactive", scale_q)):

@@ -10,7 +10,7 @@ from losstrace.methods.partials import Partials
 from losstrace.methods.working import power_table
 from losstrace.operators import conjugate, gather, scatter
 from losstrace.point import OperatingPoint
-from losstrace.shares import Shares, Side, Table
+from losstrace.shares import Builders, Shares, Side, Table
 from losstrace.steps import Step, listing, matrix
 
 
@@ -36,7 +36,7 @@ def share_out(point: OperatingPoint, whole_current: bool) -> Shares:
         to_power = gather(c.device_node[draws], c.size, (at_device * admittance.conj())[draws])
         return Table(c.devices.index[draws], parties, to_power @ conjugate(voltages))
 
-    tables = {
+    tables: Builders = {
         "supply": supply,
         "flow": partial(partials.flow, voltage),
         "current": partials.current,  # (7)

@@ -26,7 +26,7 @@ class Part:
     name: str
     unit: str  # of the traced quantity, as the working shows it
     scale: float  # from per unit to that
-    power: Complexes  # that this part brings into the branch
+    power: np.ndarray  # complex: what this part brings into the branch
     upstream: Positions  # the node whose mix of sources that power has
     sources: Mix
     downstream: Positions | None = None  # and whose mix of sinks
@@ -44,7 +44,7 @@ class Tracing:
 
     point: OperatingPoint
     parts: tuple[Part, Part]
-    untraced: Complexes  # by branch and end: the power that `network` itself takes in
+    untraced: np.ndarray  # by branch and end: the power that `network` itself takes in
     gives: Flags  # by device
     draws: Flags
     supply: Callable[[], LinearOperator] | None = None  # by default, a device draws P and Q with its bus's mixes

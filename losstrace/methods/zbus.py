@@ -11,7 +11,7 @@ from losstrace.methods.partials import Partials, cross_loss
 from losstrace.methods.working import power_table
 from losstrace.operators import scatter
 from losstrace.point import OperatingPoint
-from losstrace.shares import Shares, Side
+from losstrace.shares import Builders, Shares, Side
 from losstrace.steps import Step, listing, matrix
 
 
@@ -24,7 +24,7 @@ def share_out(point: OperatingPoint) -> Shares:
     noise = island_noise(c)[c.island[c.from_node]]
     if impedance.is_floating.any() and (abs(cross_loss(c, impedance.common, voltage)) > noise).any():
         partials = partials.with_network(impedance.common)
-    tables = {
+    tables: Builders = {
         "flow": partial(partials.flow, voltage),
         "current": partials.current,
         "loss": partial(partials.symmetric_loss, voltage),
