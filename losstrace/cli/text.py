@@ -47,8 +47,7 @@ def totals_lines(result: Allocation, parties: Sequence[str] | None, side: str | 
     ]
     yield from _heading(result, "Each party's share of the losses", side)
     yield from ("", *grid(columns, footers=2))
-    split = result.shares.split
-    if split and all(members.isin(everyone.index).all() for members in split.values()):  # not so for groups
+    if split := result.shares.split:
         amounts = {label: everyone.reindex(members).sum().real * p_unit.factor for label, members in split.items()}
         listing = "; ".join(f"{label} {p_unit.text(amount, 5)}" for label, amount in amounts.items())
         yield from ("", *paragraph(f"By kind: {listing.replace(MINUS, '-')}."))
