@@ -20,6 +20,7 @@ from losstrace.diagram.drawing import (
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 LONGEST_NAME = 18
+NAME_GAP = 5.0  # between a bus's name and its bar
 
 # In ems, for Arial or Liberation Sans: the wider of regular and bold.
 _CHARACTERS_BY_WIDTH = {

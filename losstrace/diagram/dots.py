@@ -28,7 +28,6 @@ from losstrace.diagram.drawing import (
 from losstrace.diagram.occupancy import CELL, Occupancy, cover
 from losstrace.diagram.topology import SOURCES, Link, Topology
 
-NEIGHBOUR_DISTANCE = 150.0  # between typical neighbours
 DOT = 14.0
 INTERNAL_DOT = 8.0
 STUB = 34.0
@@ -119,12 +118,12 @@ def _covered(label: Label, width: float, height: float) -> np.ndarray:
 @lru_cache
 def _name_spots(width: float) -> tuple[list[Label], np.ndarray, np.ndarray]:
     """Labels around a dot at the origin, the points that each covers, and how much less it is liked."""
-    angles = [pi + tau * k / 12 for k in range(12)]
-    labels = [_label_beyond(angle, DOT / 2 + 4, NAME_FONT) for angle in angles]
+    angles = [pi + tau * k / 8 for k in range(8)]
+    labels = [_label_beyond(angle, DOT / 2 + 4, NAME_FONT + 4) for angle in angles]
     points = np.array([_covered(label, width, NAME_FONT - 2) for label in labels])
     # The dot's own cells must not count against a spot.
-    points += 3 * np.exp(1j * np.array(angles))[:, None]
-    return labels, points, 0.6 * np.abs(np.sin(angles))
+    points += 3 * np.cos(angles)[:, None]
+    return labels, points, 3 * np.sin(angles) ** 4  # above and below are for devices
 
 
 @lru_cache
@@ -133,7 +132,7 @@ def _symbol_spots(is_source: bool, rings: int) -> tuple[list[complex], np.ndarra
     ring, step = np.divmod(np.arange(rings * ANGLES), ANGLES)
     turns = tau * (step + ring % 2 / 2) / ANGLES
     offsets = (STUB + 0.8 * SYMBOL_SIZE * ring) * np.exp(1j * turns) * (-1j if is_source else 1j)
-    stubs = (offsets / np.abs(offsets))[:, None] * np.linspace(DOT + 2, np.abs(offsets) - SYMBOL_SIZE / 2, 5).T
+    stubs = (offsets / np.abs(offsets))[:, None] * np.linspace(DOT, np.abs(offsets) - SYMBOL_SIZE / 2, 8).T
     return offsets.tolist(), np.hstack([offsets[:, None] + _SYMBOL, stubs]), 5 * ring + 0.5 * (1 - np.cos(turns))
 
 

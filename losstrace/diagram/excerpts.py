@@ -8,15 +8,12 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra, minimum_spanning_tree
 
-from losstrace.diagram.dots import draw_dots
 from losstrace.diagram.drawing import Drawing
-from losstrace.diagram.packing import packed_positions
-from losstrace.diagram.topology import adjacency, node_ids, topology_of
+from losstrace.diagram.packing import draw_packed
+from losstrace.diagram.topology import node_ids, topology_of
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
 
-BUS_DISTANCE = 112.0  # in a drawing, and more where buses have many devices
-DEVICE_DISTANCE = 10.0
 MOST_PIECES = 4  # that heavy branches start because they are too far away to be joined
 MOST_SEARCHES = 7
 CHEAPEST = 0.3  # a step along the heaviest branch, where one along an idle branch costs 1
@@ -126,10 +123,7 @@ def within(graph: Graph, buses: Sequence[str], weights: pd.Series, most_buses: i
 
 
 def draw_excerpt(excerpt: Network) -> Drawing:
-    topology = topology_of(excerpt)
-    size = len(topology.ids)
-    distance = BUS_DISTANCE + DEVICE_DISTANCE * min(4.0, len(topology.devices) / max(1, size))
-    return draw_dots(topology, (packed_positions(adjacency(size, topology.links)) * distance).tolist())
+    return draw_packed(topology_of(excerpt))
 
 
 def _joined(graph: Graph, sizes: np.ndarray, anchors: list[int], usable: np.ndarray, budget: int) -> list[int]:
@@ -141,9 +135,9 @@ def _joined(graph: Graph, sizes: np.ndarray, anchors: list[int], usable: np.ndar
         growth.take(growth.way([anchor], min(spare, budget // 2)) or [anchor])
     for anchor in anchors:  # a bus alone says nothing
         own = np.flatnonzero((graph.start == anchor) | (graph.end == anchor))
-        if len(own) and len(growth.taken) < budget:
-            heaviest = own[sizes[own].argmax()]
-            growth.take([int(graph.start[heaviest]), int(graph.end[heaviest])])
+        others = graph.start[own] + graph.end[own] - anchor
+        if len(own) and len(growth.taken) < budget and growth.taken.keys().isdisjoint(others.tolist()):
+            growth.take([int(others[sizes[own].argmax()])])
 
     tried = min(len(sizes), 8 * budget)
     heavy = np.flatnonzero((sizes >= np.partition(sizes, -tried)[-tried]) & (sizes > 0))

@@ -1,16 +1,19 @@
 """The ways to draw a network. Each gives the same drawing in every call, thread and process."""
 
 from losstrace.diagram.additions import with_device
-from losstrace.diagram.dots import NEIGHBOUR_DISTANCE, draw_dots
+from losstrace.diagram.dots import draw_dots
 from losstrace.diagram.drawing import Drawing
 from losstrace.diagram.forces import free_positions
 from losstrace.diagram.geography import geographic_positions, is_located
+from losstrace.diagram.packing import draw_packed
 from losstrace.diagram.topology import Topology, adjacency, topology_of
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
 
 MOST_SCHEMATIC_BUSES = 200
 MOST_SCHEMATIC_BRANCHES = 400
+MOST_PACKED_BUSES = 300
+NEIGHBOUR_DISTANCE = 170.0  # between typical neighbours
 
 
 def layouts_for(network: Network) -> tuple[str, ...]:
@@ -38,6 +41,8 @@ def _draw(topology: Topology, layout: str) -> Drawing:
         from losstrace.diagram.schematic.islands import draw_schematic
 
         return draw_schematic(topology)
+    if layout == "free" and len(topology.ids) <= MOST_PACKED_BUSES:
+        return draw_packed(topology)
     graph = adjacency(len(topology.ids), topology.links)
     positions = geographic_positions(topology.coordinates, graph) if layout == "geographic" else free_positions(graph)
     return draw_dots(topology, (positions * NEIGHBOUR_DISTANCE).tolist())

@@ -3,13 +3,26 @@
 import numpy as np
 from scipy.sparse import csr_array, triu
 
+from losstrace.diagram.dots import draw_dots
+from losstrace.diagram.drawing import Drawing
 from losstrace.diagram.forces import GOLDEN_ANGLE, LANDSCAPE, free_positions, spread
+from losstrace.diagram.topology import Topology, adjacency
 
+BUS_DISTANCE = 108.0  # in a drawing
+DEVICE_DISTANCE = 12.0  # and more for each device that a typical bus has
 AREA = 1.25  # for each node
 CLEAR = 0.42  # between a node and a link that passes it
 WALL = 0.45
 STEPS = 72
 MOST_WORK = 9000  # steps times nodes
+
+
+def draw_packed(topology: Topology) -> Drawing:
+    size = len(topology.ids)
+    if not size:
+        return Drawing((), (), (), roomy=False)
+    distance = BUS_DISTANCE + DEVICE_DISTANCE * min(4.0, len(topology.devices) / size)
+    return draw_dots(topology, (packed_positions(adjacency(size, topology.links)) * distance).tolist())
 
 
 def packed_positions(graph: csr_array) -> np.ndarray:
@@ -44,7 +57,7 @@ def _fitted(z: np.ndarray, pane: complex) -> np.ndarray:
 
     def even(values: np.ndarray) -> np.ndarray:
         rank = np.argsort(np.argsort(values.round(6), kind="stable")) / (len(values) - 1)
-        return 0.7 * rank + 0.3 * (values - values.min()) / np.ptp(values)
+        return 0.7 * rank + 0.3 * (values - values.min()) / (np.ptp(values) or 1)
 
     return even(z.real) * pane.real + 1j * even(z.imag) * pane.imag
 

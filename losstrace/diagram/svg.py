@@ -31,6 +31,7 @@ LEGEND_WIDTH = 280.0
 LEGEND_GAP = 40.0
 LEGEND_LINE = 16.0
 PAGE_WIDTH = 1100.0  # in a wider picture, the title and legends grow with it so that they stay legible
+MOST_BOOST = 3.0  # and its lines thicken, or they would vanish on paper
 LINE = 2.0
 OUTLINE = 1.6
 RADIUS = SYMBOL_SIZE / 2 - 1
@@ -44,6 +45,7 @@ def render_svg(drawing: Drawing, paint: Paint, title: str = "") -> str:
     left, top, right, bottom = bounds(drawing)
     legends_width = len(paint.legends) * (LEGEND_WIDTH + LEGEND_GAP) - LEGEND_GAP
     scale = max(1.0, max(right - left, bottom - top) / PAGE_WIDTH)
+    boost = 1.0 if drawing.roomy else min(max(1.0, scale / 2), MOST_BOOST)
     inner = max((right - left) / scale, legends_width, min(text_width(title, TITLE_FONT), 640.0))
 
     heading = _lines(title, inner, TITLE_FONT)
@@ -64,7 +66,7 @@ def render_svg(drawing: Drawing, paint: Paint, title: str = "") -> str:
     parts = [
         _tag("title", _escaped(title or "Network diagram")),
         _tag("rect", width=width, height=height, fill=paint.paper),
-        _tag("g", "\n".join(_picture(drawing, paint)), transform=_translate(origin)),
+        _tag("g", "\n".join(_picture(drawing, paint, boost)), transform=_translate(origin)),
         _tag("g", "\n".join(frame), transform=f"scale({scale:.4f})"),
     ]
     return _tag(
@@ -80,11 +82,11 @@ def render_svg(drawing: Drawing, paint: Paint, title: str = "") -> str:
     )
 
 
-def _picture(drawing: Drawing, paint: Paint) -> Iterator[str]:
+def _picture(drawing: Drawing, paint: Paint, boost: float) -> Iterator[str]:
     plain = Mark(paint.ink)
     branches = [(branch, paint.marks.get(branch.id, plain)) for branch in drawing.branches]
     for branch, mark in sorted(branches, key=lambda entry: (not entry[1].dead, entry[1].width)):
-        yield _faded(_branch(branch, mark, paint), mark)
+        yield _faded(_branch(branch, mark, paint, boost), mark)
     for device in drawing.devices:
         mark = paint.marks.get(device.id, Mark(paint.ink if device.symbol == "load" else paint.paper))
         yield _faded(_device(device, mark, paint), mark)
@@ -142,8 +144,8 @@ def _bus_lines(bus: BusShape, mark: Mark) -> list[tuple[Label, float, str]]:
     ]
 
 
-def _branch(branch: BranchShape, mark: Mark, paint: Paint) -> str:
-    width = mark.width or LINE
+def _branch(branch: BranchShape, mark: Mark, paint: Paint, boost: float) -> str:
+    width = (mark.width or LINE) * boost
     line = {"points": _points(*branch.path), "fill": "none", "stroke_linejoin": "round"}
     # A rim of paper shows that lines which cross are not joined.
     parts = [] if mark.dead else [_tag("polyline", **line, stroke=paint.paper, stroke_width=width + 4)]

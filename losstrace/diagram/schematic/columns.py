@@ -24,8 +24,7 @@ SHORTEST_JOG = 16.0
 BAR_COST = 1.0
 JOG_COST = 3.0
 LEVEL_COST = 1.2
-WIDTH_COST = 1.0  # for each row
-TREE_WIDTH_COST = 1.0  # in all: a tree is tidy only if its branches hang straight
+WIDTH_COST = 1.0  # for each row of a mesh, but once for a tree, whose branches should hang straight
 OFF_CENTRE_COST = 0.2
 
 Terms = list[tuple[int, float]]
@@ -67,7 +66,7 @@ class _Programme:
 def solve_columns(wiring: Wiring, ports: Ports, name_widths: list[float], ties: set[int] | None) -> list[float]:
     """The x of each column. Only a tree has ties: links that should bend rather than pull buses out of place."""
     programme = _Programme(ports.column_count)
-    width = programme.unknown(WIDTH_COST * len(wiring.rows) if ties is None else TREE_WIDTH_COST)
+    width = programme.unknown(WIDTH_COST * (len(wiring.rows) if ties is None else 1))
     for row in wiring.rows:
         _space_row(programme, row, ports, name_widths, width)
     for bus in wiring.buses:
@@ -78,7 +77,7 @@ def solve_columns(wiring: Wiring, ports: Ports, name_widths: list[float], ties: 
 
     jogs = {}
     for hop, ends in ports.ends.items():
-        weight = 1 if ties is None else 0.1 if hop.link in ties else 1 if hop.level else 2
+        weight = 0.1 if ties and hop.link in ties else 1 if ties is None or hop.level else 2
         if hop.level:
             left, right = sorted(
                 ends, key=lambda port: (port.stop.index, ports.sides[port.stop, port.side].index(port))

@@ -71,7 +71,7 @@ def _top_down(roots: list[int], children: list[list[int]]) -> Iterator[int]:
 def _hang(
     roots: list[int], children: list[list[int]], height: list[int], rows: int, coils: set[frozenset[int]]
 ) -> tuple[float, Placement]:
-    """With an estimate of how badly it fits the pane. The pairs of nodes in `coils` have a transformer, which always hangs."""
+    """With an estimate of how badly it fits the pane. Transformers, whose ends are in `coils`, always hang."""
     row = dict.fromkeys(roots, 0)
     x = dict.fromkeys(roots, 0.0)
     filled: dict[int, float] = {}

@@ -58,31 +58,34 @@ def _part(topology: Topology, nodes: list[int]) -> Topology:
 
 
 def _draw_island(topology: Topology) -> Drawing:
-    radial = is_radial(topology)
-    ties = {number for number, link in enumerate(topology.links) if link.open and radial}
-    tried = []
-    for placement in feeder_placements(topology) if radial else mesh_placements(topology):
-        wiring = Wiring(topology, placement)
-        sheet = Sheet(topology, wiring, ties if radial else None)
-        drawing = sheet.drawing()
-        left, top, right, bottom = bounds(drawing)
-        extent = max(right - left, LANDSCAPE * (bottom - top), PANE_WIDTH)
-        spare = max(right - left, 0.75 * PANE_WIDTH) / LANDSCAPE - (bottom - top)
-        air = min(MOST_AIR, max(0.0, spare) // max(1, len(wiring.rows) - 1))
-        tried.append((extent * (1 + _clutter(topology, wiring, drawing, ties)), sheet, air))
-    _, sheet, air = min(tried, key=lambda entry: entry[0])
-    return with_arrows(sheet.drawing(air))
+    if is_radial(topology):
+        ties = {number for number, link in enumerate(topology.links) if link.open}
+        sheets = [Sheet(topology, Wiring(topology, rows), ties) for rows in feeder_placements(topology)]
+    else:
+        sheets = [Sheet(topology, Wiring(topology, rows), None) for rows in mesh_placements(topology)]
+    sheet = min(sheets, key=_illegibility)
+    width, height = _size(sheet.drawing())
+    spare = max(0.0, max(width, 0.75 * PANE_WIDTH) / LANDSCAPE - height)
+    return with_arrows(sheet.drawing(air=min(MOST_AIR, spare // max(1, len(sheet.wiring.rows) - 1))))
 
 
-def _clutter(topology: Topology, wiring: Wiring, drawing: Drawing, ties: set[int]) -> float:
-    """By what fraction a drawing without these crossings and bends, and with its sources on top, could be smaller."""
-    cost = 0.0
+def _size(drawing: Drawing) -> tuple[float, float]:
+    left, top, right, bottom = bounds(drawing)
+    return right - left, bottom - top
+
+
+def _illegibility(sheet: Sheet) -> float:
+    """The width of the pane that it needs, made worse by crossings, bends, long lines and low-lying sources."""
+    drawing, wiring = sheet.drawing(), sheet.wiring
+    clutter = 0.0
     for number, (hops, branch) in enumerate(zip(wiring.hops, drawing.branches, strict=True)):
-        cost += (sum(hop.crossings for hop in hops) + 0.3 * (len(branch.path) - 2)) * (0.3 if number in ties else 1)
-    for device in topology.devices:
+        awkward = sum(hop.crossings for hop in hops) + 0.3 * (len(branch.path) - 2) + 0.25 * (len(hops) - 1)
+        clutter += awkward * (0.3 if number in (sheet.ties or ()) else 1)
+    for device in sheet.topology.devices:
         depth = wiring.buses[device.node].row / max(1, len(wiring.rows) - 1)
-        cost += depth * (1.5 if device.slack else 0.4) if device.symbol in SOURCES else 0.2 * (1 - depth)
-    return cost / max(1, len(drawing.branches))
+        clutter += depth * (2.5 if device.slack else 0.4) if device.symbol in SOURCES else 0.2 * (1 - depth)
+    width, height = _size(drawing)
+    return max(width, LANDSCAPE * height, PANE_WIDTH) * (1 + clutter / max(1, len(drawing.branches)))
 
 
 def _moved(drawing: Drawing, dx: float, dy: float) -> Drawing:

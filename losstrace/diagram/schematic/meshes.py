@@ -31,7 +31,8 @@ MORE_ROWS = (0.9, 0.1, -0.6)  # than a square grid has, by attempt
 MOVES_PER_BUS = 250
 MOST_MOVES = 40_000  # for all attempts together
 MOST_MOVES_EACH = 22_000
-MOST_ATTEMPTS = 9
+MOST_ATTEMPTS = 15
+TIGHT_ATTEMPTS = 9  # later ones, which only small networks get, have a wider grid
 
 Chord = tuple[list[int], int, int]  # a channel's rim, and two places on it in rising order
 
@@ -43,8 +44,8 @@ def mesh_placements(topology: Topology) -> list[Placement]:
     placements: list[Placement] = []
     for attempt in range(attempts):
         rows = max(2, round(sqrt(size / FILL) + MORE_ROWS[attempt % 3]))
-        columns = ceil(size / FILL / rows)
-        turned = positions * np.exp(1j * np.pi * attempt / attempts)
+        columns = ceil(size / FILL / rows) + 2 * (attempt >= TIGHT_ATTEMPTS)
+        turned = positions * np.exp(1j * np.pi * attempt / min(attempts, TIGHT_ATTEMPTS))
         grid = _Grid(topology, rows, columns, _snapped(turned, rows, columns, topology))
         grid.anneal(min(MOST_MOVES_EACH, MOVES_PER_BUS * size), Random(attempt))
         if (placement := grid.placement()) not in placements:
@@ -153,7 +154,8 @@ class _Grid:
 
     def anneal(self, moves: int, random: Random) -> None:
         uniform, size = random.random, len(self.cell)
-        for temperature, crossing in np.geomspace(*zip(HEAT, CROSSING, strict=True), moves).tolist():
+        heats, crossings = (np.geomspace(first, last, moves).tolist() for first, last in (HEAT, CROSSING))
+        for temperature, crossing in zip(heats, crossings, strict=True):
             node = int(uniform() * size)
             near = self.neighbours[node]
             anchor = near[int(uniform() * len(near))] if uniform() < 0.6 else node

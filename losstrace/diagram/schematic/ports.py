@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import count
 
-from losstrace.diagram.boxes import VALUE_WIDTH, bus_text_width, shortened, text_width
+from losstrace.diagram.boxes import NAME_GAP, VALUE_WIDTH, bus_text_width, shortened, text_width
 from losstrace.diagram.drawing import NAME_FONT, SYMBOL_SIZE, TRANSFORMER_SIZE, VALUE_FONT
 from losstrace.diagram.schematic.wiring import Hop, Stop, Wiring
 from losstrace.diagram.topology import SOURCES, Device, Topology
@@ -19,7 +19,6 @@ TEXT_LINE = VALUE_FONT + 1
 DEVICE_REACH = 30.0
 TRANSFORMER_REACH = 29.0
 VALUE_REACH = 22.0
-NAME_GAP = 5.0
 # From the middle of an upright bar to its end, to where a bent branch leaves it, and to its name.
 HALF_UPRIGHT = 19.0
 BENT_OFFSET = 14.0

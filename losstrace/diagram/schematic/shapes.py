@@ -4,7 +4,7 @@ from cmath import phase
 from dataclasses import replace
 from math import copysign
 
-from losstrace.diagram.boxes import VALUE_WIDTH, bus_text_width, shortened
+from losstrace.diagram.boxes import NAME_GAP, VALUE_WIDTH, bus_text_width, shortened
 from losstrace.diagram.dots import INTERNAL_DOT, device_labels
 from losstrace.diagram.drawing import (
     TRANSFORMER_SIZE,
@@ -24,7 +24,6 @@ from losstrace.diagram.schematic.ports import (
     HALF_UPRIGHT,
     LEFT,
     LINE_ROOM,
-    NAME_GAP,
     NAME_REACH,
     TEXT_GAP,
     TRANSFORMER_REACH,
@@ -43,7 +42,7 @@ class Sheet:
     """`ties` are the open links of a tree, and None for a mesh."""
 
     def __init__(self, topology: Topology, wiring: Wiring, ties: set[int] | None) -> None:
-        self.topology, self.wiring = topology, wiring
+        self.topology, self.wiring, self.ties = topology, wiring, ties
         self.ports = Ports(topology, wiring, set() if ties is None else straight_hops(topology, wiring))
         self.names = [
             "" if inside else shortened(id_) for id_, inside in zip(topology.ids, topology.internal, strict=True)
