@@ -129,10 +129,10 @@ def draw_excerpt(excerpt: Network) -> Drawing:
 def _joined(graph: Graph, sizes: np.ndarray, anchors: list[int], usable: np.ndarray, budget: int) -> list[int]:
     """Takes the anchors, then branches from the heaviest down, each with its way to what is already taken."""
     costs = np.where(graph.is_open, OPEN_COST, 1 - (1 - CHEAPEST) * np.sqrt(sizes / sizes.max()))
-    growth = _Growth(graph.matrix(np.where(usable, costs, np.inf)), budget)
+    growth = _Growth(graph.matrix(np.where(usable, costs, np.inf)))
     for count, anchor in enumerate(anchors, start=1):
         spare = budget - len(growth.taken) - (len(anchors) - count)
-        growth.take(growth.way([anchor], min(spare, budget // 2)) or [anchor])
+        growth.take(growth.way([anchor], max(1, min(spare, budget // 2))) or [anchor])
     for anchor in anchors:  # a bus alone says nothing
         own = np.flatnonzero((graph.start == anchor) | (graph.end == anchor))
         others = graph.start[own] + graph.end[own] - anchor
@@ -159,8 +159,8 @@ def _joined(graph: Graph, sizes: np.ndarray, anchors: list[int], usable: np.ndar
 class _Growth:
     """A growing set of nodes, with the shortest ways to it. Searching is slow, so the ways may be out of date."""
 
-    def __init__(self, costs: csr_array, budget: int) -> None:
-        self.costs, self.budget = costs, budget
+    def __init__(self, costs: csr_array) -> None:
+        self.costs = costs
         self.taken: dict[int, None] = {}
         self.towards = np.full(costs.shape[0], -1)
         self.searches, self.searched_from, self.is_stale = 0, 0, False
@@ -173,7 +173,7 @@ class _Growth:
         """The nodes and the shortest way from one of them to the set; nothing if that adds too many."""
         if self.is_stale and self.searches < MOST_SEARCHES and not any(node in self.taken for node in nodes):
             self.towards = dijkstra(
-                self.costs, indices=list(self.taken), min_only=True, return_predecessors=True, limit=self.budget / 2
+                self.costs, indices=list(self.taken), min_only=True, return_predecessors=True, limit=most_new
             )[1]
             self.searches, self.searched_from, self.is_stale = self.searches + 1, len(self.taken), False
         ways = []

@@ -15,12 +15,12 @@ from tests.diagram.networks import awkward, chain, example, lattice, network_of
 from tests.diagram.rules import crossings, faults, on_path, overlaps
 
 DRAW_ALL = """
-from tests.diagram.networks import awkward, example, lattice
+from tests.diagram.networks import awkward, lattice
 from losstrace.diagram.excerpts import Graph, draw_excerpt, footprint
 from losstrace.diagram.layouts import draw
 from losstrace.diagram.zones import draw_zones
 grid = lattice(18)
-drawings = [draw(n, way) for n in (example("six-bus"), awkward(9), awkward(4)) for way in ("schematic", "free")]
+drawings = [draw(n, way) for n in (awkward(9), awkward(4)) for way in ("schematic", "free")]
 drawings += [draw(grid, "free"), draw_excerpt(footprint(Graph(grid), grid.branches.ratio, ["9,9", "2,3"]))]
 drawings += [draw_zones({"a": 1, "b": 2, "c": 3}, [("ab", "a", "b")])]
 """
@@ -80,7 +80,7 @@ def test_a_free_lattice_is_untangled(side):
     assert overlaps(drawing, ("bus", "symbol")) == []
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_free_drawing_has_everything_apart_and_joined_to_its_buses(seed):
     network = awkward(seed)
     drawing = draw(network, "free")

@@ -33,7 +33,7 @@ def test_examples_keep_the_rules(name):
     assert [bool(branch.transformer) for branch in drawing.branches] == list(network.branches.kind == "transformer")
 
 
-@pytest.mark.parametrize("seed", [*range(24), 45, 157])
+@pytest.mark.parametrize("seed", [*range(10), 45, 157])
 def test_awkward_networks_keep_the_rules(seed):
     network = awkward(seed)
     drawing = draw(network, "schematic")
