@@ -34,4 +34,4 @@ def explain_failure(network: Network, circuit: Circuit, mismatch: Complexes, lim
         "The usual causes are kW taken as MW, ohms taken as per unit, a wrong base voltage, "
         "or more power than the network can carry."
     )
-    return " ".join(sentences)
+    return " ".join([*sentences, *network.notes])  # what the reader left out may be the cause

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import inf, nan
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 # The party that is charged for what no user causes.
@@ -100,5 +101,5 @@ def with_defaults(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFra
                 values = values.astype(object).where(values.notna(), default)
             filled[column] = values.to_numpy(dtype=dtype)
         else:
-            filled[column] = pd.Series(default, index=range(len(table)), dtype=dtype).to_numpy()
+            filled[column] = np.full(len(table), default, dtype=dtype)
     return pd.DataFrame(filled, index=pd.Index(table.index, dtype=object, name="id"))

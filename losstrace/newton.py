@@ -14,6 +14,7 @@ from scipy import sparse
 from losstrace.circuit import Complexes, Flags, Floats
 
 MOST_STEPS = 30
+MOST_STEPS_WITHOUT_GAIN = 10
 DIVERGED = 1e4  # times the smallest mismatch so far
 ONE_STEP = {
     "tolerance_mva": 0.0,
@@ -67,12 +68,14 @@ def newton(equations: Equations, voltage: Complexes) -> Attempt:
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore", sparse.linalg.MatrixRankWarning)
         latest = best = judged(voltage)
-        for _ in range(MOST_STEPS):
-            if latest.converged or not latest.distance <= DIVERGED * best.distance:
+        last_gain = 0
+        for step in range(MOST_STEPS):
+            is_hopeless = step - last_gain > MOST_STEPS_WITHOUT_GAIN or not latest.distance <= DIVERGED * best.distance
+            if latest.converged or is_hopeless:
                 break
             latest = judged(_step(equations, latest.voltage))
             if latest.converged or latest.distance < best.distance:
-                best = latest
+                best, last_gain = latest, step
     return best
 
 

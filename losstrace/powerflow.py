@@ -9,6 +9,7 @@ from scipy import sparse
 from losstrace.circuit import Circuit, Complexes, Flags, Floats, build_circuit
 from losstrace.diagnosis import explain_failure
 from losstrace.errors import PowerFlowError
+from losstrace.network import Network
 from losstrace.newton import Attempt, Equations, newton
 from losstrace.point import OperatingPoint
 from losstrace.readers import load
@@ -26,6 +27,12 @@ def solve(network: Any, *, q_limits: bool = False) -> OperatingPoint:
     With `q_limits`, a generator other than the slack gives up its voltage rather than leave its reactive range.
     """
     network = load(network)
+    # Absurd numbers overflow on the way, and end as a failure to converge or to balance.
+    with np.errstate(all="ignore"):
+        return _solve(network, bool(q_limits))
+
+
+def _solve(network: Network, q_limits: bool) -> OperatingPoint:
     circuit, notes = build_circuit(network)
     devices, base = circuit.devices, network.base_mva
     constant, per_volt, per_volt_squared = injection_terms(circuit, base)
@@ -39,7 +46,7 @@ def solve(network: Any, *, q_limits: bool = False) -> OperatingPoint:
         power=scheduled + by_current,
         angle_held=circuit.sum_by_node(circuit.is_slack) > 0,
         magnitude_held=circuit.sum_by_node(held) > 0,
-        tolerance=ROUNDINGS_TOLERATED * (circuit.rounding + np.finfo(float).eps * abs(scheduled)),
+        tolerance=ROUNDINGS_TOLERATED * (circuit.rounding + np.finfo(float).eps * (abs(scheduled) + abs(shunts))),
     )
     attempt = _first_solution(circuit, equations, magnitude, angle)
 

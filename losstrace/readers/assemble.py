@@ -1,7 +1,7 @@
 """Where every reader ends: give ids, fill defaults, and report all of a network's faults together."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf, isfinite
 from typing import Any
 
@@ -12,6 +12,7 @@ from losstrace.errors import refuse_problems
 from losstrace.ids import branch_id, device_id, distinct
 from losstrace.network import BRANCH_COLUMNS, BUS_COLUMNS, DEVICE_COLUMNS, Network, with_defaults
 from losstrace.readers.limits import check_bus_count
+from losstrace.words import listed
 
 _SOURCE_COLUMNS = {"id": "", "place": ""}
 _BRANCH_NUMBERS = {
@@ -35,7 +36,6 @@ _DEVICE_NUMBERS = {
     "p_impedance": "constant-impedance part of P",
     "q_impedance": "constant-impedance part of Q",
 }
-_MOST_NAMED_IN_NOTE = 5
 
 # The rows that have a fault, and its description; {column} stands for the row's value.
 _Fault = tuple[pd.Series, str]
@@ -89,6 +89,12 @@ def assemble(
     _forget_unusable(buses, positive=("kv", "vm"), finite=("x", "y", "va"))
     _forget_unusable(branches, positive=("rating_mva",))
     return Network(name, float(base_mva), _indexed(buses), _indexed(branches), _indexed(devices), tuple(notes))
+
+
+def stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """One table of parts that need not have the same columns."""
+    filled = [part.dropna(axis=1, how="all") for part in parts if len(part)]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
 
 
 def keep_nan(values: Any) -> np.ndarray:
@@ -203,8 +209,5 @@ def _sift(
     problems.extend(problem for _, problem in sorted(found, key=lambda item: item[0]))
     if not faulty.any():
         return table
-    left_out = table["id"][faulty].tolist()
-    more = len(left_out) - _MOST_NAMED_IN_NOTE
-    named = ", ".join(left_out[:_MOST_NAMED_IN_NOTE]) + (f" and {more} more" if more > 0 else "")
-    notes.append(f"Left out, being out of service and having faulty data: {named}.")
+    notes.append(f"Left out, being out of service and having faulty data: {listed(table['id'][faulty].tolist())}.")
     return table[~faulty].copy()

@@ -29,6 +29,8 @@ _NOT_MODELLED = {
     "storage": "storage unit",
     "switch": "switch",
 }
+# What the branch matrix has no column for, as pandapower's to_ppc and to_mpc give it.
+_FROM_PANDAPOWER = ("branch_r_asym", "branch_x_asym", "branch_g", "branch_g_asym", "branch_b_asym")
 PQ, PV, REF, NONE = BUS_TYPES.values()
 
 
@@ -56,10 +58,16 @@ def _find_case(variables: Mapping[str, Any], preferred: str) -> Mapping[str, Any
 
 def read_case(name: str, case: Mapping[str, Any], problems: Sequence[str] = ()) -> Network:
     """Also reads a PYPOWER dict, which has the same fields."""
-    problems = list(problems)
+    with np.errstate(all="ignore"):  # NaN and infinity are reported by `assemble`
+        return _network(name, case, list(problems))
+
+
+def _network(name: str, case: Mapping[str, Any], problems: list[str]) -> Network:
     if faults := list(_shape_faults(case)):
         refuse_problems(name, problems + faults)
     check_bus_count(name, len(case["bus"]))
+    if not len(case["bus"]) and "bus3p" in case:
+        refuse_problems(name, ["it has only three-phase buses (bus3p), which are not modelled."])
     bus, gen, branch = (_table(field, case[field]) for field in _MATRICES)
     reported = {problem.partition(":")[0] for problem in problems}
     problems += [f"{at}: {fault}" for at, fault in _code_faults(bus, gen, branch) if at not in reported]
@@ -95,8 +103,18 @@ def read_case(name: str, case: Mapping[str, Any], problems: Sequence[str] = ()) 
         ]
     )
     branches = _branches(bus, branch).assign(name=texts("branch_name", len(branch)))
-    base_mva = float(np.asarray(case["baseMVA"], dtype=float).item())
+    if any(field in case for field in _FROM_PANDAPOWER):
+        branches = _with_pandapower_fields(branches, case, problems)
+    base_mva = np.asarray(case["baseMVA"]).real.astype(float).item()
     return assemble(name, base_mva, buses, branches, devices, notes, problems)
+
+
+def _real_numbers(value: Any) -> np.ndarray | None:
+    try:
+        array = np.asarray(value)
+        return None if array.dtype.kind == "c" and array.imag.any() else array.real.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        return None
 
 
 def _shape_faults(case: Mapping[str, Any]) -> Iterator[str]:
@@ -104,12 +122,7 @@ def _shape_faults(case: Mapping[str, Any]) -> Iterator[str]:
         yield f"it is not a whole MATPOWER case: it does not set {listed(missing)}."
         return
     for field in CASE_FIELDS:
-        try:
-            array = np.asarray(case[field])
-            if array.dtype.kind == "c" and array.imag.any():
-                raise ValueError("complex")
-            array = array.real.astype(float)
-        except (TypeError, ValueError):
+        if (array := _real_numbers(case[field])) is None:
             yield f"{field} must hold real numbers only, in rows of one length."
             continue
         if field == "baseMVA":
@@ -161,7 +174,7 @@ def _code_faults(bus: pd.DataFrame, gen: pd.DataFrame, branch: pd.DataFrame) -> 
 def _unmodelled(case: Mapping[str, Any]) -> Iterator[str]:
     for field, noun in _NOT_MODELLED.items():
         rows = case.get(field)
-        if isinstance(rows, np.ndarray | list) and np.ndim(rows) and len(rows):
+        if (isinstance(rows, list) or (isinstance(rows, np.ndarray) and rows.ndim)) and len(rows):
             yield (
                 f"Not modelled: {counted(len(rows), noun)} ({field}). The power flow is that of the "
                 "bus, gen and branch matrices alone."
@@ -249,4 +262,23 @@ def _branches(bus: pd.DataFrame, branch: pd.DataFrame) -> pd.DataFrame:
             "in_service": branch["BR_STATUS"] != 0,
             "place": branch["place"],
         }
+    )
+
+
+def _with_pandapower_fields(branches: pd.DataFrame, case: Mapping[str, Any], problems: list[str]) -> pd.DataFrame:
+    def by_branch(field: str) -> np.ndarray:
+        values = _real_numbers(case.get(field, np.zeros(len(branches))))
+        if values is not None and values.size == len(branches):
+            return keep_nan(values.ravel())
+        problems.append(f"{field} needs a number for each branch. Open the pandapower net itself instead.")
+        return np.zeros(len(branches))
+
+    r, x, g, g_more, b_more = map(by_branch, _FROM_PANDAPOWER)
+    differs = (r != 0) | (x != 0)
+    return branches.assign(
+        r_back=(branches["r"] + r).where(differs),
+        x_back=(branches["x"] + x).where(differs),
+        g_from=g / 2,
+        g_to=(g + g_more) / 2,
+        b_to=branches["b_to"] + b_more / 2,
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from inspect import signature
 from math import inf, nan, pi, prod
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from losstrace.readers.matlab.values import (
     numbers,
     scalar,
     shape_of,
+    single,
     truth,
     whole,
 )
@@ -111,10 +113,10 @@ def _shape(sizes: Sequence[Value], budget: Budget) -> tuple[int, int]:
     return max(whole(scalar(given[0])), 0), max(whole(scalar(given[-1])), 0)
 
 
-def _filled(fill: float, budget: Budget, *sizes: Value) -> Value:
+def _filled(fill: float | str, budget: Budget, *sizes: Value) -> Value:
     shape = _shape(sizes, budget)
     budget.spend(*shape)
-    return np.full(shape, fill)
+    return np.full(shape, fill, dtype=object if isinstance(fill, str) else None)
 
 
 def _repmat(budget: Budget, value: Value, *sizes: Value) -> Value:
@@ -171,6 +173,31 @@ def _isfield(budget: Budget, value: Value, field: Value) -> Value:
     return scalar(isinstance(value, dict) and field in value)
 
 
+def _error(budget: Budget, *parts: Value) -> Value:
+    raise CodeError(f"the file stops with its own error: {' '.join(p for p in parts if isinstance(p, str))[:200]!r}.")
+
+
+def _num2str(budget: Budget, value: Value) -> Value:
+    if isinstance(value, str):
+        return value
+    number = single(value)
+    return f"{number:.0f}" if number.is_integer() else f"{number:.{4 + len(f'{abs(number):.0f}') - (abs(number) < 1)}g}"
+
+
+def _each(budget: Budget, array: np.ndarray, function: Callable[[Any], Value]) -> np.ndarray:
+    budget.step(array.size)
+    return np.fromiter(map(function, array.flat), dtype=object, count=array.size).reshape(array.shape)
+
+
+def _cellfun(budget: Budget, name: Value, cells: Value, *options: Value) -> Value:
+    gives_cells = len(options) == 2 and isinstance(options[0], str) and not single(options[1])
+    is_known = isinstance(name, str) and name in FUNCTIONS.keys() - {"cellfun"}
+    if not (is_known and isinstance(cells, np.ndarray) and is_cell(cells)) or (options and not gives_cells):
+        raise CodeError("cellfun takes a supported function and one cell array.")
+    results = _each(budget, cells, lambda value: call(str(name), [value], budget))
+    return results if gives_cells else np.array([single(result) for result in results.flat]).reshape(cells.shape)
+
+
 FUNCTIONS: dict[str, Callable[..., Value]] = {
     **{name: partial(_of_each_cell, function) for name, function in _OF_EACH_CELL.items()},
     **{name: partial(_of_two_cells, function) for name, function in _OF_TWO_CELLS.items()},
@@ -192,6 +219,13 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "strcmp": _strcmp,
     "struct": _struct,
     "isfield": _isfield,
+    "isstruct": lambda budget, value: scalar(isinstance(value, dict)),
+    "nargin": lambda budget: scalar(0),
+    "error": _error,
+    "cell": partial(_filled, ""),
+    "num2str": _num2str,
+    "num2cell": lambda budget, value: _each(budget, numbers(value), scalar),
+    "cellfun": _cellfun,
 }
 _SIGNATURES = {name: signature(function) for name, function in FUNCTIONS.items()}
 

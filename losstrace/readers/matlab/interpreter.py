@@ -28,7 +28,7 @@ from losstrace.readers.matlab.values import (
 )
 from losstrace.readers.matpower_columns import DCLINE, INDEX_FUNCTIONS
 
-_ONLY_PRINTING = frozenset({"disp", "display", "fprintf", "warning", "clc"})
+_ONLY_PRINTING = frozenset({"disp", "display", "fprintf", "warning", "clc", "close", "format"})
 
 
 class Outcome(NamedTuple):
@@ -46,8 +46,8 @@ def run(name: str, source: str) -> Outcome:
         with np.errstate(all="ignore"):
             interpreter.run(program.body)
     except CodeError as error:
-        refuse_problems(name, [*interpreter.problems, f"line {error.line or interpreter.line}: {error}"])
-    return Outcome(outputs, interpreter.variables, interpreter.problems)
+        refuse_problems(name, [*dict.fromkeys(interpreter.problems), f"line {error.line or interpreter.line}: {error}"])
+    return Outcome(outputs, interpreter.variables, list(dict.fromkeys(interpreter.problems)))
 
 
 class _Interpreter:
@@ -57,25 +57,41 @@ class _Interpreter:
         self.line = 1
         self._budget = Budget()
         self._ends: list[int] = []  # what `end` means in each open subscript
-        self._open_brackets = 0
+        self._open_brackets = self._open_loops = 0
 
-    def run(self, statements: Sequence[Statement]) -> bool:
-        """Whether to go on: False after a `return`."""
+    def run(self, statements: Sequence[Statement]) -> str:
+        """Gives the word that ended the run early, if one did: return, break or continue."""
         for statement in statements:
             self.line = statement.line
+            self._budget.step(self._open_loops > 0)
             match statement:
-                case syntax.Return():
-                    return False
+                case syntax.Jump(_, word):
+                    return word
+                case syntax.For():
+                    if self._loop(statement) == "return":
+                        return "return"
                 case syntax.If(_, arms, otherwise):
-                    if not self.run(next((body for test, body in arms if self._holds(test)), otherwise)):
-                        return False
+                    if word := self.run(next((body for test, body in arms if self._holds(test)), otherwise)):
+                        return word
                 case syntax.Assignment(_, target, expression):
                     self._assign(target, expression)
                 case syntax.Unpacking(_, names, expression):
                     self._unpack(names, expression)
                 case syntax.Command(_, expression):
                     self._command(expression)
-        return True
+        return ""
+
+    def _loop(self, loop: syntax.For) -> str:
+        array, word = self._budget.copy(self._value(loop.columns)), ""
+        columns = array if isinstance(array, np.ndarray) else numbers(array)
+        self._budget.step(columns.shape[1])
+        self._open_loops += 1
+        for k in range(columns.shape[1]):
+            self.variables[loop.name] = columns[:, [k]]
+            if (word := self.run(loop.body)) in ("break", "return"):
+                break
+        self._open_loops -= 1
+        return word
 
     def _holds(self, test: Expression) -> bool:
         flags = truth(self._value(test))
@@ -93,10 +109,18 @@ class _Interpreter:
             for constants in INDEX_FUNCTIONS.values():
                 self._budget.spend(100 * len(constants))
                 self.variables.update({word: scalar(number) for word, number in constants.items()})
-        elif name == "clear" and isinstance(expression, syntax.Reference) and not expression.steps:
-            self.variables.clear()
+        elif name == "clear" and isinstance(expression, syntax.Reference):
+            self._clear([word for step in expression.steps if isinstance(step, Subscripts) for word in step.arguments])
         elif name not in _ONLY_PRINTING:
             self._value(expression)
+
+    def _clear(self, words: Sequence[Expression]) -> None:
+        if not all(isinstance(word, str) and word.isidentifier() for word in words):
+            raise CodeError("clear takes only the names of variables.")
+        if not words or words[0] in ("all", "variables"):
+            self.variables.clear()
+        for word in words:
+            self.variables.pop(str(word), None)
 
     def _unpack(self, names: Sequence[str], expression: Expression) -> None:
         function = self._called(expression)
@@ -136,6 +160,7 @@ class _Interpreter:
         return indexing.assign(holder, subscripts, cell(value) if step.braces else value, self.line, self._budget)
 
     def _value(self, expression: Expression) -> Value:
+        self._budget.step(self._open_loops > 0)
         match expression:
             case float():
                 return scalar(expression)
@@ -154,6 +179,7 @@ class _Interpreter:
     def _chain(self, chain: syntax.Chain) -> Value:
         value = self._value(chain.first)
         for operator, operand in chain.rest:
+            self._budget.step(self._open_loops > 0)
             if operand is None:
                 value = operators.transposed(value)
             elif operator in ("&&", "||"):
@@ -171,6 +197,8 @@ class _Interpreter:
             value = self.variables[name]
         elif name == "end" and self._ends:
             value = scalar(self._ends[-1])
+        elif name == "loadcase":
+            raise CodeError(f"loadcase needs another file, and only this one is read. {syntax.SAVE_PLAIN}")
         elif name == "idx_dcline":
             value = {word: scalar(number) for word, number in DCLINE.items()}
         elif name in FUNCTIONS:
@@ -214,6 +242,7 @@ class _Interpreter:
         parts, lines = [], []
         for row in brackets.rows:
             self.line = row.line
+            self._budget.step(self._open_loops > 0)
             part = self._row(row.cells, brackets.braces) if row.ready is None else row.ready
             known = lines_of(part)
             parts.append(part)
@@ -230,7 +259,7 @@ class _Interpreter:
         return with_lines(stacked, np.concatenate(lines))
 
     def _row(self, cells: Sequence[Expression], braces: bool) -> Value:
-        if not braces and all(isinstance(entry, float) for entry in cells):
+        if not (braces or self._open_loops) and all(isinstance(entry, float) for entry in cells):
             return np.array([cells], dtype=float)
         values = [self._value(entry) for entry in cells]
         if braces:

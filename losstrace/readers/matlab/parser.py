@@ -13,8 +13,9 @@ _LEVELS = ("||", "&&", "|", "&", "== ~= != < <= > >=", ":", "+ -", "* / .* ./")
 _PRECEDENCE = {operator: level for level, group in enumerate(_LEVELS) for operator in group.split()}
 _SIGNS = ("-", "+", "~", "!")
 _SEPARATORS = (";", ",", "\n")
-_BLOCK_ENDS = frozenset({"end", "endif", "endfunction", "else", "elseif", "function"})
-_UNSUPPORTED = frozenset({"for", "parfor", "while", "do", "switch", "try", "global", "persistent"})
+_BLOCK_ENDS = frozenset({"end", "endif", "endfor", "endfunction", "else", "elseif", "function"})
+_UNSUPPORTED = frozenset({"parfor", "while", "do", "switch", "try", "global", "persistent"})
+_WITH_WORDS = frozenset({"clear", "close", "format", "warning", "disp"})  # as in: clear all
 
 
 def parse(source: str) -> syntax.Program:
@@ -65,9 +66,17 @@ class _Parser:
             raise CodeError(f"'{self._next.text}' is not supported. {syntax.SAVE_PLAIN}", line)
         if self._take_word("if"):
             return self._if(line)
-        if self._take_word("return"):
-            return syntax.Return(line)
+        if self._take_word("for"):
+            return self._for(line)
+        if any(map(self._at_word, ("return", "break", "continue"))):
+            return syntax.Jump(line, self._advance().text)
         left = self._expression()
+        if isinstance(left, syntax.Reference) and left.name in _WITH_WORDS and not left.steps:
+            words: list[Expression] = []
+            while self._next.kind in ("name", "string") and not self._at_word("end"):
+                words.append(self._advance().text)
+            if words:
+                return syntax.Command(line, left._replace(steps=[syntax.Subscripts(words, braces=False)]))
         if not self._take("="):
             return syntax.Command(line, left)
         if isinstance(left, syntax.Reference):
@@ -88,6 +97,19 @@ class _Parser:
         if not (self._take_word("end") or self._take_word("endif")):
             raise CodeError("this 'if' has no 'end'.", line)
         return syntax.If(line, arms, otherwise)
+
+    def _for(self, line: int) -> syntax.For:
+        is_bracketed = self._take("(")
+        name = self._expect("name").text
+        self._expect("=")
+        with self._nested():
+            columns = self._expression()
+            if is_bracketed:
+                self._expect(")")
+            body = self._block()
+        if not (self._take_word("end") or self._take_word("endfor")):
+            raise CodeError("this 'for' has no 'end'.", line)
+        return syntax.For(line, name, columns, body)
 
     def _expression(self, lowest: int = 0) -> Expression:
         """Operators of one level make one flat chain, so that a long sum is not a deep tree."""
@@ -121,6 +143,8 @@ class _Parser:
 
     def _primary(self) -> Expression:
         token = self._next
+        if self._take("@"):  # cellfun, which alone takes a function, takes its name as well
+            return self._expect("name").text
         if token.kind not in ("number", "string", "name", "text", "(", "[", "{"):
             raise self._unexpected()
         self._advance()

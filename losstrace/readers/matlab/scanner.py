@@ -33,7 +33,8 @@ _BLOCK_COMMENT_MARK = re.compile(r"[%#]([{}])[^\S\n]*+$", re.MULTILINE)
 _NUMBER_ROWS = re.compile(r"(?:[-+0-9.eE \t,InfNa]*+(?:;|(?:%[^\n]*+)?\n)){1,2000}+")
 _NAME_ROWS = re.compile(r"(?:[ \t]*+(?:'(?:[^'\n]++|'')*+'[ \t]*+;?[ \t]*+)?\n){1,2000}+")
 _EMPTY_CELL = re.compile(r",[ \t]*+,")
-_DECIMAL_COMMA = re.compile(r"[0-9][ \t]++-?[0-9]++,0[0-9]")
+# Spaces between the cells, yet a comma between digits; and no row-mate with a point or a comma as a separator.
+_DECIMAL_COMMA = re.compile(r"(?!.*?(?:\.|,[ \t])).*?[0-9][ \t]++-?[0-9]++,[0-9]")
 _TOKENS_PER_RUN = 10  # what a run of rows costs to read, in ordinary tokens
 
 _VALUE_ENDS = frozenset({"number", "string", "name", "text", ")", "]", "}", "'", ".'"})
@@ -121,7 +122,7 @@ def _number_rows(run: str, first_line: int) -> Matrix | None:
     for line, text in enumerate(run.split("\n"), first_line):
         for row in text.partition("%")[0].split(";"):
             if "," in row:
-                if _DECIMAL_COMMA.search(row):
+                if _DECIMAL_COMMA.match(row):
                     raise CodeError("the numbers have decimal commas. MATLAB needs decimal points.", line)
                 if _EMPTY_CELL.search(row):
                     return None

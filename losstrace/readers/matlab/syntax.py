@@ -74,11 +74,19 @@ class If(NamedTuple):
     otherwise: list["Statement"]
 
 
-class Return(NamedTuple):
+class For(NamedTuple):
     line: int
+    name: str
+    columns: Expression
+    body: list["Statement"]
 
 
-Statement: TypeAlias = Assignment | Unpacking | Command | If | Return
+class Jump(NamedTuple):
+    line: int
+    word: str  # return, break or continue
+
+
+Statement: TypeAlias = Assignment | Unpacking | Command | If | For | Jump
 
 
 class Program(NamedTuple):

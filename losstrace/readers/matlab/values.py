@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from losstrace.readers.limits import MAX_ARRAY_CELLS, MAX_COMPUTED_CELLS, MAX_NESTING
+from losstrace.readers.limits import MAX_ARRAY_CELLS, MAX_COMPUTED_CELLS, MAX_LOOP_STEPS, MAX_NESTING
 
 Value: TypeAlias = np.ndarray | str | dict[str, Any]
 
-_CELLS_PER_OBJECT = 50  # what handling a field or a cell costs, in numbers
+_CELLS_PER_OBJECT = 200  # what handling a field or a cell costs, in numbers
 
 
 class CodeError(Exception):
@@ -41,7 +41,12 @@ class Budget:
     """Bounds the memory and the time that one file's statements take."""
 
     def __init__(self) -> None:
-        self._cells = 0
+        self._cells = self._steps = 0
+
+    def step(self, count: int) -> None:
+        self._steps += count
+        if self._steps > MAX_LOOP_STEPS:
+            raise CodeError(f"the loops take more than the limit of {MAX_LOOP_STEPS:,} steps.")
 
     def spend(self, *shape: float) -> None:
         """Call before making an array of this shape."""

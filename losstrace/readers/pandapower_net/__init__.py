@@ -11,7 +11,7 @@ import pandas as pd
 
 from losstrace.errors import ReadError
 from losstrace.network import Network
-from losstrace.readers.assemble import assemble
+from losstrace.readers.assemble import assemble, stacked
 from losstrace.readers.pandapower_net.branches import branch_parts
 from losstrace.readers.pandapower_net.buses import bus_table
 from losstrace.readers.pandapower_net.devices import device_parts, extended_wards
@@ -33,16 +33,11 @@ def read_net(source: Mapping[str, Any], name: str | None = None) -> Network:
             net[title].refuse(True, f"is a {noun}, which is not modelled. Replace it by a load or a generator.")
         buses = bus_table(net)
         ward_branches, ward_sources = extended_wards(net)
-        branches = _stacked([*branch_parts(net), *transformer_parts(net), ward_branches])
-        devices = _stacked([*device_parts(net), ward_sources])
-    buses = _stacked([buses, *net.inner_buses])
+        branches = stacked([*branch_parts(net), *transformer_parts(net), ward_branches])
+        devices = stacked([*device_parts(net), ward_sources])
+    buses = stacked([buses, *net.inner_buses])
     problems = list(dict.fromkeys(net.problems))  # a column that is read twice reports twice
     return assemble(name, net.base_mva, buses, branches, devices, [*net.notes, *_ignored(source)], problems)
-
-
-def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    filled = [part.dropna(axis=1, how="all") for part in parts if len(part)]
-    return pd.concat(filled) if filled else pd.DataFrame()
 
 
 def _ignored(source: Mapping[str, Any]) -> Iterator[str]:

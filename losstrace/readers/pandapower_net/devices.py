@@ -40,6 +40,8 @@ def device_parts(net: Net) -> Iterator[pd.DataFrame]:
 def extended_wards(net: Net) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each one's impedance as a branch, and the voltage source behind it."""
     table = net["xward"]
+    if not table.size:
+        return pd.DataFrame(), pd.DataFrame()
     table.note(True, "The losses include those in the internal impedance of {}, which pandapower counts as its load.")
     at = table.bus()
     inner, scale = net.inner_bus(table, "source", at), net.base_mva / net.kv[at] ** 2

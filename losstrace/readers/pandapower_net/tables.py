@@ -25,6 +25,7 @@ TABLES = frozenset(
 PARAMETERS = ("sn_mva", "sn_kva", "f_hz")
 PLACE = "_place"  # a column in which a file's reader may say where each row is
 
+_NO_ROWS = pd.DataFrame()
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -53,7 +54,7 @@ def _number(value: Any) -> float:
 class Table:
     def __init__(self, net: "Net", title: str, frame: pd.DataFrame) -> None:
         self._net, self.title, self.size = net, title, len(frame)
-        self._frame = frame.loc[:, ~frame.columns.duplicated()]
+        self._frame = frame if frame.columns.is_unique else frame.loc[:, ~frame.columns.duplicated()]
         self.index = _labels(frame.index)
         self.names = self.text("name")
         self.places = self.text(PLACE) if PLACE in self else f"table {title}, index " + self.index
@@ -140,6 +141,8 @@ class Table:
 
     def part(self, **columns: Any) -> pd.DataFrame:
         """Rows for `assemble`, where NaN in a number that a row needs must not pass for a default."""
+        if not self.size:
+            return _NO_ROWS
         for needed in {"r", "x", "b_from", "g_from", "ratio", "shift", "p_mw", "q_mvar"} & columns.keys():
             columns[needed] = np.where(np.isnan(columns[needed]), inf, columns[needed]) + np.zeros(self.size)
         return pd.DataFrame({"name": self.names, "in_service": self.on, "place": self.places, **columns})
@@ -183,7 +186,7 @@ class Net:
         if title not in self._tables:
             frame = self._source.get(title)
             table = self._tables[title] = Table(
-                self, title, frame if isinstance(frame, pd.DataFrame) else pd.DataFrame()
+                self, title, frame if isinstance(frame, pd.DataFrame) and len(frame) else _NO_ROWS
             )
             if title in ("bus", "line", "trafo", "trafo3w"):  # other tables refer to these
                 table.refuse(pd.Index(table.index).duplicated(), "repeats the index of an earlier row.")

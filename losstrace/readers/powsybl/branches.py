@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from losstrace.readers.assemble import keep_nan
-from losstrace.readers.powsybl.grid import BASE_MVA, Grid, names_of, stacked
+from losstrace.readers.assemble import keep_nan, stacked
+from losstrace.readers.powsybl.grid import BASE_MVA, Grid, names_of
 from losstrace.words import listed
 
 LEAST_REACTANCE = 1e-6  # per unit, for a branch that has no impedance

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.assemble import keep_nan
-from losstrace.readers.powsybl.grid import Grid, names_of, stacked
+from losstrace.readers.assemble import keep_nan, stacked
+from losstrace.readers.powsybl.grid import Grid, names_of
 from losstrace.words import counted, listed
 
 UNLIMITED_MVAR = 1e9  # pypowsybl's own mark is the largest float
@@ -127,8 +127,8 @@ def _slacks(grid: Grid, holders: pd.DataFrame) -> pd.DataFrame:
     chosen = ~part.isin(part[is_marked]) & ~part.duplicated()
     if chosen.any():
         grid.notes.append(
-            f"The slack is {listed(generators['name'][chosen].tolist())}, which generates most: the file has no slack "
-            "bus with a generator that holds a voltage. It alone takes up the imbalance."
+            f"Taken as the slack, for generating most where the file has no slack bus with a generator that holds a "
+            f"voltage: {listed(generators['name'][chosen].tolist())}. The slack alone takes up the imbalance."
         )
     return generators[chosen | (is_marked & ~generators["node"].duplicated())]
 

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from losstrace.ids import distinct
+from losstrace.readers.assemble import stacked
 from losstrace.readers.limits import check_bus_count
 
 BASE_MVA = 100.0
@@ -12,11 +13,6 @@ BASE_MVA = 100.0
 
 def names_of(table: pd.DataFrame) -> pd.Series:
     return table["name"].where(table["name"] != "", table.index.to_series()).astype(object).str.strip()
-
-
-def stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    filled = [part.dropna(axis=1, how="all") for part in parts if len(part)]
-    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
 
 
 class Grid:

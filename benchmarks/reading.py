@@ -1,0 +1,170 @@
+"""From a MATPOWER file to the answer: time and memory, beside pandapower's bare power flow and InfraFair.
+
+InfraFair is only ever run as a separate program, in an environment of its own:
+
+    python -m venv infrafair && infrafair/bin/pip install InfraFair==1.3.2 "pandas<3"
+    python -m benchmarks.reading --infrafair infrafair/bin/python
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import losstrace
+from benchmarks.networks import CASES, case_path
+from benchmarks.timing import medians
+from losstrace.point import OperatingPoint
+
+COMPARED_CASE = "case2869pegase"
+TO_TOTALS = "import sys, losstrace; losstrace.allocate(sys.argv[1]).totals"
+TO_TABLES = (
+    "import sys, losstrace; r = losstrace.allocate(sys.argv[1], 'proportional'); r.table('flow'); r.table('loss')"
+)
+
+# One snapshot, and only each party's part of each branch's flow and loss.
+INFRAFAIR_SETTINGS = {
+    "Asset Types": "Transmission line:1",
+    "Snapshots Weights": "Equal",
+    **dict.fromkeys(["Number of Snapshots", "Cost Allocation Option", "Agent Results", "Losses Allocation Results"], 1),
+    **dict.fromkeys(["Generation Cost Responsibility (%)", "Generation Losses Responsibility (%)"], 100),
+    **{f"{kind} Results": 0 for kind in ("Snapshots", "Country", "SO", "Aggregated", "Intermediary")},
+    **{f"{side} Socialized Cost Responsibility (%)": 0 for side in ("Demand", "Generation")},
+    **dict.fromkeys(["Demand Cost Responsibility (%)", "Nodal Aggregation", "Cost of Unused Capacity"], 0),
+    **dict.fromkeys(["Voltage Threshold (kV)", "Utilization Threshold (%)"], 0),
+}
+
+
+class Usage(NamedTuple):
+    cpu_seconds: float
+    peak_mb: float
+
+
+def usage_of(command: Sequence[str | Path]) -> Usage:
+    """Run a program on one thread. Needs Linux or macOS."""
+    # A child's peak counts what its parent held when it forked, so a small process stands between.
+    between = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
+    )
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    seconds, peak = subprocess.check_output([sys.executable, "-c", between, *command], env=environment).split()
+    return Usage(float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def pandapower_twin(point: OperatingPoint) -> Any:
+    """The same case as a net. Each branch is an impedance with its exact block, as `from_mpc` misreads many."""
+    import pandapower as pp
+
+    c, net = point.circuit, pp.create_empty_network(sn_mva=point.base_mva)
+    pp.create_buses(net, c.size, 1.0)
+    z_ft, z_tf, y_from, y_to = -1 / c.y_ft, -1 / c.y_tf, c.y_ff + c.y_ft, c.y_tt + c.y_tf
+    parts = {"rft": z_ft.real, "xft": z_ft.imag, "rtf": z_tf.real, "xtf": z_tf.imag}
+    parts |= {"gf": y_from.real, "bf": y_from.imag, "gt": y_to.real, "bt": y_to.imag}
+    columns = {f"{part}_pu": values for part, values in parts.items()}
+    net.impedance = pd.DataFrame(columns).assign(from_bus=c.from_node, to_bus=c.to_node, sn_mva=net.sn_mva)
+    net.impedance["in_service"] = True
+    devices = c.devices.assign(at=c.device_node)
+    for _, slack in devices[c.is_slack].iterrows():
+        pp.create_ext_grid(net, slack["at"], slack["vm"], slack["va"])
+    held = devices[c.holds_voltage & ~c.is_slack]
+    pp.create_gens(net, held["at"], held["p_mw"].to_numpy(), held["vm"].to_numpy())
+    for kind, create in (("generator", pp.create_sgens), ("load", pp.create_loads), ("shunt", pp.create_shunts)):
+        if len(rows := devices[(devices["kind"] == kind) & ~c.holds_voltage]):
+            create(net, rows["at"].to_numpy(), p_mw=rows["p_mw"].to_numpy(), q_mvar=rows["q_mvar"].to_numpy())
+    return net
+
+
+def against_pandapower(case: str, rounds: int) -> None:
+    import pandapower as pp
+
+    path = case_path(case)
+    point = losstrace.solve(path)
+    net, saved = pandapower_twin(point), point.circuit.buses
+    start = {"init_vm_pu": saved["vm"].to_numpy(), "init_va_degree": saved["va"].to_numpy()}
+    tasks = {
+        "read": partial(losstrace.load, path),
+        "totals": lambda: losstrace.allocate(path).totals,
+        "runpp": partial(pp.runpp, net, numba=False, tolerance_mva=1e-7, **start),
+    }
+    seconds = medians(tasks, rounds)
+    if not np.isclose(net.res_impedance["pl_mw"].sum(), point.losses.real, rtol=1e-6):
+        raise SystemExit(f"pandapower's losses on {case} differ, so the two did not solve the same network.")
+    buses, size = len(saved), path.stat().st_size / 1e6
+    print(
+        f"{case:16} {buses:6} {size:7.1f} {seconds['read']:7.2f} {seconds['totals']:9.2f} {seconds['runpp']:8.2f} "
+        f"{seconds['totals'] / seconds['runpp']:6.2f} {usage_of([sys.executable, '-c', TO_TOTALS, path]).peak_mb:8.0f}",
+        flush=True,
+    )
+
+
+def write_infrafair_case(point: OperatingPoint, folder: Path) -> None:
+    """InfraFair solves no power flow: it is given ours."""
+    branches, devices, buses = point.branches, point.devices, point.buses.index
+    injection = devices["p_mw"].where(devices["kind"] == "generator", -devices["p_mw"])
+    nodes = pd.DataFrame({"Node": buses.astype(int), "Country": "all"}, index=buses)
+    for column, sign in (("Generation sn1", 1), ("Demand sn1", -1)):
+        nodes[column] = (sign * injection).clip(lower=0).groupby(devices["bus"]).sum().reindex(buses, fill_value=0.0)
+    lines = pd.DataFrame({"Line": branches["from_bus"] + "-" + branches["to_bus"]})
+    lines["ID"] = lines.groupby("Line").cumcount() + 1
+    flows = lines.assign(**{"Flow sn1": branches["p_from_mw"], "Losses sn1": branches["loss_mw"]})
+    with pd.ExcelWriter(folder / "case.xlsx", engine="openpyxl") as book:
+        for title, table in (("Network", nodes), ("Flows", flows), ("Assets attributes", lines.assign(Type=1))):
+            table.to_excel(book, sheet_name=title)
+    pd.DataFrame(INFRAFAIR_SETTINGS.items(), columns=["Inputs", "Value"]).to_excel(folder / "settings.xlsx")
+
+
+def against_infrafair(python: str, rounds: int) -> None:
+    path = case_path(COMPARED_CASE)
+
+    def tables() -> object:
+        result = losstrace.allocate(path, "proportional")
+        return result.table("flow"), result.table("loss")
+
+    with tempfile.TemporaryDirectory() as name:
+        write_infrafair_case(losstrace.solve(path), Path(name))
+        run = (
+            "import sys; from InfraFair.InfraFair import InfraFair_run as run; run(sys.argv.pop(), 'case', 'settings')"
+        )
+        turns = [
+            (usage_of([python, "-c", run, name]), usage_of([sys.executable, "-c", TO_TABLES, path]))
+            for _ in range(rounds)
+        ]
+        written = sorted(Path(name).rglob("*.csv"))
+        print(f"\nInfraFair wrote {len(written)} tables, {sum(file.stat().st_size for file in written) / 1e6:.0f} MB.")
+    theirs, ours = (Usage(*map(median, zip(*runs, strict=True))) for runs in zip(*turns, strict=True))
+    running = medians({"tables": tables}, rounds)["tables"]
+    print(f"{COMPARED_CASE}, file to the flow and loss tables:")
+    print(f"  InfraFair                        {theirs.cpu_seconds:6.2f} s {theirs.peak_mb:6.0f} MB")
+    print(f"  losstrace, in a new process      {ours.cpu_seconds:6.2f} s {ours.peak_mb:6.0f} MB", end="")
+    print(f" {theirs.cpu_seconds / ours.cpu_seconds:6.1f} times faster")
+    print(
+        f"  losstrace, libraries imported    {running:6.2f} s           {theirs.cpu_seconds / running:6.1f} times faster"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--cases", nargs="*", default=CASES)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--infrafair", metavar="PYTHON", help="the Python of an environment that has InfraFair")
+    arguments = parser.parse_args()
+    print("Median CPU seconds. The peak memory is that of a new process, from the file to the totals.")
+    print("case              buses file MB    read to totals    runpp  ratio  peak MB")
+    for case in arguments.cases:
+        against_pandapower(case, arguments.rounds)
+    if arguments.infrafair:
+        against_infrafair(arguments.infrafair, arguments.rounds)
+
+
+if __name__ == "__main__":
+    main()
