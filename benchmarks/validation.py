@@ -85,7 +85,7 @@ def main() -> int:
             groups[figure.method, figure.network, figure.table].append(found)
 
     print("| Method | Network | Table | Figures | Largest deviation | Its tolerance |\n|---|---|---|--:|--:|--:|")
-    for (method, network, table), deviations in groups.items():
+    for (method, network, table), deviations in sorted(groups.items()):
         largest, tolerance = max(deviations)
         print(f"| `{method}` | {network} | {table} | {len(deviations)} | {largest:.2g} | {tolerance:g} |")
     met = [off <= tolerance for deviations in groups.values() for off, tolerance in deviations]

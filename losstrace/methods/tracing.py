@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from losstrace.cache import lazy
-from losstrace.circuit import Complexes, Flags, Floats, Positions
+from losstrace.circuit import Complexes, Flags, Positions
 from losstrace.methods.mixing import Mix, negligible
 from losstrace.operators import Sparse, conjugate, diagonal, gather, last_column, scatter
 from losstrace.point import OperatingPoint
@@ -142,5 +142,5 @@ def along(nodes: Positions, forward: Flags) -> tuple[Positions, Positions]:
     return np.where(forward, nodes[:, 0], nodes[:, 1]), np.where(forward, nodes[:, 1], nodes[:, 0])
 
 
-def both_ends(values: Positions | Floats) -> np.ndarray:
-    return np.column_stack([values, values])
+def both_ends(nodes: Positions) -> Positions:
+    return np.column_stack([nodes, nodes])

@@ -101,7 +101,7 @@ def generated(seed, meshed, features, first=1):
 
 
 def islands(meshed=None, first=1):
-    features = st.tuples(*[st.sampled_from([feature, "", ""][::-1]) for feature in FEATURES])
+    features = st.tuples(*[st.sampled_from(["", feature]) for feature in FEATURES])
     shape = st.booleans() if meshed is None else st.just(meshed)
     return st.builds(generated, st.integers(0, 2**32), shape, features, st.just(first))
 

@@ -120,7 +120,7 @@ def test_incidence_matrix_depends_on_the_listing_and_says_what_is_left_to_networ
     assert "Left to" not in forward.notes[0]
     # The line's 10 Mvar of charging feed the load and the slack, and no generator gives any.
     fed = build([line(1, 2, r=0, x=1e-3, b=0.1)], [slack(1), load(2, 0, 2)])
-    assert "0 MW and 10.00 Mvar of the supply" in notes(fed, "incidence-matrix")
+    assert "0 MW and 10 Mvar of the supply" in notes(fed, "incidence-matrix")
 
 
 def test_pro_rata_goes_by_megawatts():
