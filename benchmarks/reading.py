@@ -27,17 +27,19 @@ from losstrace.point import OperatingPoint
 
 COMPARED_CASE = "case2869pegase"
 TO_TOTALS = "import sys, losstrace; losstrace.allocate(sys.argv[1]).totals"
-TO_TABLES = (
-    "import sys, losstrace; r = losstrace.allocate(sys.argv[1], 'proportional'); r.table('flow'); r.table('loss')"
-)
+TO_TABLES = """
+import losstrace
+result = losstrace.allocate(path, "proportional")
+tables = [result.table(name, side=side) for name in ("flow", "loss") for side in ("source", "sink")]
+"""
 
-# One snapshot, and only each party's part of each branch's flow and loss.
+# One snapshot, with losses. No result is written, which for the four tables would be 200 MB of CSV.
 INFRAFAIR_SETTINGS = {
     "Asset Types": "Transmission line:1",
     "Snapshots Weights": "Equal",
-    **dict.fromkeys(["Number of Snapshots", "Cost Allocation Option", "Agent Results", "Losses Allocation Results"], 1),
+    **dict.fromkeys(["Number of Snapshots", "Cost Allocation Option", "Losses Allocation Results"], 1),
     **dict.fromkeys(["Generation Cost Responsibility (%)", "Generation Losses Responsibility (%)"], 100),
-    **{f"{kind} Results": 0 for kind in ("Snapshots", "Country", "SO", "Aggregated", "Intermediary")},
+    **{f"{kind} Results": 0 for kind in ("Agent", "Snapshots", "Country", "SO", "Aggregated", "Intermediary")},
     **{f"{side} Socialized Cost Responsibility (%)": 0 for side in ("Demand", "Generation")},
     **dict.fromkeys(["Demand Cost Responsibility (%)", "Nodal Aggregation", "Cost of Unused Capacity"], 0),
     **dict.fromkeys(["Voltage Threshold (kV)", "Utilization Threshold (%)"], 0),
@@ -124,32 +126,20 @@ def write_infrafair_case(point: OperatingPoint, folder: Path) -> None:
 
 
 def against_infrafair(python: str, rounds: int) -> None:
+    """Both programs trace both ways, and keep their tables in memory."""
     path = case_path(COMPARED_CASE)
-
-    def tables() -> object:
-        result = losstrace.allocate(path, "proportional")
-        return result.table("flow"), result.table("loss")
-
-    with tempfile.TemporaryDirectory() as name:
-        write_infrafair_case(losstrace.solve(path), Path(name))
-        run = (
-            "import sys; from InfraFair.InfraFair import InfraFair_run as run; run(sys.argv.pop(), 'case', 'settings')"
-        )
-        turns = [
-            (usage_of([python, "-c", run, name]), usage_of([sys.executable, "-c", TO_TABLES, path]))
-            for _ in range(rounds)
-        ]
-        written = sorted(Path(name).rglob("*.csv"))
-        print(f"\nInfraFair wrote {len(written)} tables, {sum(file.stat().st_size for file in written) / 1e6:.0f} MB.")
-    theirs, ours = (Usage(*map(median, zip(*runs, strict=True))) for runs in zip(*turns, strict=True))
-    running = medians({"tables": tables}, rounds)["tables"]
-    print(f"{COMPARED_CASE}, file to the flow and loss tables:")
-    print(f"  InfraFair                        {theirs.cpu_seconds:6.2f} s {theirs.peak_mb:6.0f} MB")
-    print(f"  losstrace, in a new process      {ours.cpu_seconds:6.2f} s {ours.peak_mb:6.0f} MB", end="")
-    print(f" {theirs.cpu_seconds / ours.cpu_seconds:6.1f} times faster")
-    print(
-        f"  losstrace, libraries imported    {running:6.2f} s           {theirs.cpu_seconds / running:6.1f} times faster"
-    )
+    ours = [sys.executable, "-c", f"path = {str(path)!r}{TO_TABLES}"]
+    with tempfile.TemporaryDirectory() as folder:
+        write_infrafair_case(losstrace.solve(path), Path(folder))
+        run = f"from InfraFair.InfraFair import InfraFair_run; InfraFair_run({folder!r}, 'case', 'settings')"
+        turns = [(usage_of([python, "-c", run]), usage_of(ours)) for _ in range(rounds)]
+    theirs, fresh = (Usage(*map(median, zip(*runs, strict=True))) for runs in zip(*turns, strict=True))
+    running = medians({"tables": partial(exec, TO_TABLES, {"path": path})}, rounds)["tables"]
+    print(f"\n{COMPARED_CASE}, from the file to the flow and loss tables:")
+    print(f"InfraFair                      {theirs.cpu_seconds:6.2f} s, {theirs.peak_mb:.0f} MB")
+    for how, seconds in (("in a new process  ", fresh.cpu_seconds), ("libraries imported", running)):
+        print(f"losstrace, {how}  {seconds:6.2f} s, {theirs.cpu_seconds / seconds:.0f} times faster")
+    print(f"losstrace's peak memory: {fresh.peak_mb:.0f} MB")
 
 
 def main() -> None:

@@ -38,12 +38,11 @@ _SIGNS = (
     (re.compile(rb"\A\s*+\{\s*+\""), Kind.JSON),
     (re.compile(rb"\A\s*+<.*/schema/iidm/", re.DOTALL), Kind.XIIDM),
     (re.compile(rb"\A\s*+<.*<rdf:RDF", re.DOTALL), Kind.CGMES),
-    (re.compile(rb"^(def \w++\(|import \w|from [\w.]++ import )", re.MULTILINE), Kind.PYTHON),
     (re.compile(rb"^[ \t]*+((\w++\.)?baseMVA|mpc\.\w++)[ \t]*+=[^=]", re.MULTILINE), Kind.MATPOWER_TEXT),
     (re.compile(rb"^BUS DATA FOLLOW", re.MULTILINE), Kind.CDF),
     (re.compile(rb"\A\s*+##[CN]"), Kind.UCTE),
     (
-        re.compile(rb"\A(@!.*+\n)*+ *+[01] *+, *+[\d.]++ *+, *+[23]\d *+,|^ *+0 *+/ *+END OF BUS", re.I | re.M),
+        re.compile(rb"\A(@!.*+\n++)*+ *+[01] *+, *+[\d.]++ *+, *+[23]\d *+,|^ *+0 *+/ *+END OF BUS", re.I | re.M),
         Kind.PSSE,
     ),
 )
@@ -86,6 +85,6 @@ def kind_of(path: str, content: bytes) -> Kind:
     # Without its zero bytes, UTF-16 reads like ASCII.
     head = content[:_HEAD_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").replace(b"\r", b"\n")
     by_name = _SUFFIXES.get(suffix_of(path), Kind.UNKNOWN)
-    by_content = next((kind for sign, kind in _SIGNS if sign.search(head)), by_name)
-    # A line of a MATLAB comment block may well start with "import".
-    return by_name if (by_content, by_name) == (Kind.PYTHON, Kind.MATPOWER_TEXT) else by_content
+    if by_name == Kind.PYTHON:  # a PYPOWER case can look just like MATLAB
+        return by_name
+    return next((kind for sign, kind in _SIGNS if sign.search(head)), by_name)

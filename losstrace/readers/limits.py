@@ -18,7 +18,7 @@ MAX_NESTING = 40  # of brackets, blocks and structures
 MAX_TOKENS = 2_000_000  # of a MATPOWER file, outside its plain rows of numbers
 MAX_LOOP_STEPS = 1_000_000  # the rounds of its loops, and the values computed in them
 MAX_ARRAY_CELLS = 20_000_000  # in one value of a MATPOWER file
-MAX_COMPUTED_CELLS = 200_000_000  # in all the values that its statements compute
+MAX_COMPUTED_CELLS = 100_000_000  # in all the values that its statements compute
 
 
 def check_file_size(name: str, size: int) -> None:

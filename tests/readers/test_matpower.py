@@ -57,7 +57,8 @@ SAME_NETWORK = {
     "housekeeping": "clear all; close all; clc\nformat long\nwarning off\n" + TRIANGLE.partition("\n")[2],
     "PGLib's comments": TRIANGLE.replace("500 -500;", "500 -500; % NG, it's 50% [sic]") + "% INFO : === Notes ===\n",
     "PowerModels' tables": TRIANGLE
-    + "%column_names% name rate\nmpc.branch_limit = {\n 'a' 1.5;\n 'b' 2;\n};\nmpc.storage = [];\nmpc.x = 'it''s';\nend",
+    + "%column_names% name rate\nmpc.branch_limit = {\n 'a' 1.5;\n 'b' 2;\n};\nmpc.storage = [];\n"
+    + "mpc.x = 'it''s';\nend",
     "a block comment": TRIANGLE + "%{\nmpc.baseMVA = 1;\nimport these later\n%}\n",
     "a loop": changed(TRIANGLE, ("10  4", "10000 4000"), ("70 25", "70000 25000"))
     + "for k = 1:size(mpc.bus, 1)\n mpc.bus(k, 3:4) = mpc.bus(k, 3:4) / 1e3;\nend",

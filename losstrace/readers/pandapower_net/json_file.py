@@ -32,7 +32,7 @@ def _parsed(subject: str, text: str) -> Any:
         return json.loads(text)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
-        raise ReadError(f"{subject} is not valid JSON at {where}: {error.msg}. Is it cut short?") from error
+        raise ReadError(f"{subject} is not valid JSON at {where}: {error.msg}. Save it again.") from error
     except (RecursionError, ValueError) as error:
         raise ReadError(f"{subject} is nested too deeply, or has a number with too many digits.") from error
 
