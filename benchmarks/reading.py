@@ -11,7 +11,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -93,7 +93,7 @@ def against_pandapower(case: str, rounds: int) -> None:
     point = losstrace.solve(path)
     net, saved = pandapower_twin(point), point.circuit.buses
     start = {"init_vm_pu": saved["vm"].to_numpy(), "init_va_degree": saved["va"].to_numpy()}
-    tasks = {
+    tasks: dict[str, Callable[[], object]] = {
         "read": partial(losstrace.load, path),
         "totals": lambda: losstrace.allocate(path).totals,
         "runpp": partial(pp.runpp, net, numba=False, tolerance_mva=1e-7, **start),

@@ -15,7 +15,7 @@ def starts(circuit: Circuit, equations: Equations, magnitude: Floats, angle: Flo
 
     def holding(vm: Floats | float, va: Floats) -> Complexes:
         vm = np.where(equations.magnitude_held, magnitude, vm)
-        return vm * np.exp(1j * np.where(equations.angle_held, angle, va))
+        return (vm * np.exp(1j * np.where(equations.angle_held, angle, va))).astype(complex)
 
     # Hard cases converge, or converge to the right solution, only from the voltages that they were saved with.
     saved = circuit.buses[["vm", "va"]].groupby(circuit.bus_node).first()
@@ -23,6 +23,7 @@ def starts(circuit: Circuit, equations: Equations, magnitude: Floats, angle: Flo
         yield holding(saved.vm.to_numpy(), np.radians(saved.va.to_numpy()))
 
     impedance_sign = np.where((circuit.y_ft * circuit.tap.conj()).imag < 0, -1, 1)
+    weight: np.ndarray
     for weight, power in (
         (abs(circuit.y_ft) * impedance_sign, equations.power.real),  # the DC power flow
         (abs(circuit.y_ft), np.zeros(circuit.size)),  # flat, but for the transformers' shifts

@@ -36,6 +36,7 @@ PQ, PV, REF, NONE = BUS_TYPES.values()
 
 def read_m(name: str, content: bytes) -> Network:
     outputs, variables, problems = run(name, decode(name, content))
+    case: Mapping[str, Any]
     if len(outputs) >= len(CASE_FIELDS):  # version 1 returns the matrices one by one
         returned = zip(CASE_FIELDS, outputs, strict=False)
         case = {field: variables[output] for field, output in returned if output in variables}

@@ -5,6 +5,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from scipy.io import savemat
 
 import losstrace
 from benchmarks.matpower_cases import listed_losses
@@ -66,6 +67,12 @@ def refusal(content, name="case.m"):
     with pytest.raises(losstrace.LosstraceError) as caught:
         read(content, name)
     return str(caught.value)
+
+
+def mat(variables, **options):
+    buffer = io.BytesIO()
+    savemat(buffer, variables, **options)
+    return buffer.getvalue()
 
 
 def zipped(files):

@@ -1,18 +1,16 @@
 """Telling formats apart, zips and folders, and the limits."""
 
 import hashlib
-import io
 import struct
 import zlib
 
 import numpy as np
 import openpyxl
 import pytest
-from scipy.io import savemat
 
 import losstrace
 from losstrace.readers import limits, read_files
-from tests.readers.cases import DATA, TRIANGLE, TRIANGLE_LOSSES, losses, read, refusal, triangle_dict, zipped
+from tests.readers.cases import DATA, TRIANGLE, TRIANGLE_LOSSES, losses, mat, read, refusal, triangle_dict, zipped
 
 CSV_FILES = {
     "buses.csv": "Id,Voltage (kV)\nA,10\nB,10\n",
@@ -36,9 +34,7 @@ def test_pandapower_under_any_name(suffix, name):
 
 
 def test_mat_file_under_any_name():
-    buffer = io.BytesIO()
-    savemat(buffer, {"mpc": triangle_dict()})
-    assert losses(buffer.getvalue(), "case.m") == TRIANGLE_LOSSES
+    assert losses(mat({"mpc": triangle_dict()}), "case.m") == TRIANGLE_LOSSES
 
 
 def test_plain_workbook_is_told_from_pandapowers(tmp_path):

@@ -1,16 +1,14 @@
 """MATPOWER cases give MATPOWER's losses, and faulty ones say where they are at fault."""
 
-import io
-
 import numpy as np
 import pytest
-from scipy.io import loadmat, savemat
+from scipy.io import loadmat
 
 import losstrace
 from benchmarks.matpower_cases import faults, listed_losses
 from benchmarks.networks import case_path
 from losstrace.readers.matlab.mat_file import mat_variables
-from tests.readers.cases import DATA, TRIANGLE, TRIANGLE_LOSSES, changed, losses, read, refusal, triangle_dict
+from tests.readers.cases import DATA, TRIANGLE, TRIANGLE_LOSSES, changed, losses, mat, read, refusal, triangle_dict
 
 LISTED, AWKWARD = listed_losses(), listed_losses(DATA / "awkward" / "losses.csv")
 LARGEST_BYTES = 400_000  # benchmarks.matpower_cases runs the larger ones too
@@ -136,12 +134,6 @@ def test_pypower_dict():
     case["gen"][1, 0] = 8
     with pytest.raises(losstrace.LosstraceError, match="gen row 2: generator G8 is at the unknown bus 8"):
         losstrace.load(case)
-
-
-def mat(variables, **options):
-    buffer = io.BytesIO()
-    savemat(buffer, variables, **options)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize("compressed", [False, True])

@@ -1,6 +1,5 @@
 """A damaged file ends in a network or a refusal, never in another exception, a warning or a hang."""
 
-import io
 import json
 import os
 import random
@@ -9,10 +8,12 @@ import zipfile
 
 import numpy as np
 import pytest
-from scipy.io import savemat
 
 import losstrace
-from tests.readers.cases import DATA, TRIANGLE, read, triangle_dict, zipped
+from losstrace.readers.matlab.functions import FUNCTIONS
+from losstrace.readers.matlab.interpreter import run
+from losstrace.readers.matlab.mat_file import mat_variables
+from tests.readers.cases import DATA, TRIANGLE, mat, read, triangle_dict, zipped
 
 SCALE = int(os.environ.get("LOSSTRACE_MUTATIONS", "1"))  # raise it for a longer search
 
@@ -41,6 +42,12 @@ WORDS = [
     "[]",
     "é",
 ]
+MAT = mat({"mpc": triangle_dict() | {"bus_name": np.array(list("abc"), dtype=object), "z": 1j, "n": ["ab", "cd"]}})
+OPERANDS = [*"aecs012", "-1", "0.5", "Inf", "NaN", "1e300", "[]", "{}", "''", "'f'", "true", "(1:3)", "zeros(0, 3)"]
+SHAPES = ["[# #]", "[#; #]", "{#, #}", "{#; #}", "(#)'", "~#", "(#:#)", "a(#)", "a(#, :)", "e(#, #)", "c{#}", "c(#)"]
+SHAPES += [f"(# {operator} #)" for operator in ("+", "*", "/", ".^", "==", "&", "||")]
+STATEMENTS = ["x = #", "a(#) = #", "a(#, :) = #", "e(:, #) = #", "e(#) = #", "c{#} = #", "c(#) = #", "a(#, #) = []"]
+STATEMENTS += ["e.f = #", "[x, y] = size(#)", "if #, end", "for k = #, x = k; end"]
 VALUES = [None, True, "", "x", "b", "l", "hv", -1, 0, 0.5, 10, 1e308, 10**400, float("inf"), [], [1, [2]], {}, {"a": 1}]
 
 
@@ -76,10 +83,46 @@ def matlab():
     return lambda dice: read(mutated_tokens(PROGRAM, dice))
 
 
+def random_statement(dice):
+    """Well-formed, but of any types and shapes."""
+
+    def expression(depth):
+        if not depth or dice.random() < 0.25:
+            return dice.choice(OPERANDS)
+        shape = dice.choice(
+            [*SHAPES, *[dice.choice(sorted(FUNCTIONS)) + call for call in ("(#)", "(#, #)", "(#, #, #)")]]
+        )
+        return re.sub("#", lambda _: expression(depth - 1), shape)
+
+    return re.sub("#", lambda _: expression(dice.randint(0, 2)), dice.choice(STATEMENTS))
+
+
+def test_random_statements():
+    outcomes = set()
+    for seed in range(3000 * SCALE):
+        statement = random_statement(random.Random(seed))
+        try:
+            outcomes.add(type(run("a.m", "a = [1 2; 3 4]; e = []; c = {1, 'x'}; s.f = 1;" + statement)))
+        except losstrace.LosstraceError as error:
+            outcomes.add(type(error))
+        except Exception as error:
+            raise AssertionError(statement) from error
+    assert len(outcomes) == 2
+
+
 def mat_file():
-    buffer = io.BytesIO()
-    savemat(buffer, {"mpc": triangle_dict() | {"bus_name": np.array(list("abc"), dtype=object), "version": "2"}})
-    return lambda dice: read(mutated_bytes(buffer.getvalue(), dice), "a.mat")
+    return lambda dice: read(mutated_bytes(MAT, dice), "a.mat")
+
+
+def test_damaged_mat_files_many_times_over():
+    """Without building the network, which takes most of the time."""
+    refused = 0
+    for seed in range(2000 * SCALE):
+        try:
+            mat_variables("a.mat", mutated_bytes(MAT, random.Random(seed)))
+        except losstrace.LosstraceError:
+            refused += 1
+    assert 0 < refused < 2000 * SCALE
 
 
 def pypower():

@@ -13,7 +13,7 @@ from benchmarks.matpower_cases import listed_losses
 from benchmarks.networks import case_path
 from losstrace.readers import read_files
 from losstrace.readers.limits import unzip
-from tests.readers.cases import TRIANGLE_LOSSES, changed, losses, read, refusal, zipped
+from tests.readers.cases import TRIANGLE, TRIANGLE_LOSSES, changed, losses, read, refusal, zipped
 from tests.readers.nets import own_losses
 
 # The triangle of cases.py.
@@ -171,6 +171,15 @@ def test_what_pypowsybl_passes_over_is_noted():
     network = read(changed(RAW, ("0 / end of induction", machine + "0 /")), "a.raw")
     assert network.notes[1:] == ("Not modelled: the file's induction machines.",)
     assert read(RAW, "a.raw").notes[1:] == ()
+
+
+def test_slack_without_a_reactive_range_stays_the_slack():
+    assert losses(changed(RAW, ("0,0,300,-300,1.03", "0,0,0,0,1.03")), "a.raw") == TRIANGLE_LOSSES
+
+
+def test_bus_of_type_4_is_out_of_service_as_in_matpower():
+    expected = losses(changed(TRIANGLE, ("3 1 70", "3 4 70")))
+    assert losses(changed(RAW, ("'Town',110.0,1", "'Town',110.0,4")), "a.raw") == pytest.approx(expected)
 
 
 def test_branch_without_impedance():

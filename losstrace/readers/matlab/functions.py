@@ -22,7 +22,7 @@ from losstrace.readers.matlab.values import (
     whole,
 )
 
-_Numeric = Callable[..., np.ndarray]
+_Numeric = Callable[..., Any]
 
 _OF_EACH_CELL: dict[str, _Numeric] = {
     "abs": np.abs,

@@ -98,7 +98,7 @@ class _Reader:
         if array_class == _CHAR:
             return name, self._text(next(parts), shape[0])
         if array_class == _CELL:
-            cells = np.fromiter((self._array(part, depth + 1)[1] for part in parts), dtype=object)
+            cells = np.fromiter([self._array(part, depth + 1)[1] for part in parts], dtype=object)
             return name, cells.reshape(shape, order="F")
         values = self._numbers(next(parts))
         with np.errstate(invalid="ignore"):

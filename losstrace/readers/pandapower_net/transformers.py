@@ -40,7 +40,7 @@ def transformer_parts(net: Net) -> Iterator[pd.DataFrame]:
 
 def _two_windings(net: Net, table: Table) -> pd.DataFrame:
     (hv, hv_open), (lv, lv_open) = net.ends(table, "t", "hv_bus", "lv_bus")
-    rated = {side: table.positive(f"vn_{side}_kv") + 0j for side in ("hv", "lv")}
+    rated: dict[str, np.ndarray] = {side: table.positive(f"vn_{side}_kv") + 0j for side in ("hv", "lv")}
     for changer in ("tap", "tap2"):
         factor = _tap_factor(table, changer, ("hv", "lv"))
         rated = {side: np.where(table.text(f"{changer}_side") == side, kv * factor, kv) for side, kv in rated.items()}

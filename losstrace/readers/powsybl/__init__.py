@@ -11,7 +11,7 @@ from losstrace.network import Network
 from losstrace.readers.assemble import assemble
 from losstrace.readers.kinds import Kind
 from losstrace.readers.powsybl.branches import branch_table
-from losstrace.readers.powsybl.checks import file_problems, unread_parts
+from losstrace.readers.powsybl.checks import file_problems, isolated_buses, unread_parts
 from losstrace.readers.powsybl.devices import device_table
 from losstrace.readers.powsybl.grid import BASE_MVA, Grid
 from losstrace.readers.powsybl.remarks import collected_remarks
@@ -43,19 +43,22 @@ def read_powsybl(name: str, kind: Kind, files: Sequence[tuple[str, bytes]]) -> N
             source = pypowsybl.network.load_from_binary_buffer(_archive(kind, texts))
             problems = [_DROPPED.sub("", remark) + "." for remark in remarks if _DROPPED.search(remark)]
             notes = [f"Not modelled: the file's {noun}." for noun in unread_parts(kind, texts[0])]
-            return network_of(name, source, notes + _quoted(remarks), problems)
+            return _network(name, source, isolated_buses(kind, texts[0]), notes + _quoted(remarks), problems)
         except pypowsybl.PyPowsyblError as error:
             reason = _reason([*remarks, str(error)], texts)
             advice = _PROFILES if kind == Kind.CGMES else ""
             raise ReadError(f"{name} cannot be read as {kind.value}: {reason}.{advice}") from error
 
 
-def network_of(name: str, source: Any, notes: Sequence[str] = (), problems: Sequence[str] = ()) -> Network:
+def _network(name: str, source: Any, isolated: list[str], notes: list[str], problems: list[str]) -> Network:
     """`source` is a pypowsybl network, and may be solved on the way."""
     grid = Grid(name, source)
     branches, devices = branch_table(grid), device_table(grid)
     notes, problems = [_ASSUMED, *grid.notes, *notes], [*problems, *grid.problems]
-    return assemble(name, BASE_MVA, grid.bus_table(), branches, devices, notes, problems)
+    buses = grid.bus_table()
+    if isolated:
+        buses.loc[buses["id"].isin(isolated), "in_service"] = False
+    return assemble(name, BASE_MVA, buses, branches, devices, notes, problems)
 
 
 def _text(kind: Kind, path: str, content: bytes) -> str:

@@ -10,6 +10,7 @@ RAW_VERSIONS = ("32", "33", "35")
 _RAW_HEADER = re.compile(r"(?:@!.*+\n)*+[^,\n]*+,[^,\n]*+, *+(\d++)")
 _RAW_SECTION_END = re.compile(r"^[ \t]*+0[ \t]*+(?:/.*+)?$", re.MULTILINE)
 _RAW_RECORD = re.compile(r"^[ \t]*+(?!@!|Q\s*$)\S", re.MULTILINE)
+_RAW_ISOLATED = re.compile(r"""^ *+(\d++) *+, *+(?:'[^'\n]*+'|"[^"\n]*+") *+,[^,\n]*+, *+4\b""", re.MULTILINE)
 _RAW_SWITCHED_SHUNTS = 16  # sections count from 0 as in version 33; version 35 has two more before these
 _RAW_UNREAD = {
     9: "impedance correction tables",
@@ -44,9 +45,21 @@ def unread_parts(kind: Kind, text: str) -> Iterator[str]:
             yield "series FACTS devices"
 
 
-def _raw_sections(text: str) -> list[str]:
+def isolated_buses(kind: Kind, text: str) -> list[str]:
+    """The numbers of a RAW file's buses of type 4, which pypowsybl leaves connected."""
+    if kind != Kind.PSSE:
+        return []
+    sections = _RAW_SECTION_END.split(text, 2)
+    return [number for section in sections[: 1 + _is_version_35(text)] for number in _RAW_ISOLATED.findall(section)]
+
+
+def _is_version_35(text: str) -> bool:
     header = _RAW_HEADER.match(text)
-    return _RAW_SECTION_END.split(text)[2 if header and header[1] == "35" else 0 :]
+    return bool(header and header[1] == "35")
+
+
+def _raw_sections(text: str) -> list[str]:
+    return _RAW_SECTION_END.split(text)[2 * _is_version_35(text) :]
 
 
 def _unknown_nodes(text: str) -> Iterator[str]:

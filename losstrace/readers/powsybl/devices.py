@@ -56,7 +56,10 @@ def _generators(grid: Grid) -> Iterator[pd.DataFrame]:
     table = grid.table("generators")
     fuel = table["energy_source"].astype(object).str.lower().replace("other", "")
     p, q = table["target_p"], table["target_q"]
-    yield _regulating(grid, table, table["voltage_regulator_on"], p, q, fuel=fuel, size=p.abs())
+    holds = table["voltage_regulator_on"]
+    # pypowsybl turns off a regulator without a reactive range, even that of a slack, which no range limits.
+    is_slack = table["bus_id"].isin(grid.slack_nodes - set(table["bus_id"][holds])) & (table["target_v"] > 0)
+    yield _regulating(grid, table, holds | is_slack, p, q, fuel=fuel, size=p.abs())
 
     table = grid.table("batteries")
     yield _devices(grid, table, "generator", table["target_p"], table["target_q"], type="storage", fuel="storage")
@@ -123,7 +126,7 @@ def _slacks(grid: Grid, holders: pd.DataFrame) -> pd.DataFrame:
     """In each synchronous part, a generator at each slack bus of the file, or else the one that generates most."""
     generators = holders[holders["size"].notna()].sort_values("size", ascending=False, kind="stable")
     part = generators["node"].map(_by_node(grid, "synchronous_component"))
-    is_marked = generators["node"].isin(grid.source.get_extensions("slackTerminal")["bus_id"])
+    is_marked = generators["node"].isin(grid.slack_nodes)
     chosen = ~part.isin(part[is_marked]) & ~part.duplicated()
     if chosen.any():
         grid.notes.append(

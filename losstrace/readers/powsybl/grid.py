@@ -30,6 +30,7 @@ class Grid:
             self.ids = own.str[1:]
         else:
             self.ids = names if names.is_unique and (names != "").all() else own
+        self.slack_nodes = set(source.get_extensions("slackTerminal")["bus_id"]) - {""}
         self._taken = set(self.ids)
         self._extra_buses: list[pd.DataFrame] = []
         self.boundaries = self.table("boundary_lines")
