@@ -100,7 +100,7 @@ def report_speed_up(point: OperatingPoint, rounds: int) -> bool:
     buses, every = len(point.circuit.buses), partial(solve_for_every_generator, point, loaded_admittance(point))
     if buses > EVERY_GENERATOR_UP_TO:
         return True
-    tasks = {
+    tasks: dict[str, Callable[[], object]] = {
         "ours": partial(totals, point, "superposition"),
         "totals": partial(every, to_totals=True),
         "voltages": partial(every, to_totals=False),
