@@ -9,7 +9,7 @@ window.losstrace = window.losstrace || {};
 
   function textWidth(text, font) {
     ruler.font = `${font} ${FONT}`;
-    return ruler.measureText(text).width;
+    return Math.max(...text.split("\n").map((line) => ruler.measureText(line).width));
   }
 
   function legibleOn(fill) {
@@ -31,10 +31,10 @@ window.losstrace = window.losstrace || {};
       `<g stroke="${ink}" stroke-width="1.6">${rings}</g></g>`);
   };
 
-  const shunt = (turn, ink, paper) =>
-    picture(SYMBOL, `<g transform="rotate(${turn})"><path d="M-7 0H2" stroke="${paper}" stroke-width="5" ` +
-      `stroke-linecap="butt"/><path d="M-7-8V8M-2-8V8M-2 0H5M5-6V6M8-4V4M11-1.5V1.5" stroke="${ink}" ` +
-      `stroke-width="1.6"/></g>`);
+  // A box to earth, as in diagram/svg.py: it may be a capacitor, a reactor or a resistor.
+  const shunt = (turn, fill, ink) =>
+    picture(SYMBOL, `<g transform="rotate(${turn})" stroke="${ink}" stroke-width="1.5">` +
+      `<path d="M-12-5H1V5H-12Z" fill="${fill}"/><path d="M1 0H5M5-8V8M8.5-5V5M12-2V2"/></g>`);
 
   // `boost` keeps lines visible, and `far` hides what would only be clutter, when the diagram is zoomed out.
   function stylesheet({ ink, paper, muted }, { boost, far, zoom }) {
@@ -49,7 +49,7 @@ window.losstrace = window.losstrace || {};
           (element.data("dx") ?? 0) + ((element.data("align") ?? 0) * textWidth(text(element), `${weight} ${size}px`)) / 2,
       };
     };
-    const withValue = (gap) => (bus) => [bus.data("name"), bus.data("text")].filter(Boolean).join(gap);
+    const withValue = (bus) => [bus.data("name"), bus.data("text")].filter(Boolean).join("\n");
     const colour = (element) => element.data("colour") ?? ink;
     const stroke = (element) => (element.data("width") ?? 2) * boost;
     const isPointed = (branch) => !far || branch.data("width") > 4;
@@ -64,21 +64,20 @@ window.losstrace = window.losstrace || {};
       ["core", { "active-bg-opacity": 0 }],
       ["node, edge", { color: ink, "font-family": FONT, "overlay-opacity": 0, "z-index-compare": "manual" }],
       ["node", { "text-valign": "center", "text-halign": "center", "background-color": colour, "z-index": 3 }],
-      ["node[name]", { ...label(withValue(" "), NAME_FONT, "bold"), "text-events": "yes" }],
+      ["node[name]", { ...label(withValue, NAME_FONT, "bold"), "text-events": "yes", "text-wrap": "wrap" }],
       [DEVICES, label((symbol) => symbol.data("name"), VALUE_FONT, "bold")],
       ['[kind="bar"]', { shape: "round-rectangle", width: "data(w)", height: "data(h)" }],
       ['[kind="dot"]', { width: (dot) => dot.data("w") * Math.sqrt(boost), height: (dot) => dot.data("h") * Math.sqrt(boost) }],
       ['[kind="zone"]', { width: "data(w)", height: "data(h)", "border-width": 1.5, "border-color": ink,
-        "text-wrap": "wrap", color: (zone) => legibleOn(colour(zone)),
-        ...label(withValue("\n"), NAME_FONT, "bold"), "text-margin-x": 0 }],
+        color: (zone) => legibleOn(colour(zone)) }],
       [DEVICES, { width: SYMBOL - 2, height: SYMBOL - 2, "border-color": ink, "border-width": 1.5 }],
       ['[kind="generator"]', { ...image, "background-image":
-        picture(SYMBOL, '<path d="M-7 0Q-3.500-8 0 0T7 0" stroke="#fff" stroke-width="2"/>') }],
+        picture(SYMBOL, '<path d="M-7 0Q-3.5-8 0 0T7 0" stroke="#fff" stroke-width="2"/>') }],
       ['[kind="grid"]', { shape: "rectangle", ...image, "background-image":
-        picture(SYMBOL, '<path d="M-12-12L12 12M-12 12L12-12M0-12L12 0 0 12-12 0Z" stroke="#fff" stroke-width="1.200"/>') }],
+        picture(SYMBOL, '<path d="M-12-12L12 12M-12 12L12-12M0-12L12 0 0 12-12 0Z" stroke="#fff" stroke-width="1.2"/>') }],
       ['[kind="load"]', { shape: "polygon", "shape-polygon-points": "data(corners)", "border-width": 1 }],
       ['[kind="shunt"]', { shape: "rectangle", "background-opacity": 0, "border-width": 0, ...image,
-        "background-image": (symbol) => shunt(symbol.data("turn"), ink, paper) }],
+        "background-image": (symbol) => shunt(symbol.data("turn"), colour(symbol), ink) }],
       ['[kind="coils"]', { width: 34, height: 34, "background-opacity": 0, ...image, "z-index": 2,
         "background-image": (symbol) => coils(symbol.data("turn"), ink, paper) }],
       ["node[?sliced]", { shape: "ellipse", "background-opacity": 1, "background-image": "none", "border-width": 1,

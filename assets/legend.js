@@ -14,7 +14,7 @@ window.losstrace = window.losstrace || {};
     const legends = diagram.layers.map((layer) => layer.legend).filter(Boolean);
     const remarks = app.element("p", {}, legends.flatMap((legend) => legend.remarks).join(" "));
     app.byId("legends").replaceChildren(...legends.filter((legend) => legend.title).map(scale), remarks);
-    app.byId("scope-text").textContent = diagram.scope;
+    app.byId("scope-text").textContent = diagram.scope + (diagram.isOverview ? " Click one to open it." : "");
     app.byId("scope").hidden = !diagram.scope;
   }
 

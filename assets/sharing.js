@@ -22,7 +22,11 @@ window.losstrace = window.losstrace || {};
     for (const name of ["title", "comment"]) dash_clientside.set_props(`share-${name}`, { value: app.scene.state[name] });
     app.byId("share-dialog").showModal();
     await copy();
-    app.byId("local-only").hidden = !(await (await fetch("_reach")).json()).localOnly;
+    // Behind a proxy, a server on loopback is reached under another name.
+    const isHere = /^(localhost|127\.[\d.]+|\[::1\])$/.test(location.hostname);
+    const { localOnly } = await (await fetch("_reach")).json();
+    app.byId("local-only").hidden = !(isHere && localOnly);
+    app.byId("local-address").hidden = !(isHere && !localOnly);
   }
 
   async function savePng(address) {

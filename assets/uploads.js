@@ -8,7 +8,7 @@ window.losstrace = window.losstrace || {};
   function upload(files) {
     if (!files.length) return;
     app.byId("upload-dialog").close();
-    const large = files.find((file) => file.size > LARGEST_FILE_MB * 2 ** 20);
+    const large = files.find((file) => file.size > LARGEST_FILE_MB * 1e6);
     if (large) return app.say(`${large.name} is larger than the limit of ${LARGEST_FILE_MB} MB a file.`, true);
     const form = new FormData();
     for (const file of files) form.append("files", file);

@@ -20,7 +20,7 @@ TERMS = {
     "method credits it for that. It is drawn in blue.",
     "Bus and branch": "A bus is a junction, drawn as a bar or a dot. A branch is a line or a transformer between two "
     "buses, named after its ends; a dashed one is switched off.",
-    "Symbols": "A circle is a generator, a hatched square an external grid, an arrow a load, a pair of plates a "
+    "Symbols": "A circle is a generator, a hatched square an external grid, an arrow a load, a box to earth a "
     "shunt, and two rings a transformer.",
     "P and Q": "P is active power (MW), which does work. Q is reactive power (Mvar), which holds voltages up. Lines "
     "produce Q as well as use it, so reactive losses can be negative.",
@@ -82,6 +82,13 @@ def _share() -> html.Dialog:
                 " and visit it under this computer’s name or address.",
             ],
             id="local-only",
+            className="strip notes",
+            hidden=True,
+        ),
+        html.P(
+            "This address works only on this computer. For a link that others can open, visit the page under this "
+            "computer’s name or address, which the server printed when it started.",
+            id="local-address",
             className="strip notes",
             hidden=True,
         ),

@@ -1,6 +1,5 @@
 """The ways to draw a network. Each gives the same drawing in every call, thread and process."""
 
-from losstrace.diagram.additions import with_device
 from losstrace.diagram.dots import draw_dots
 from losstrace.diagram.drawing import Drawing
 from losstrace.diagram.forces import free_positions
@@ -21,21 +20,10 @@ def layouts_for(network: Network) -> tuple[str, ...]:
     return _layouts(topology_of(network))
 
 
-def draw(network: Network, layout: str, extended: Network | None = None) -> Drawing:
-    """`extended` is the same network with a few more devices, which are added without moving anything."""
+def draw(network: Network, layout: str) -> Drawing:
     topology = topology_of(network)
     if layout not in (layouts := _layouts(topology)):
         raise LosstraceError(f"{network.name} has no {layout!r} layout. Choose {' or '.join(layouts)}.")
-    drawing = _draw(topology, layout)
-    if extended is not None:
-        larger = topology_of(extended)
-        for device in larger.devices:
-            if device.id not in network.devices.index:
-                drawing = with_device(drawing, device.id, device.symbol, larger.ids[device.node])
-    return drawing
-
-
-def _draw(topology: Topology, layout: str) -> Drawing:
     if layout == "schematic":
         # Imported here because it needs scipy.optimize, which is slow to load.
         from losstrace.diagram.schematic.islands import draw_schematic

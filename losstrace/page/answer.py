@@ -49,7 +49,8 @@ def _about_party(study: Study, party: str) -> str:
     unit = study.loss_unit
     share, losses = float(party_totals(study)[party]), total_losses(study)
     part = party_part(study, "loss") if "loss" in study.method.tables else pd.Series(dtype=float)
-    subject = capital(party_name(party)) if party == NETWORK_PARTY else party
+    is_our_word = party == NETWORK_PARTY or (study.view.group and party.startswith((f"{study.view.group} ", "no ")))
+    subject = capital(party_name(party)) if is_our_word else party
     if does := activity(study, party):
         subject += f" {does} and"
     of_all = f" ({percent(share, losses)})" if losses > unit.noise else ""
@@ -58,7 +59,7 @@ def _about_party(study: Study, party: str) -> str:
     elif study.view.part == "q" or losses <= unit.noise:
         claim = f"has a share of {unit.text(share)} in the {_lost(study)}{of_all}"
     elif share < 0:
-        claim = f"relieves the network: it is credited {unit.text(-share)} against the {_lost(study)}"
+        claim = f"is credited {unit.text(-share)} against the {_lost(study)}"
     else:
         verb = "is charged" if study.is_blended or not study.method.tables else "causes"
         claim = f"{verb} {unit.text(share)} of the {_lost(study)}{of_all}"
@@ -112,10 +113,12 @@ def _overview(study: Study) -> str:
     losses, totals = total_losses(study), party_totals(study)
     generated, drawn = powers[circuit.is_generator].sum(), powers[~circuit.is_generator].sum()
     where = _where(study, branch_totals(study, "loss"), losses)
+    lost = study.loss_unit.text(losses)
+    lost = f"{lost} is lost" if study.view.part == "p" else f"the reactive losses are {lost}"
     text = (
         f"{counted(int(circuit.is_generator.sum()), 'generator')} and {counted(int(circuit.is_load.sum()), 'load')}: "
         f"{unit.text(generated)} is generated, {unit.text(drawn)} is drawn "
-        f"and {study.loss_unit.text(losses)} is lost{where}."
+        f"and {lost}{where}."
     )
     if len(totals) > 1 and totals.max() > study.loss_unit.noise:
         text += f" The largest share, {study.loss_unit.text(totals.max())}, goes to {party_name(totals.idxmax())}."

@@ -71,7 +71,7 @@ def downloads(study: Study) -> Downloads:
             "workbook.xlsx",
             cells,
             MOST_WORKBOOK_CELLS,
-            (study.party or "",),
+            (study.party or "",) if result.tables else (),
         ),
     )
     remark = "The tables and the report hold the changed network, not the difference." if study.view.diff else ""

@@ -15,7 +15,7 @@ from losstrace.network import NETWORK_PARTY
 from losstrace.page.charts import element_bars, party_bars
 from losstrace.page.edits import Edit, edits_for
 from losstrace.page.matrices import odd_consumers
-from losstrace.page.measures import branch_totals, largest, measure, party_part
+from losstrace.page.measures import branch_totals, bus_factors, largest, measure, party_part
 from losstrace.page.names import capital, heading, party_name
 from losstrace.page.offers import lacks
 from losstrace.page.study import Study
@@ -164,6 +164,8 @@ def _bus(study: Study, bus: str) -> Inspection:
     for label, kind, sign in (("Generated", circuit.is_generator, 1), ("Drawn", ~circuit.is_generator, -1)):
         if (here & kind).any():
             facts.append((label, _power(study, sign * study.point.injection[here & kind].sum() * study.point.base_mva)))
+    if study.view.loss_factors:
+        facts.append(("Loss factor", fixed(bus_factors(study)[bus], 4)))
     joined = circuit.buses.index[circuit.bus_node == node].drop(bus)
     if len(joined):
         facts.append(("Switched to", listed(joined, 3)))
@@ -180,6 +182,7 @@ def _bus(study: Study, bus: str) -> Inspection:
         charts,
         figure,
         remark=lacks(study, "loss"),
+        action=("Refer loss factors to this bus", {"reference": bus}) if study.view.loss_factors else None,
         edits=edits_for(study, bus),
         is_selection=True,
     )

@@ -11,7 +11,7 @@ from losstrace.page.study import Study
 from losstrace.page.view import View
 from losstrace.units import Unit, percent
 
-FIGURE = re.compile(r"\{(?P<what>[a-z-]+)(?P<percent>%?)(?::(?P<ids>[^{}|]*))?(?:\|(?P<view>[^{}]*))?\}")
+FIGURE = re.compile(r"\{(?P<what>[^{}:|%]*)(?P<percent>%?)\s*(?::(?P<ids>[^{}|]*))?(?:\|(?P<view>[^{}]*))?\}")
 TABLES = ("supply", "flow", "current", "loss", "pair-loss")
 
 
@@ -70,7 +70,7 @@ def _essence(view: View) -> View:
 def _figure(study: Study, found: re.Match[str]) -> str:
     ids = [name.strip() for name in found["ids"].split(",")] if found["ids"] else []
     try:
-        value, whole, unit = _amount(study, found["what"], ids)
+        value, whole, unit = _amount(study, found["what"].strip(), ids)
     except KeyError:
         raise LosstraceError(f"{found[0]} is not a figure of this view. Check its kind and its ids.") from None
     return percent(value, whole, unit.noise) if found["percent"] else unit.text(value, 3)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.circuit import Complexes, Flags, Floats
+from losstrace.factors import loss_factors
 from losstrace.groups import SUMMED_DOWN, group_rows
 from losstrace.network import NETWORK_PARTY
 from losstrace.operators import gather, scatter
@@ -131,6 +132,11 @@ def device_powers(study: Study) -> pd.Series:
         return _minus(values, device_powers(study.unchanged)) if study.view.diff else values
 
     return study.keep("powers", f"{SOLVED} diff part", build)
+
+
+def bus_factors(study: Study) -> pd.Series:
+    reference = study.view.reference or None
+    return study.keep("mlf", f"{SOLVED} reference", lambda: loss_factors(study.point, reference).mlf)
 
 
 def flow_signs(study: Study) -> Floats:

@@ -100,4 +100,4 @@ def overview_layers(study: Study, zones: Overview) -> tuple[dict[str, Layer], st
     if len(nodes) < zones.zones_in_all:
         seen = abs(losses.reindex(zones.place.index)).sum() / (abs(losses).sum() or 1)
         scope = f"The {len(nodes)} largest of {zones.zones_in_all:,} {plural}, with {seen:.0%} of the loss in view."
-    return {"bus": in_zones, "branch": on_links}, f"{scope} Click one to open it."
+    return {"bus": in_zones, "branch": on_links}, scope

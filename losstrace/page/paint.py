@@ -8,12 +8,12 @@ import pandas as pd
 
 from losstrace.circuit import Floats
 from losstrace.diagram.drawing import Drawing, Legend, Mark, Paint
-from losstrace.factors import loss_factors
 from losstrace.figures.theme import NEUTRAL_COLOUR
 from losstrace.page.matrices import party_columns
 from losstrace.page.measures import (
     NOUNS,
     branch_totals,
+    bus_factors,
     device_powers,
     flow_signs,
     largest,
@@ -236,8 +236,7 @@ def _buses(study: Study, ids: pd.Index) -> Layer:
     if not study.view.loss_factors:
         return Layer(marks)
     reference = study.view.reference or None
-    factors = study.keep("mlf", f"{SOLVED} reference", lambda: loss_factors(study.point, reference).mlf)
-    values = factors.reindex(ids[live]).to_numpy()
+    values = bus_factors(study).reindex(ids[live]).to_numpy()
     scale = Scale.fitted(study.theme, Unit("", noise=1e-9), 1 - values)
     for bus, colour, value in zip(ids[live], scale.colours(1 - values), values.tolist(), strict=True):
         marks[bus] = Mark(colour, text=fixed(value, 3), value=value)

@@ -111,7 +111,9 @@ def _excerpt(study: Study, layout: str) -> Network:
 
     own = () if study.view.group else _buses_of(study.network, study.party or "")
     excerpt = footprint(own)
-    return excerpt if all(bus in excerpt.buses.index for bus in selected) else footprint(own + selected)
+    element = study.view.element
+    is_hidden = element in study.network.branches.index and element not in excerpt.branches.index
+    return footprint(own + selected) if is_hidden or not set(selected) <= set(excerpt.buses.index) else excerpt
 
 
 def _steady(study: Study) -> Study:

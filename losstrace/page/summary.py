@@ -48,13 +48,14 @@ def ranking(study: Study) -> Ranking:
         share = "" if study.view.diff else percent(amount, totals.sum(), unit.noise)
         split.append((label, unit.text(amount, signed=study.view.diff), share))
     return Ranking(
-        party_bars(study, title, _listed(study, study.party), unit, MOST_RANKED, side, keep_zeros=True),
+        party_bars(study, title, listed_totals(study, study.party), unit, MOST_RANKED, side, keep_zeros=True),
         remark,
         tuple(split),
     )
 
 
-def _listed(study: Study, also: str | None = None) -> pd.Series:
+def listed_totals(study: Study, also: str | None = None) -> pd.Series:
+    """Without the guests that have no share."""
     totals = party_totals(study)
     is_idle = are_guests(study, totals.index, study.side) & (abs(totals) <= study.loss_unit.noise)
     return totals[~is_idle | (totals.index == also)]
@@ -64,7 +65,7 @@ def unranked_party(study: Study) -> str | None:
     """The chosen party where it needs a row of its own in the ranking, being too small for one."""
 
     def ranked() -> set[str]:
-        totals = _listed(study)
+        totals = listed_totals(study)
         return set(totals.index[largest(totals, MOST_RANKED)])
 
     return None if study.party in study.keep("ranked", MEASURED, ranked) else study.party

@@ -2,18 +2,15 @@
 
 from urllib.parse import parse_qs, urlsplit
 
+from tests.page.studies import number
+
 CY = "document.getElementById('diagram')._cyreg.cy"
-
-
-def number(text):
-    """The value of '−1,234.5 MW'."""
-    return float(text.split()[0].replace("−", "-").replace(",", "").rstrip("%"))
 
 
 class Visit:
     def __init__(self, chromium, address, size=(1440, 900), **options):
         self.context = chromium.new_context(viewport={"width": size[0], "height": size[1]}, **options)
-        self.context.set_default_timeout(60_000)
+        self.context.set_default_timeout(20_000)
         self.page = page = self.context.new_page()
         self.faults = []
         page.on("pageerror", lambda error: self.faults.append(error.stack))
@@ -139,6 +136,13 @@ class Visit:
         return {party: dict(zip(elements, row, strict=False)) for party, row in rows}
 
     def click_plot(self, name, x, y):
+        return self._click_at(*self._point_in_plot(name, x, y))
+
+    def hover_plot(self, name, x, y):
+        self._point_in_plot(name, x, y)
+        return self.plot(name).locator(".hoverlayer").text_content()
+
+    def _point_in_plot(self, name, x, y):
         plot = self.plot(name)
         plot.scroll_into_view_if_needed()
         left, top = plot.evaluate(
@@ -150,7 +154,7 @@ class Visit:
         )
         self.page.mouse.move(left, top)
         plot.locator(".hoverlayer > g").first.wait_for(state="attached")
-        return self._click_at(left, top)
+        return left, top
 
     def download(self, name):
         """The name and the content of the file behind a link of the Export dialog."""
@@ -160,3 +164,10 @@ class Visit:
         with self.page.expect_download() as started:
             dialog.get_by_role("link", name=name, exact=True).or_(dialog.get_by_role("button", name=name)).click()
         return started.value.suggested_filename, started.value.path().read_bytes()
+
+    def open_from_disk(self, content, folder):
+        (folder / "report.html").write_bytes(content)
+        tab = self.context.new_page()
+        tab.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        tab.goto((folder / "report.html").as_uri())
+        return tab

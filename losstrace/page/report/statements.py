@@ -7,9 +7,10 @@ import pandas as pd
 
 from losstrace.network import NETWORK_PARTY
 from losstrace.page.answer import activity
-from losstrace.page.measures import largest, measure, party_totals, total_losses
+from losstrace.page.measures import largest, measure, total_losses
 from losstrace.page.names import called
 from losstrace.page.study import Study
+from losstrace.page.summary import listed_totals
 from losstrace.units import fixed, percent
 
 MOST_STATEMENTS = 2000
@@ -40,7 +41,11 @@ class Statements:
 def statements(study: Study) -> Statements:
     if not study.is_charged:
         study = study.but(side="sink" if study.side == "source" else "source")
-    totals, unit, price = party_totals(study), study.loss_unit, study.view.price * (study.view.part == "p")
+    totals, unit, price = (
+        listed_totals(study, study.party),
+        study.loss_unit,
+        study.view.price * (study.view.part == "p"),
+    )
     kept = totals.iloc[largest(totals, MOST_STATEMENTS, (study.party,))]
     places = _places(study, kept.index) if "loss" in study.method.tables else {}
     decimals, losses = unit.decimals(abs(totals).max(), 5), total_losses(study)
