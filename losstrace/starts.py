@@ -23,7 +23,6 @@ def starts(circuit: Circuit, equations: Equations, magnitude: Floats, angle: Flo
         yield holding(saved.vm.to_numpy(), np.radians(saved.va.to_numpy()))
 
     impedance_sign = np.where((circuit.y_ft * circuit.tap.conj()).imag < 0, -1, 1)
-    weight: np.ndarray
     for weight, power in (
         (abs(circuit.y_ft) * impedance_sign, equations.power.real),  # the DC power flow
         (abs(circuit.y_ft), np.zeros(circuit.size)),  # flat, but for the transformers' shifts
@@ -32,13 +31,13 @@ def starts(circuit: Circuit, equations: Equations, magnitude: Floats, angle: Flo
         if va is not None:
             yield holding(1.0, va)
             log_ratio, log_vm = np.log(abs(circuit.tap)), np.log(magnitude)
-            vm = _spread(circuit, abs(weight), log_ratio, 0 * power, equations.magnitude_held, log_vm)
+            vm = _spread(circuit, np.abs(weight), log_ratio, 0 * power, equations.magnitude_held, log_vm)
             if vm is not None:
                 yield holding(np.exp(vm), va)
 
 
 def _spread(
-    circuit: Circuit, weight: Floats, step: Floats, injection: Floats, held: Flags, value: Floats
+    circuit: Circuit, weight: np.ndarray, step: Floats, injection: Floats, held: Flags, value: Floats
 ) -> Floats | None:
     """Solve for x by node, where a branch carries weight * (x_from - x_to - step); None if singular."""
     ones = np.ones(len(weight))

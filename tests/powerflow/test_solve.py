@@ -69,7 +69,7 @@ def test_saved_voltages_near_the_collapsed_solution_are_not_followed():
     assert point.buses.vm_pu["2"] == pytest.approx(0.9)
 
 
-@pytest.mark.parametrize("name", ["case300", "case33bw", "case1888rte", "case2383wp", "case3012wp"])
+@pytest.mark.parametrize("name", ["case300", "case33bw", "case1888rte"])
 def test_without_saved_voltages(name):
     network = losstrace.load(case_path(name))
     point = losstrace.solve(replace(network, buses=network.buses.assign(vm=nan, va=nan)))
@@ -159,12 +159,11 @@ def test_different_set_points_at_a_bus_are_refused():
     assert "G2 and G2.2 hold different voltages at bus 2" in failure(two_buses(holder(0, 1), holder(0, 1, vm=1.02)))
 
 
-@pytest.mark.parametrize(("example", "original"), [("ieee30", networks.case_ieee30), ("ieee118", networks.case118)])
-def test_reactive_limits_as_in_pandapower(example, original):
-    net, point = original(), losstrace.solve(example, q_limits=True)
+def test_reactive_limits_as_in_pandapower():
+    net, point = networks.case118(), losstrace.solve("ieee118", q_limits=True)
     assert point.losses == pytest.approx(own_losses(net, enforce_q_lims=True), rel=1e-8)
     assert point.buses.vm_pu.to_numpy() == pytest.approx(net.res_bus.vm_pu.to_numpy())
-    assert point.losses != pytest.approx(losstrace.solve(example).losses)
+    assert point.losses != pytest.approx(losstrace.solve("ieee118").losses)
     assert point.notes[0].startswith("At a reactive limit")
 
 

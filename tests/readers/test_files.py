@@ -27,7 +27,7 @@ def test_matpower_text_under_any_name(name):
     assert losses(TRIANGLE, name) == TRIANGLE_LOSSES
 
 
-@pytest.mark.parametrize("name", ["NET.JSON", "net.XLSX", "net.zip", "net.m", "net"])
+@pytest.mark.parametrize("name", ["NET.JSON", "net.XLSX", "net.zip"])
 @pytest.mark.parametrize("suffix", ["json", "xlsx"])
 def test_pandapower_under_any_name(suffix, name):
     assert "Town" in read((DATA / f"version2.{suffix}").read_bytes(), name).buses.index

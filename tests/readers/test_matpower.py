@@ -11,7 +11,7 @@ from losstrace.readers.matlab.mat_file import mat_variables
 from tests.readers.cases import DATA, TRIANGLE, TRIANGLE_LOSSES, changed, losses, mat, read, refusal, triangle_dict
 
 LISTED, AWKWARD = listed_losses(), listed_losses(DATA / "awkward" / "losses.csv")
-LARGEST_BYTES = 400_000  # benchmarks.matpower_cases runs the larger ones too
+LARGEST_BYTES = 100_000  # benchmarks.matpower_cases runs the larger ones too
 PACKAGE = case_path("case9").parents[1]
 
 

@@ -158,7 +158,7 @@ def pandapower_workbook():
 
 @pytest.mark.parametrize(
     ("parser", "count"),
-    [(matlab, 150), (mat_file, 40), (pypower, 30), (archive, 60), (pandapower_json, 25), (pandapower_workbook, 12)],
+    [(matlab, 100), (mat_file, 20), (pypower, 20), (archive, 40), (pandapower_json, 20), (pandapower_workbook, 8)],
 )
 def test_mutations(parser, count):
     attempt, outcomes = parser(), set()

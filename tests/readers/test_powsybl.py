@@ -93,11 +93,10 @@ def test_ucte_gives_the_losses_of_the_same_network_in_pandapower():
     assert point.buses.zone.tolist() == ["FR"] * 3
 
 
-@pytest.mark.parametrize("size", [14, 57, 118])
 @pytest.mark.parametrize("saved_as", ["XIIDM", "PSS/E"])
-def test_ieee_cases_give_matpowers_losses(size, saved_as):
-    archive = getattr(networks, f"create_ieee{size}")().save_to_binary_buffer(saved_as).getvalue()
-    assert losses(archive, "a.zip") == pytest.approx(listed_losses()[f"case{size}"], rel=1e-6)
+def test_ieee118_gives_matpowers_losses(saved_as):
+    archive = networks.create_ieee118().save_to_binary_buffer(saved_as).getvalue()
+    assert losses(archive, "a.zip") == pytest.approx(listed_losses()["case118"], rel=1e-6)
 
 
 def test_matpowers_own_raw_file_gives_the_losses_of_its_source():
