@@ -170,6 +170,7 @@ window.losstrace = window.losstrace || {};
     });
     const redrawn = new MutationObserver((records) => {
       if (records.some((record) => !record.target.closest?.(".js-plotly-plot"))) afterRedraw();
+      app.outlines.update();
     });
     for (const id of ["inspector", "ranking", "tab", "changes", "lesson"]) {
       redrawn.observe(app.byId(id), { childList: true, subtree: true, attributeFilter: ["data-value", "data-shown"] });

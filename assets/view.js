@@ -2,7 +2,8 @@
 window.losstrace = window.losstrace || {};
 
 (function (app) {
-  const SLOW_MS = 250;
+  const SLOW_MS = 400;
+  const NO_ANSWER = { refusal: "The server does not answer. Check that it is running, then try again." };
   const KEPT_FOR_ANOTHER_NETWORK = ["theme", "present", "tab"];
   const prefersDark = matchMedia("(prefers-color-scheme: dark)");
   let wanted = new URLSearchParams(location.search);
@@ -33,20 +34,19 @@ window.losstrace = window.losstrace || {};
     app.byId("message").classList.toggle("error", isError);
   };
 
-  function request(options) {
+  async function send(options) {
     const opens = !app.scene || wanted.get("network") !== app.scene.state.network;
     pending = { ...options, number: pending.number + 1 };
     document.body.dataset.busy = "scene";
     app.progressSoon(opens ? "Solving and drawing the network…" : "Working…");
-    return {
-      ...app.screen(wanted.toString()),
-      drawing: app.diagram.key(),
-      lenient: !options.push,
-      number: pending.number,
-    };
+    const { number } = pending;
+    const body = JSON.stringify({ ...app.screen(wanted.toString()), drawing: app.diagram.key(), lenient: !options.push });
+    const scene = await fetch("_scene", { method: "POST", headers: { "Content-Type": "application/json" }, body })
+      .then((response) => response.json())
+      .catch(() => NO_ANSWER);
+    await app.diagram.ready();
+    if (number === pending.number) (scene.refusal ? refuse : show)(scene, number);
   }
-
-  const send = (options) => dash_clientside.set_props("request", { data: request(options) });
 
   // A null removes a parameter, and a list repeats it.
   app.go = (changes, options = {}) => {
@@ -97,10 +97,7 @@ window.losstrace = window.losstrace || {};
     document.title = `${scene.title} · losstrace`;
   }
 
-  async function show(scene) {
-    await app.diagram.ready();
-    if (scene.number !== pending.number) return;
-    if (scene.refusal) return refuse(scene);
+  function show(scene, number) {
     const place = (state) => `${state?.lesson} ${state?.step}`;
     if (scene.state.lesson && place(scene.state) !== place(app.scene?.state)) pending.scroll = true;
     app.scene = scene;
@@ -113,13 +110,16 @@ window.losstrace = window.losstrace || {};
     writeAnswer(scene);
     if (!pending.quiet) app.say(scene.notices.join("\n"));
     app.controls.update();
+    app.outlines.update();
     app.diagram.show(scene.diagram, pending.reveal);
     pending.then?.();
     document.body.dataset.busy = "panels";
+    app.progress("");
     app.progressSoon("Working…");
     // The panels wait until the diagram is on the screen.
     app.diagram.afterRender(() => {
-      const data = { ...app.screen(scene.query), room: ["tab", "inspector"].map(room), number: scene.number };
+      if (number !== pending.number) return;
+      const data = { ...app.screen(scene.query), room: ["tab", "inspector"].map(room), number };
       dash_clientside.set_props("painted", { data });
     });
   }
@@ -164,24 +164,23 @@ window.losstrace = window.losstrace || {};
     prefersDark.addEventListener("change", refresh);
     app.controls.start();
     app.uploads.start();
-    return request({});
+    send({});
   }
 
   // Dash reports a failed request only to the console.
   const fetchPlainly = window.fetch;
   window.fetch = async (address, ...rest) => {
     if (!String(address).includes("_dash-update-component")) return fetchPlainly(address, ...rest);
-    const lost = () => refuse({ refusal: "The server does not answer. Check that it is running, then try again." });
     try {
       const response = await fetchPlainly(address, ...rest);
-      if (!response.ok) lost();
+      if (!response.ok) refuse(NO_ANSWER);
       return response;
     } catch (error) {
-      lost();
+      refuse(NO_ANSWER);
       throw error;
     }
   };
 
   window.dash_clientside = window.dash_clientside || {};
-  window.dash_clientside.losstrace = { start, show, panelsShown, chartClicked };
+  window.dash_clientside.losstrace = { start, panelsShown, chartClicked };
 })(window.losstrace);

@@ -2,14 +2,15 @@
 
 A click takes two round trips, so that the diagram never waits for the rest:
 
-    script -> REQUEST -> scene.py -> SCENE -> script paints -> PAINTED -> panels.py -> the panels
+    script -> scene.py -> script paints -> the store PAINTED -> panels.py -> the panels
 """
 
 from collections.abc import Callable
 from typing import Any
 
-from dash import Dash
+from dash import ALL, ClientsideFunction, Dash, Input
 
+from losstrace.page.ids import Id
 from losstrace.page.study import Workspace
 
 from . import downloads, panels, scene
@@ -20,3 +21,10 @@ def register(app: Dash, workspace: Workspace, draw: Callable[[object], Any]) -> 
     scene.register(app, workspace)
     panels.register(app, workspace, draw)
     downloads.register(app, workspace)
+    scripts = {  # in assets/view.js
+        "start": Input(Id.DIAGRAM, "id"),
+        "panelsShown": Input(Id.PANEL_KEYS, "data"),
+        "chartClicked": Input({"type": Id.CHART, "name": ALL}, "clickData"),
+    }
+    for name, trigger in scripts.items():
+        app.clientside_callback(ClientsideFunction("losstrace", name), trigger, prevent_initial_call=name != "start")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, State, no_update
+from dash import Dash, Input, Output, State, no_update
 
 from losstrace.page import matrices, summary
 from losstrace.page.compared import compared
@@ -30,6 +30,8 @@ class Panel:
     def key(self, study: Study) -> str:
         values = vars(study.view) | {"screen": (study.screen, study.view.theme, study.view.present)}
         values |= {"ranked": summary.unranked_party(study), "in_lesson": study.view.lesson and study.view}
+        if "plotted" in self.depends_on:
+            values["plotted"] = matrices.plotted(study)
         return repr([self.content.__name__, study.view.network, *(values[name] for name in self.depends_on.split())])
 
 
@@ -41,7 +43,7 @@ PANELS: Mapping[Id, Panel] = {
     Id.INSPECTOR: Panel(inspect, f"{MEASURED} party element show screen"),
 }
 TABS: Mapping[str, Panel] = {
-    "heatmaps": Panel(matrices.heatmaps, f"{MEASURED} party element show pairs order screen"),
+    "heatmaps": Panel(matrices.heatmaps, f"{MEASURED} plotted show pairs order screen"),
     "sankey": Panel(matrices.sankey_chart, f"{MEASURED} party element screen"),
     "table": Panel(numbers, f"{MEASURED} party show pairs rows sort"),
     "compare": Panel(compared, f"{MEASURED} party compare_load_share price screen"),
@@ -77,10 +79,6 @@ def register(app: Dash, workspace: Workspace, draw: Callable[[object], Any]) -> 
             for name, panel in panels.items()
         ]
         return [*children, keys | {"number": request.get("number")}]
-
-    app.clientside_callback(
-        ClientsideFunction("losstrace", "panelsShown"), Input(Id.PANEL_KEYS, "data"), prevent_initial_call=True
-    )
 
     @app.callback(
         Output(Id.MATCHES, "children"), Input(Id.SEARCH, "value"), State(Id.PAINTED, "data"), prevent_initial_call=True

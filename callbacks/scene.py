@@ -1,10 +1,13 @@
-"""From a link to the diagram and the sentence above it."""
+"""From a link to the diagram and the sentence above it.
 
-from typing import Any
+This is a plain route, not a Dash callback: passing through Dash's store would double the time to the repaint.
+"""
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output
+import json
 
-from losstrace.page.ids import Id
+from dash import Dash
+from flask import Response, request
+
 from losstrace.page.scene import scene
 from losstrace.page.study import Workspace
 from losstrace.server.library import UnknownNetwork
@@ -13,22 +16,12 @@ from .request import explained, requested
 
 
 def register(app: Dash, workspace: Workspace) -> None:
-    app.clientside_callback(
-        ClientsideFunction("losstrace", "start"), Output(Id.REQUEST, "data"), Input(Id.DIAGRAM, "id")
-    )
-
-    @app.callback(Output(Id.SCENE, "data"), Input(Id.REQUEST, "data"), prevent_initial_call=True)
-    def open_view(request: dict[str, Any]) -> dict[str, Any]:
+    @app.server.post(f"{app.config.routes_pathname_prefix}_scene")
+    def open_view() -> Response:
+        asked = request.get_json()
         try:
-            study, notices = requested(request, workspace)
-            answer = scene(study, request.get("drawing")) | {"notices": notices}
+            study, notices = requested(asked, workspace)
+            answer = json.dumps(scene(study, asked.get("drawing")) | {"notices": notices}, allow_nan=False)
         except Exception as error:
-            answer = {"refusal": explained(error), "missing": isinstance(error, UnknownNetwork)}
-        return answer | {"number": request.get("number")}
-
-    app.clientside_callback(ClientsideFunction("losstrace", "show"), Input(Id.SCENE, "data"), prevent_initial_call=True)
-    app.clientside_callback(
-        ClientsideFunction("losstrace", "chartClicked"),
-        Input({"type": Id.CHART, "name": ALL}, "clickData"),
-        prevent_initial_call=True,
-    )
+            answer = json.dumps({"refusal": explained(error), "missing": isinstance(error, UnknownNetwork)})
+        return Response(answer, mimetype="application/json")

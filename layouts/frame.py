@@ -22,7 +22,7 @@ INDEX = """<!DOCTYPE html>
 
 
 def page(read_only: bool) -> html.Div:
-    stores = [dcc.Store(id=name) for name in (Id.REQUEST, Id.SCENE, Id.PAINTED, Id.PANEL_KEYS, Id.EXPORT_REQUEST)]
+    stores = [dcc.Store(id=name) for name in (Id.PAINTED, Id.PANEL_KEYS, Id.EXPORT_REQUEST)]
     first_screen = html.Div(
         [
             _link_message(),

@@ -27,10 +27,7 @@ class Matrix:
     unit: Unit
 
 
-def heatmap(
-    matrix: Matrix, theme: Theme, width: int = 680, chosen: tuple[str, ...] = (), font_size: int = 12
-) -> Figure:
-    """`width` is the room expected, in pixels; `chosen` is the party, then the elements, to outline."""
+def heatmap(matrix: Matrix, theme: Theme, width: int = 680, font_size: int = 12) -> Figure:
     cells, unit = matrix.cells, matrix.unit
     rows, columns = cells.shape
     named = np.zeros(cells.shape, dtype=bool)
@@ -92,7 +89,9 @@ def heatmap(
 
     def ticks(labels: list[str], span: list[float], **settings: Any) -> dict[str, Any]:
         listed = {"tickvals": list(range(len(labels))), "ticktext": labels, "range": span, "ticks": ""}
-        return axis(theme, showgrid=False, zeroline=False, automargin=False, **listed, **settings)
+        return axis(
+            theme, showgrid=False, zeroline=False, automargin=False, ticklabeloverflow="allow", **listed, **settings
+        )
 
     across, down, bold = [-0.5, columns - 0.5], [rows - 0.5, -0.5], {"weight": 600}
     layout = base_layout(theme, width, int(top + rows * cell_height + bottom), font_size) | {
@@ -102,7 +101,6 @@ def heatmap(
         "xaxis2": ticks(column_totals, across, overlaying="x", tickangle=0 if totals_fit else -90, tickfont=bold),
         "yaxis2": ticks(row_totals, down, overlaying="y", side="right", tickfont=bold),
         "annotations": [_corner(theme, 1, 1, "left", "bottom"), _corner(theme, 0, 0, "right", "top")],
-        "shapes": _outlines(matrix, theme, chosen),
     }
     layout["margin"]["l"] = max(left, 3 * font_size + 8)
     return {"data": traces, "layout": layout}
@@ -141,12 +139,3 @@ def _colour_bar(theme: Theme, unit: Unit, width: int) -> dict[str, Any]:
 def _corner(theme: Theme, x: int, y: int, x_anchor: str, y_anchor: str) -> dict[str, Any]:
     place = {"x": x, "y": y, "xref": "paper", "yref": "paper", "xanchor": x_anchor, "yanchor": y_anchor}
     return place | {"text": "Total", "showarrow": False, "font": {"color": theme.muted}, "borderpad": 3}
-
-
-def _outlines(matrix: Matrix, theme: Theme, chosen: tuple[str, ...]) -> list[dict[str, Any]]:
-    party, *elements = chosen or ("",)
-    rows, columns = matrix.cells.shape
-    boxes = [(-0.5, columns - 0.5, k - 0.5, k + 0.5) for k, name in enumerate(matrix.parties) if name == party]
-    boxes += [(k - 0.5, k + 0.5, -0.5, rows - 0.5) for k, name in enumerate(matrix.elements) if name in elements]
-    line = {"color": theme.ink, "width": 2}
-    return [{"type": "rect", "x0": x0, "x1": x1, "y0": y0, "y1": y1, "line": line} for x0, x1, y0, y1 in boxes]

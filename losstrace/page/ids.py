@@ -4,9 +4,7 @@ from enum import StrEnum
 
 
 class Id(StrEnum):
-    # Stores, in the order in which a click passes through them.
-    REQUEST = "request"
-    SCENE = "scene"
+    # Stores.
     PAINTED = "painted"
     PANEL_KEYS = "panel-keys"
     EXPORT_REQUEST = "export-request"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from hashlib import sha256
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from losstrace.words import listed, natural_key
 
 MOST_PARTIES = 20
 NARROWEST_COLUMN = 1.6  # times the font size
-MOST_COLUMNS = 60
+MOST_COLUMNS = 40
 COLUMNS_SIDE_BY_SIDE = 12
 GAP = 48  # pixels between two figures, as in page.css
 SANKEY_SIZE = (10, 16)
@@ -63,12 +64,30 @@ class Sankey:
 
 
 def heatmaps(study: Study) -> Heatmaps:
-    names = (study.view.pairs, study.view.show)
-    columns = [len(measure(study, name, True).table.rows) for name in names if name in study.method.tables]
+    width = _heatmap_width(study)
+    pairs, branches = (heatmap_chart(study, name, width) for name in (study.view.pairs, study.view.show))
+    return Heatmaps(pairs, branches, width < study.screen.tab_width)
+
+
+def plotted(study: Study) -> str:
+    """Differs where the selection changes the heatmaps' rows or columns. The browser moves the outlines itself."""
+    most = MOST_PARTIES, _most_columns(study, _heatmap_width(study))
+    shown = [positions for name in _heatmap_tables(study) for positions in _top(study, name, *most)]
+    return sha256(b"|".join(positions.tobytes() for positions in shown)).hexdigest()[:16]
+
+
+def _heatmap_tables(study: Study) -> list[str]:
+    return [name for name in (study.view.pairs, study.view.show) if name in study.method.tables]
+
+
+def _heatmap_width(study: Study) -> int:
+    columns = max((len(measure(study, name, True).table.rows) for name in _heatmap_tables(study)), default=0)
     width = study.screen.tab_width
-    side_by_side = width >= 1000 and max(columns, default=0) <= COLUMNS_SIDE_BY_SIDE and not study.view.present
-    pairs, branches = (heatmap_chart(study, name, (width - GAP) // 2 if side_by_side else width) for name in names)
-    return Heatmaps(pairs, branches, side_by_side)
+    return (width - GAP) // 2 if width >= 1000 and columns <= COLUMNS_SIDE_BY_SIDE and not study.view.present else width
+
+
+def _most_columns(study: Study, width: int) -> int:
+    return min(max(int((width - 120) / (NARROWEST_COLUMN * study.font_size)), 8), MOST_COLUMNS)
 
 
 def described(study: Study, name: str) -> tuple[str, str]:
@@ -85,8 +104,7 @@ def heatmap_chart(study: Study, name: str, width: int) -> Chart:
     title, caption = described(study, name)
     if reason := lacks(study, name):
         return Chart(title, reason)
-    room = int((width - 120) / (NARROWEST_COLUMN * study.font_size))
-    table = top_matrix(study, name, MOST_PARTIES, min(max(room, 8), MOST_COLUMNS))
+    table = top_matrix(study, name, MOST_PARTIES, _most_columns(study, width))
     if not table.cells.size:
         return Chart(title, f"This network has no {'load' if is_pairs else 'branch'} to show.")
 
@@ -96,13 +114,12 @@ def heatmap_chart(study: Study, name: str, width: int) -> Chart:
         caption += " " + NEGATIVES.get(name, "A negative part offsets the others’.")
     caption += odd_consumers(study, table.elements) if is_pairs and not are_groups else ""
 
-    chosen = study.party or ""
-    outlined = ("", chosen, study.view.element) if is_pairs and study.side == "sink" else (chosen, study.view.element)
-    figure = heatmap(table, study.theme, width, outlined, study.font_size)
+    figure = heatmap(table, study.theme, width, study.font_size)
     blended = name == "loss" and study.is_blended
     side = None if blended or not study.view.side else "source" if is_pairs else study.side
     selectable = [None if are_groups or element == NETWORK_PARTY else element for element in table.elements]
-    figure["layout"]["meta"] = {"parties": table.parties, "elements": selectable, "side": side}
+    across = table.elements if is_pairs and study.side == "sink" else None  # there, a chosen load is a column
+    figure["layout"]["meta"] = {"parties": table.parties, "elements": selectable, "side": side, "across": across}
     return Chart(f"{title}, {table.unit.symbol}", caption, figure)
 
 
@@ -115,10 +132,14 @@ def odd_consumers(study: Study, consumers: Iterable[str]) -> str:
     return f" {listed(generators, 3)} {counts} active or reactive power."
 
 
+def _top(study: Study, name: str, most_parties: int, most_elements: int) -> tuple[Positions, Positions]:
+    shown, selected = measure(study, name, grouped_rows=True), (study.view.element, study.party)
+    return largest(shown.by_party, most_parties, (study.party,)), largest(shown.by_element, most_elements, selected)
+
+
 def top_matrix(study: Study, name: str, most_parties: int, most_elements: int) -> Matrix:
     shown = measure(study, name, grouped_rows=True)
-    parties = largest(shown.by_party, most_parties, (study.party,))
-    elements = largest(shown.by_element, most_elements, (study.view.element, study.party))
+    parties, elements = _top(study, name, most_parties, most_elements)
     if study.view.order == "natural":
         parties, elements = _by_name(shown.table.parties, parties), _by_name(shown.table.rows, elements)
     key = ("matrix", name, parties.tobytes(), elements.tobytes())

@@ -195,11 +195,10 @@ def largest(values: pd.Series, most: int, also: tuple[str | None, ...] = ()) -> 
 
     One more is let in rather than being left alone as "others".
     """
-    size = abs(values.to_numpy())
-    order = np.argsort(-size.astype(np.float32), kind="stable")  # single precision: rounding must not reorder ties
-    if len(order) <= most + 1:
-        return order
-    kept = np.zeros(len(order), dtype=bool)
-    kept[order[:most]] = True
-    kept[[values.index.get_loc(name) for name in also if name in values.index]] = True
-    return order[kept[order]]
+    size = abs(values.to_numpy()).astype(np.float32)  # single precision: rounding must not reorder ties
+    kept = np.arange(len(size))
+    if len(size) > most + 1:
+        large = np.flatnonzero(size >= np.partition(size, -most)[-most])
+        wanted = [values.index.get_loc(name) for name in also if name in values.index]
+        kept = np.union1d(large[np.argsort(-size[large], kind="stable")[:most]], np.array(wanted, dtype=int))
+    return kept[np.argsort(-size[kept], kind="stable")]
