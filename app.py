@@ -24,7 +24,7 @@ def create_server(settings: Settings, library: Library, first_network: str | Non
     site = build_site(settings, library)
     app = Dash(
         __name__,
-        server=site,
+        server=site,  # type: ignore[arg-type]  # Dash documents this, but does not annotate it
         url_base_pathname=settings.prefix,
         assets_folder=str(Path(__file__).parent / "assets"),
         title="losstrace",

@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
-CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 def run(*command: object, folder: Path = ROOT) -> None:
@@ -55,7 +55,7 @@ def install_test_programs() -> None:
     os.environ["DEBIAN_FRONTEND"] = "noninteractive"
     run("apt-get", "update", "-qq")
     if not has_chromium:
-        run("apt-get", "install", "-qq", "--no-install-recommends", "chromium", "fonts-liberation")
+        run("apt-get", "install", "-qq", "--no-install-recommends", "chromium-headless-shell", "fonts-liberation")
     if not has_nginx:  # unpacked only: installing it would start a web server
         unpacked = ENVIRONMENT / "nginx"
         unpacked.mkdir(exist_ok=True)

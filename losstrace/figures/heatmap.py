@@ -44,7 +44,7 @@ def heatmap(matrix: Matrix, theme: Theme, width: int = 680, font_size: int = 12)
     def room(texts: Any) -> float:
         return min(max(map(len, texts), default=0), LABEL_CHARACTERS) * CHARACTER_WIDTH * font_size
 
-    left, right = room(matrix.party_labels) + 14, max(room(row_totals), 3 * font_size) + 14
+    left, right = max(room(matrix.party_labels), 2.5 * font_size) + 14, max(room(row_totals), 3 * font_size) + 14
     cell_width = (width - left - right) / max(columns, 1)
     is_legible = cell_width >= room([fixed(-limit if is_signed else limit, decimals)]) + 3
     names_fit, totals_fit = cell_width >= room(matrix.element_labels) + 4, cell_width >= room(column_totals) + 3
@@ -82,13 +82,13 @@ def heatmap(matrix: Matrix, theme: Theme, width: int = 680, font_size: int = 12)
     traces = [shared | coloured, {"type": "scatter", "x": [], "y": [], "xaxis": "x2", "yaxis": "y2"}]
     if not named.all():  # sums of many cells would swamp the scale, so they stay grey
         grey = {"colorscale": [[0, theme.grid], [1, theme.grid]], "showscale": False}
-        others = shared | grey | {"z": np.where(named, None, cells.astype(object)).tolist()}
+        others = shared | grey | {"z": np.ma.array(cells, mask=named).tolist()}
         if is_legible:
             others["text"] = np.where(named, "", np.array(text)).tolist()
         traces.append(others)
 
     def ticks(labels: list[str], span: list[float], **settings: Any) -> dict[str, Any]:
-        listed = {"tickvals": list(range(len(labels))), "ticktext": labels, "range": span, "ticks": ""}
+        listed: dict[str, Any] = {"tickvals": list(range(len(labels))), "ticktext": labels, "range": span, "ticks": ""}
         return axis(
             theme, showgrid=False, zeroline=False, automargin=False, ticklabeloverflow="allow", **listed, **settings
         )
@@ -102,7 +102,6 @@ def heatmap(matrix: Matrix, theme: Theme, width: int = 680, font_size: int = 12)
         "yaxis2": ticks(row_totals, down, overlaying="y", side="right", tickfont=bold),
         "annotations": [_corner(theme, 1, 1, "left", "bottom"), _corner(theme, 0, 0, "right", "top")],
     }
-    layout["margin"]["l"] = max(left, 3 * font_size + 8)
     return {"data": traces, "layout": layout}
 
 

@@ -46,7 +46,7 @@ def sankey(
             "source": source.tolist(),
             "target": (target + rows).tolist(),
             "value": cells[source, target].tolist(),
-            "color": [translucent(colours[row], 0.35) for row in source],
+            "color": [translucent(colours[row], 0.35) for row in source.tolist()],
             "label": [f"{plain(names[s])} to {plain(names[rows + t])}" for s, t in zip(source, target, strict=True)],
             "customdata": [clicks[s] | clicks[rows + t] for s, t in zip(source, target, strict=True)],
             "hovertemplate": "%{label}: " + amount,

@@ -83,6 +83,11 @@ def _contributors(study: Study, title: str, name: str, element: str) -> tuple[Ba
     return (party_bars(study, _changed(study, title), shown.of_element(element), shown.unit, MOST_BARS, side),)
 
 
+def _self_supply(device: str, charts: tuple[Bars, ...]) -> str:
+    is_own = any(bar.label == device for chart in charts[:1] for bar in chart.rows)
+    return f"The part from {device} itself is what this method traces to no generator. " * is_own
+
+
 def _changed(study: Study, title: str) -> str:
     return f"{title}: change" if study.view.diff else title
 
@@ -148,7 +153,7 @@ def _device(study: Study, device: str) -> Inspection:
         subtitle,
         facts,
         charts,
-        remark=lacks(study, "supply") * is_consumer,
+        remark=(lacks(study, "supply") or _self_supply(device, charts)) * is_consumer,
         action=action,
         edits=edits_for(study, device),
         is_selection=True,
@@ -240,7 +245,8 @@ def _party(study: Study, party: str) -> Inspection:
     if study.side == "source" and "supply" in study.method.tables and charts:
         remark = f"{odd_consumers(study, [bar.label for bar in charts[-1].rows])} {remark}".strip()
     if study.side == "sink" and study.groups is None:
-        charts = _contributors(study, "Who supplies it", "supply", party) + charts
+        suppliers = _contributors(study, "Who supplies it", "supply", party)
+        charts, remark = suppliers + charts, _self_supply(party, suppliers) + remark
     if party == NETWORK_PARTY:
         subtitle = "What no user causes, such as line charging and no-load loss"
         return Inspection(capital(party_name(party)), subtitle, charts=charts, remark=remark)

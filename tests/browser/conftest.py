@@ -1,27 +1,20 @@
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
-from tests.browser.visit import Visit
+from tests.browser.visit import Visit, launched
 from tests.server.running import running
 
-CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
 
-
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def chromium():
-    """The one on PATH, or else Playwright's own. Without either the tests fail: they never skip."""
-    with sync_playwright() as playwright:
-        path = next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
-        yield playwright.chromium.launch(executable_path=path)
+    with launched() as browser:
+        yield browser
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(tmp_path_factory):
     with running(tmp_path_factory.mktemp("data")) as started:
         yield started
-        assert "Traceback" not in started.log
+        assert "Traceback" not in started.log, started.log
 
 
 @pytest.fixture
@@ -30,8 +23,8 @@ def browse(chromium):
     visits = []
 
     def open_address(address, **options):
-        visits.append(Visit(chromium, address, **options))
-        return visits[-1]
+        visits.append(Visit(chromium, **options))
+        return visits[-1].go(address)
 
     yield open_address
     for each in visits:
@@ -39,6 +32,23 @@ def browse(chromium):
     assert [fault for each in visits for fault in each.faults] == []
 
 
+@pytest.fixture(scope="package")
+def regular(chromium):
+    """One tab for most tests, since a new one takes seconds to compile Plotly."""
+    return Visit(chromium)
+
+
 @pytest.fixture
-def visit(browse, server):
-    return lambda query="", **options: browse(f"{server.url}?{query}", **options)
+def visit(regular, server):
+    def open_link(query="", size=(1440, 900), color_scheme="light", reduced_motion="no-preference"):
+        regular.page.set_viewport_size({"width": size[0], "height": size[1]})
+        regular.page.emulate_media(color_scheme=color_scheme, reduced_motion=reduced_motion)
+        return regular.go(f"{server.url}?{query}")
+
+    yield open_link
+    faults = list(regular.faults)
+    regular.page.mouse.move(0, 0)
+    regular.page.goto(f"{server.url}healthz")
+    regular.context.clear_cookies()
+    regular.faults.clear()
+    assert faults == []

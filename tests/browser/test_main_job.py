@@ -28,16 +28,16 @@ def test_upload_a_file_click_a_generator_and_read_the_diagram_and_both_heatmaps(
     for generator in GENERATORS:
         assert {load: pairs[generator][load] for load in ("L4", "L5", "L6")} == approx(supply[generator])
         assert losses[generator] == approx(paper_losses(generator), abs=PRINTED)
-    assert [(box["y0"], box["y1"]) for box in page.figure("branches")["layout"]["shapes"]] == [(0.5, 1.5)]
+    assert page.outlined("pairs") == page.outlined("branches") == ["G2"]
 
 
 def test_another_party_recolours_without_new_elements_and_keeps_zoom_and_pan(visit):
     page = visit().press("Zoom in")
     page.page.locator("#stage").press("ArrowLeft")
     before = page.viewport()
-    with page.page.expect_response(lambda response: '"scene"' in (response.request.post_data or "")) as answer:
+    with page.page.expect_response("**/_scene") as answer:
         page.choose("G3")
-    assert answer.value.json()["response"]["scene"]["data"]["diagram"]["elements"] is None
+    assert answer.value.json()["diagram"]["elements"] is None
     assert page.viewport() == before
     assert page.values("branch") == approx(paper_losses("G3"), abs=PRINTED)
     assert page.press("Q").values("branch") == approx(paper_losses("G3", np.imag), abs=PRINTED)
@@ -47,6 +47,7 @@ def test_a_heatmap_cell_chooses_its_party_and_selects_its_element(visit):
     page = visit().click_plot("branches", 3, 2)
     assert (page.link["party"], page.link["element"]) == ("G3", "2-4")
     assert page.shapes("branch")["2-4"]["selected"]
+    assert page.outlined("branches") == ["G3", "2-4"]
     assert page.bars("#inspector", "Who pays") == {"G1": 4.312, "G3": 0.28, "G2": -0.51, "Total": 4.082}
     page.click_plot("pairs", 2, 0)
     assert (page.link["party"], page.link["element"]) == ("G1", "L5")
@@ -101,7 +102,7 @@ def test_every_method_and_quantity_adds_up_or_is_disabled_with_its_reason(visit)
     }
     labels = {"loss": "Loss", "flow": "Power flow", "current": "Current"}
     for name, method in METHODS.items():
-        page.press("Loss").press("P").select("method", name)
+        page.select("method", name)
         assert method.summary in page.text("#method-summary")
         assert page.bars("#ranking")["Total"] == approx(LOSSES.real, abs=0.006)
         for (table, part), totals in expected.items():
@@ -139,7 +140,9 @@ def test_loads_pay_and_are_followed(visit, method):
     assert page.text("#sentence").startswith(f"{load} draws 100 MW and causes")
     assert "Load × branch" in page.text("#tab")
     assert sum(page.values("branch").values()) == approx(page.bars("#ranking")[load], abs=0.006)
-    assert sum(page.values("generator").values()) == approx(100, abs=0.01)
+    suppliers = page.bars("#inspector", "Who supplies it")
+    assert page.values("generator") == approx({name: suppliers.get(name, 0) for name in GENERATORS}, abs=0.006)
+    assert suppliers["Total"] == 100
     whole = page.bars("#ranking")[load]
     assert page.select("load_share", "0.5").bars("#ranking")[load] == approx(whole / 2, abs=0.01)
     assert number(page.text("#shares")) == 28.58

@@ -47,8 +47,8 @@ def test_the_view_menu_is_in_the_link(visit):
 def test_the_whole_network_shows_loads_as_pies(visit):
     page = visit("method=proportional").press("Whole network")
     slices = page.page.evaluate(f"() => [1, 2, 3].map(k => {CY}.$id('L4').numericStyle(`pie-${{k}}-background-size`))")
-    assert slices == approx([100 * part for _, part in page.shapes("load")["L4"]["pie"]])
-    assert sum(slices) == approx(100, abs=0.1)
+    assert slices == approx([part for _, part in page.shapes("load")["L4"]["pie"]])
+    assert sum(slices) == approx(1, abs=1e-3)
     assert page.values("branch") == approx(solved(six_bus_net()).res_line.pl_mw.to_dict())
 
 

@@ -66,7 +66,7 @@ def test_a_read_only_site_offers_no_upload(browse, tmp_path):
         page.close()
 
 
-def test_awkward_names_stay_text_everywhere(visit, browse, tmp_path):
+def test_awkward_names_stay_text_everywhere(visit, tmp_path):
     network = awkward_network()
     network.branches.index = ["1-2" if "\n" in name else name for name in network.branches.index]
     write_plain(network, tmp_path / "grid.xlsx")
@@ -99,10 +99,11 @@ def test_awkward_names_stay_text_everywhere(visit, browse, tmp_path):
     report = page.open_from_disk(page.download("Review report: HTML")[1], tmp_path)
     assert report.locator("#statements tbody th").all_inner_texts() == list(GENERATORS)
     assert report.locator("b").count() == 0
+    report.close()
 
 
-def test_the_report_opens_from_disk_without_a_request_and_prints(visit, tmp_path):
-    page = visit(f"change=G2:p=80&change=G2:p=50&title=Review&comment={MARKUP.replace('&', '%26')}")
+def test_the_report_opens_from_disk_without_a_request_and_prints(browse, server, tmp_path):
+    page = browse(f"{server.url}?change=G2:p=80&change=G2:p=50&title=Review&comment={MARKUP.replace('&', '%26')}")
     content = page.download("Review report: HTML")[1]
     requests = []
     page.context.on("request", lambda sent: requests.append(sent.url))

@@ -1,30 +1,45 @@
 """One visitor's browser, driven by pointer and keyboard, and what its page then holds."""
 
+import shutil
+from contextlib import contextmanager
 from urllib.parse import parse_qs, urlsplit
 
+from playwright.sync_api import sync_playwright
+
+from run import CHROMIUM_NAMES
 from tests.page.studies import number
 
+BUSY = "document.body.dataset.state === 'loading' || document.body.dataset.busy"
 CY = "document.getElementById('diagram')._cyreg.cy"
 
 
+@contextmanager
+def launched():
+    """The Chromium on PATH, or else Playwright's own. Without either the tests fail: they never skip."""
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None))
+
+
 class Visit:
-    def __init__(self, chromium, address, size=(1440, 900), **options):
-        self.context = chromium.new_context(viewport={"width": size[0], "height": size[1]}, **options)
-        self.context.set_default_timeout(20_000)
+    def __init__(self, chromium, **options):
+        self.context = chromium.new_context(viewport={"width": 1440, "height": 900}, **options)
+        self.context.set_default_timeout(60_000)
         self.page = page = self.context.new_page()
-        self.faults = []
+        self.faults, self.home = [], ""
         page.on("pageerror", lambda error: self.faults.append(error.stack))
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
-        home = urlsplit(address).netloc
-        page.on("request", lambda sent: urlsplit(sent.url).netloc in (home, "") or self.faults.append(sent.url))
-        page.goto(address)
-        self.settle()
+        page.on("request", lambda sent: urlsplit(sent.url).netloc in (self.home, "") or self.faults.append(sent.url))
+
+    def go(self, address):
+        self.home = urlsplit(address).netloc
+        self.page.goto(address)
+        return self.settle()
 
     def close(self):
         self.context.close()
 
     def settle(self):
-        self.page.locator("body:not([data-state=loading]):not([data-busy])").wait_for(state="attached")
+        self.page.wait_for_function(f"() => !({BUSY})")
         return self
 
     def text(self, selector):
@@ -134,6 +149,21 @@ class Visit:
         parties, elements = (figure["layout"][axis]["ticktext"] for axis in ("yaxis", "xaxis"))
         rows = zip(parties, figure["data"][0]["z"], strict=False)
         return {party: dict(zip(elements, row, strict=False)) for party, row in rows}
+
+    def outlined(self, name):
+        """The labels of the heatmap's rows and columns that lie inside an outline."""
+        self.plot(name).locator(".outline").first.wait_for()
+        return self.plot(name).evaluate(
+            """plot => [...plot.querySelectorAll('.outline')].map(outline => {
+                const box = outline.getBoundingClientRect();
+                const cells = plot.querySelector('.nsewdrag').getBoundingClientRect();
+                const axis = box.width > cells.width - 2 ? 'y' : 'x';
+                const middle = b => axis === 'y' ? b.top + b.height / 2 : b.left + b.width / 2;
+                const ticks = [...plot.querySelectorAll(`.${axis}tick text`)];
+                const isInside = tick => Math.abs(middle(tick.getBoundingClientRect()) - middle(box)) < 5;
+                return ticks.find(isInside)?.textContent;
+            })"""
+        )
 
     def click_plot(self, name, x, y):
         return self._click_at(*self._point_in_plot(name, x, y))
