@@ -10,8 +10,8 @@ FROM python:3.11-slim
 COPY --from=build /opt/losstrace /opt/losstrace
 RUN useradd --uid 10001 --create-home losstrace && install -d -o losstrace -g losstrace /data
 USER 10001
-# gunicorn starts WEB_CONCURRENCY workers. They share the cores, so none starts threads for its arithmetic.
-ENV PATH=/opt/losstrace/bin:$PATH LOSSTRACE_DATA=/data WEB_CONCURRENCY=2 OPENBLAS_NUM_THREADS=1
+# gunicorn starts WEB_CONCURRENCY workers.
+ENV PATH=/opt/losstrace/bin:$PATH LOSSTRACE_DATA=/data WEB_CONCURRENCY=2
 VOLUME /data
 EXPOSE 8050
 HEALTHCHECK --start-period=60s --timeout=10s CMD ["python", "-c", \

@@ -1,7 +1,11 @@
 """The losstrace dashboard. `python app.py` serves it; `server` is its WSGI entry."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+# Before numpy loads. The work is sparse, and idle BLAS threads would spin on the cores that other requests need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from dash import Dash
 from flask import Flask

@@ -36,7 +36,7 @@ def install(*requirements: str) -> None:
     if not (PYTHON.exists() and shutil.which("pip", path=PROGRAMS)):
         venv.create(ENVIRONMENT, with_pip=True)
     files = [argument for name in requirements for argument in ("-r", name)]
-    run(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *files)
+    run(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile", *files)
     stamp.write_text(digest)
 
 
@@ -72,6 +72,7 @@ def start(arguments: list[str]) -> None:
 def check(arguments: list[str]) -> None:
     install("requirements.txt", "requirements-test.txt")
     os.environ["PATH"] = f"{PROGRAMS}{os.pathsep}{os.environ['PATH']}"
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests already keep both cores busy
     install_test_programs()
     run(PYTHON, "-m", "ruff", "check")
     run(PYTHON, "-m", "ruff", "format", "--check")

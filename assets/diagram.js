@@ -87,7 +87,7 @@ window.losstrace = window.losstrace || {};
   function wantedData(diagram, isAnimated) {
     const wanted = new Map();
     for (const layer of diagram.layers) {
-      for (const [id, colour, width, arrow, text, dead, value, total, pie] of layer.marks) {
+      for (const [id, colour, width, arrow, text, pie, dead, value, total] of layer.marks) {
         const data = { colour, width, arrow, text, dead, value, total };
         if (layer.kind === "branch") data.moving = isAnimated && arrow !== 0;
         if (layer.kind === "device") {

@@ -3,11 +3,13 @@ window.losstrace = window.losstrace || {};
 
 (function (app) {
   const [PNG_SCALE, PNG_LONGEST_SIDE] = [2.5, 8000];
+  const LONGEST_QR_LINK = 2000;
 
   async function copy() {
     const link = location.href;
     app.byId("share-link").textContent = link;
-    app.byId("qr-code").src = `_qr.svg?${new URLSearchParams({ link })}`;
+    app.byId("qr-code").hidden = link.length > LONGEST_QR_LINK;
+    if (!app.byId("qr-code").hidden) app.byId("qr-code").src = `_qr.svg?${new URLSearchParams({ link })}`;
     let isCopied = true;
     try {
       await navigator.clipboard.writeText(link);
@@ -15,7 +17,8 @@ window.losstrace = window.losstrace || {};
       getSelection().selectAllChildren(app.byId("share-link")); // plain HTTP has no clipboard interface
       isCopied = document.execCommand("copy");
     }
-    app.byId("share-status").textContent = isCopied ? "Link copied." : "Copy the link below.";
+    const remark = app.byId("qr-code").hidden ? " It is too long for a QR code." : "";
+    app.byId("share-status").textContent = (isCopied ? "Link copied." : "Copy the link below.") + remark;
   }
 
   async function open() {

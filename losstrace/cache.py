@@ -16,12 +16,15 @@ class Cache(Generic[Value]):
         self._capacity, self._weigh = capacity, weigh
         self._entries: OrderedDict[Hashable, Future[Value]] = OrderedDict()
         self._weights: dict[Hashable, float] = {}
+        self._total = 0.0
         self._lock = Lock()
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         with self._lock:
             is_mine = key not in self._entries
-            future = self._entries.setdefault(key, Future())
+            if is_mine:
+                self._entries[key] = Future()
+            future = self._entries[key]
             self._entries.move_to_end(key)
         if is_mine:
             try:
@@ -37,11 +40,10 @@ class Cache(Generic[Value]):
 
     def _admit(self, key: Hashable, weight: float) -> None:
         with self._lock:
-            excess = sum(self._weights.values()) + weight - self._capacity
-            for oldest in [other for other in self._entries if other in self._weights]:
-                if excess <= 0:
-                    break
-                excess -= self._weights.pop(oldest)
+            self._total += weight
+            while self._total > self._capacity and self._weights:
+                oldest = next(other for other in self._entries if other in self._weights)  # not one in the making
+                self._total -= self._weights.pop(oldest)
                 del self._entries[oldest]
             self._weights[key] = weight
 

@@ -12,7 +12,7 @@ from losstrace.network import NETWORK_PARTY
 from losstrace.steps import Step
 
 POWER_TABLES = frozenset({"supply", "flow", "loss", "pair-loss"})  # in MVA; the others stay in per unit
-BLOCK_CELLS = 1_000_000  # of working memory, whatever the table's size
+BLOCK_CELLS = 100_000  # of working memory, whatever the table's size: it then stays in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +36,14 @@ class Table:
         by_columns = len(parties) <= len(rows)
         wanted, kept = (parties, rows) if by_columns else (rows, parties)
         apply, size = (self.column, len(self.parties)) if by_columns else (self.row, len(self.rows))
-        block = np.zeros((len(kept), len(wanted)), dtype=complex)
+        block = np.empty((len(wanted), len(kept)), dtype=complex)
         step = max(1, BLOCK_CELLS // max(*self.operator.shape, 1))
         for start in range(0, len(wanted), step):
             some = wanted[start : start + step]
             weights = np.zeros((size, len(some)))
             weights[some, np.arange(len(some))] = 1
-            block[:, start : start + step] = apply(weights)[kept]
-        return block if by_columns else block.T
+            block[start : start + step] = apply(weights).take(kept, axis=0).T
+        return block.T if by_columns else block
 
 
 Builders = Mapping[str, Callable[[], Table]]

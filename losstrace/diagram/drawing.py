@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Point = tuple[float, float]
 
@@ -62,8 +62,7 @@ class Drawing:
     roomy: bool  # whether names and values have room of their own at every zoom
 
 
-@dataclass(frozen=True)
-class Mark:
+class Mark(NamedTuple):
     """How one shape is painted."""
 
     colour: str  # #rrggbb: a branch's stroke, or the fill of a bus or a symbol

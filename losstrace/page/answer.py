@@ -65,9 +65,10 @@ def _about_party(study: Study, party: str) -> str:
         claim = f"{verb} {unit.text(share)} of the {_lost(study)}{of_all}"
     text = f"{subject} {claim}{_where(study, part, share)}."
 
-    relieved = part.index[part < -max(1e-4 * abs(part).max(), unit.noise)] if len(part) else part.index
+    parts = part.to_numpy()
+    relieved = part.index[parts < -max(1e-4 * abs(parts).max(initial=0), unit.noise)]
     if len(relieved) and study.view.part == "p":
-        are_lines = (study.network.branches.kind.reindex(relieved) == "line").all()
+        are_lines = study.keep("kinds", "", lambda: bool((study.network.branches.kind == "line").all()))
         text += f" It lowers the loss on {counted(len(relieved), 'line' if are_lines else 'branch')}."
     if not study.is_charged:
         text += f" As set, the {'loads' if study.side == 'source' else 'generators'} pay for this."
@@ -100,12 +101,12 @@ def activity(study: Study, party: str) -> str:
 def _where(study: Study, by_branch: pd.Series, total: float) -> str:
     if by_branch.empty or abs(total) <= study.loss_unit.noise:
         return ""
-    alike = by_branch * (1 if total > 0 else -1)
+    alike = by_branch.to_numpy() * (1 if total > 0 else -1)
     # Against all the parts of the same sign: the net total may be small beside offsetting parts.
-    fraction = alike.max() / alike.clip(lower=0).sum()
+    fraction = alike.max() / alike.clip(0).sum()
     is_most = alike.max() > abs(total) / 2 and fraction > 0.4
     amount = "all of it" if fraction > 0.9995 else "most of it" if is_most else "the largest part"
-    return f", {amount} on {called(study.network, alike.idxmax())}"
+    return f", {amount} on {called(study.network, by_branch.index[alike.argmax()])}"
 
 
 def _overview(study: Study) -> str:

@@ -166,7 +166,7 @@ def matrix_of(shown: Measure, parties: Positions, elements: Positions, columns: 
     columns = party_columns(shown, parties) if columns is None else columns
     cells = columns[elements]
     if len(elements) < len(table.rows):
-        cells = np.vstack([cells, np.delete(columns, elements, axis=0).sum(axis=0)])
+        cells = np.vstack([cells, columns.sum(axis=0) - cells.sum(axis=0)])
 
     def labels(index: pd.Index, kept: Positions) -> tuple[str, ...]:
         return (*index[kept], *([f"{len(index) - len(kept):,} others"] if len(kept) < len(index) else []))

@@ -13,7 +13,7 @@ from losstrace.circuit import Complexes, Flags, Floats
 from losstrace.factors import loss_factors
 from losstrace.groups import SUMMED_DOWN, group_rows
 from losstrace.network import NETWORK_PARTY
-from losstrace.operators import gather, scatter
+from losstrace.operators import diagonal, gather, scatter
 from losstrace.page.study import MEASURED, SOLVED, Study
 from losstrace.shares import Table
 from losstrace.units import Unit
@@ -31,12 +31,17 @@ class Measure:
     by_party: pd.Series  # and of the columns
 
     def of_party(self, party: str | None) -> pd.Series:
-        weights = (self.table.parties == party).astype(float)
-        return pd.Series(self.table.column(weights).real, self.table.rows)
+        return pd.Series(self.table.column(_only(self.table.parties, party)).real.copy(), self.table.rows)
 
     def of_element(self, element: str) -> pd.Series:
-        weights = (self.table.rows == element).astype(float)
-        return pd.Series(self.table.row(weights).real, self.table.parties)
+        return pd.Series(self.table.row(_only(self.table.rows, element)).real, self.table.parties)
+
+
+def _only(ids: pd.Index, chosen: str | None) -> Floats:
+    weights = np.zeros(len(ids))
+    if chosen in ids:
+        weights[ids.get_loc(chosen)] = 1
+    return weights
 
 
 def measure(study: Study, name: str, grouped_rows: bool = False) -> Measure:
@@ -63,9 +68,9 @@ def _measured(study: Study, table: Table, unit: Unit, rows_consume: bool) -> Mea
     rows = np.arange(len(table.rows))
     if rows_consume:
         rows = rows[(abs(row_probe) > unit.noise) | ~are_guests(study, table.rows, "sink")]
-    operator = table.operator @ scatter(parties, len(table.parties), np.ones(len(parties)))
+    operator = table.operator @ scatter(parties, len(table.parties))
     if len(rows) < len(table.rows):
-        operator = gather(rows, len(table.rows), np.ones(len(rows))) @ operator
+        operator = gather(rows, len(table.rows)) @ operator
     kept = Table(table.rows[rows], table.parties[parties], operator)
     return Measure(kept, unit, pd.Series(by_element[rows], kept.rows), pd.Series(by_party[parties], kept.parties))
 
@@ -168,8 +173,7 @@ def _turn(study: Study, name: str) -> Complexes | complex:
 def _shown(study: Study, name: str, grouped_rows: bool) -> Table:
     side = "source" if name in ("supply", "pair-loss") else study.side
     table = study.by_party.linear(name, None if name == "loss" and study.is_blended else side)
-    count = len(table.rows)
-    turn = scatter(np.arange(count), count, np.ones(count) * _turn(study, name))
+    turn = diagonal(np.ones(len(table.rows)) * _turn(study, name))
     table = Table(table.rows, table.parties, turn @ table.operator)
     return group_rows(table, name, study.groups) if grouped_rows and study.groups else table
 
@@ -177,9 +181,9 @@ def _shown(study: Study, name: str, grouped_rows: bool) -> Table:
 def _difference(after: Table, before: Table) -> Table:
     rows, parties = after.rows.union(before.rows, sort=False), after.parties.union(before.parties, sort=False)
     first, second = (
-        scatter(rows.get_indexer(table.rows), len(rows), np.ones(len(table.rows)))
+        scatter(rows.get_indexer(table.rows), len(rows))
         @ table.operator
-        @ gather(parties.get_indexer(table.parties), len(parties), np.ones(len(table.parties)))
+        @ gather(parties.get_indexer(table.parties), len(parties))
         for table in (after, before)
     )
     return Table(rows, parties, first - second)

@@ -8,6 +8,7 @@ from losstrace.page.view import CHOICES
 from losstrace.words import listed
 
 MOST_BUSES_DRAWN = 1500
+MOST_BUSES_OPENED_WHOLE = 500  # more take too long to repaint on every click
 FEWEST_BUSES_EXCERPTED = 50
 LACKS = {
     "loss": "split the loss of each branch",
@@ -37,7 +38,8 @@ def available_layouts(study: Study) -> tuple[str, ...]:
         network = study.original.network
         whole = layouts_for(network) if len(network.buses) <= MOST_BUSES_DRAWN else ()
         excerpts = ("footprint", "nearby") if len(network.buses) >= FEWEST_BUSES_EXCERPTED else ()
-        return (*whole, *excerpts, *(("zones",) if available_groupings(study) else ()))
+        drawings = whole + excerpts if len(network.buses) <= MOST_BUSES_OPENED_WHOLE else excerpts + whole
+        return (*drawings, *(("zones",) if available_groupings(study) else ()))
 
     return study.keep("layouts", "", find)
 

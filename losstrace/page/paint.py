@@ -80,7 +80,8 @@ def branch_caption(study: Study, name: str) -> str:
 
 
 def _at(values: pd.Series, ids: pd.Index) -> Floats:
-    return values.reindex(ids, fill_value=0.0).to_numpy()
+    """Zero for an id that has no value."""
+    return np.append(values.to_numpy(), 0.0)[values.index.get_indexer(ids)]
 
 
 def _in_percent(values: Floats, totals: Floats, unit: Unit) -> Floats:
@@ -93,9 +94,8 @@ def _scale(study: Study, name: str, values: Floats, totals: Floats) -> tuple[Sca
     if study.view.percent:
         shown = _in_percent(values, totals, unit)
         scale = Scale.fitted(study.theme, PERCENT, shown, limit=100)
-        return replace(
-            scale, is_signed=study.view.fixed_scale or scale.is_clipped or bool((shown < -0.01).any())
-        ), shown
+        is_signed = study.view.fixed_scale or scale.is_clipped or bool((shown < -0.01).any())
+        return replace(scale, is_signed=is_signed), shown
     limit = _largest_cell(study, name) if study.view.fixed_scale else None
     return Scale.fitted(study.theme, unit, values, limit), values
 
@@ -169,14 +169,14 @@ def _devices(study: Study, ids: pd.Index) -> Layer:
     unit, theme = study.power_unit, study.theme
     powers = _at(device_powers(study), ids)
     texts = Scale.fitted(theme, unit, powers).texts(powers)
-    is_generator = (study.network.devices.kind.reindex(ids) == "generator").to_numpy()
+    is_generator = study.network.devices.kind.to_numpy()[study.network.devices.index.get_indexer(ids)] == "generator"
     is_live = study.point.circuit.devices.index.get_indexer(ids) >= 0
     parties = ids if study.groups is None else study.groups.parties.reindex(ids)
-    marks = {}
+    marks, chosen = {}, study.party
     for device, party, generates, live, text, power in zip(
         ids, parties, is_generator, is_live, texts, powers.tolist(), strict=True
     ):
-        is_chosen = party == study.party and (study.groups is None or generates == (study.side == "source"))
+        is_chosen = party == chosen and (study.groups is None or generates == (study.side == "source"))
         colour = study.colour(party) if generates or is_chosen else theme.muted
         marks[device] = Mark(colour, CHOSEN_OUTLINE if is_chosen else OUTLINE, text=text, dead=not live, total=power)
     layer = Layer(marks, unit=unit.symbol)
@@ -197,13 +197,13 @@ def _with_supply(study: Study, layer: Layer, ids: pd.Index, powers: Floats) -> L
         values = _at(pd.Series(sent, supply.table.parties), ids)
         texts = Scale.fitted(study.theme, supply.unit, values).texts(values)
         for device, text, value in zip(ids, texts, values.tolist(), strict=True):
-            marks[device] = replace(marks[device], text=text, value=value)
+            marks[device] = marks[device]._replace(text=text, value=value)
         legend = Legend("", (), (), (f"At the generators: {layer.unit} sent to {party}.",))
         return Layer(marks, legend, f"Sent to {party}", layer.unit)
     values = _at(party_part(study, "supply"), ids)
     scale, shown = _scale(study, "supply", values, powers)
     for device, colour, text, value in zip(ids, scale.colours(shown), scale.texts(shown), values.tolist(), strict=True):
-        marks[device] = replace(marks[device], colour=colour, text=text, value=value)
+        marks[device] = marks[device]._replace(colour=colour, text=text, value=value)
     caption = f"Change of supply from {party}" if study.view.diff else f"Supplied by {party}"
     return Layer(marks, scale.legend(f"Loads: {caption[0].lower()}{caption[1:]}"), caption, layer.unit)
 
@@ -221,7 +221,7 @@ def _with_pies(study: Study, layer: Layer, ids: pd.Index) -> Layer:
     for load, row, order in zip(loads, fractions, np.argsort(-fractions, axis=1)[:, :MOST_SLICES], strict=True):
         slices = [(study.colour(table.parties[at]), round(float(row[at]), 4)) for at in order if row[at] > 0.01]
         rest = 1 - sum(fraction for _, fraction in slices)
-        marks[load] = replace(marks[load], pie=(*slices, *([(NEUTRAL_COLOUR, round(rest, 4))] * (rest > 0.001))))
+        marks[load] = marks[load]._replace(pie=(*slices, *([(NEUTRAL_COLOUR, round(rest, 4))] * (rest > 0.001))))
     remarks = (
         f"Pies: who supplies {'the largest loads' if is_cut else 'each load'}, in the generators’ colours.",
         *(["Negative parts have no slice."] * bool((cells < -0.01 * cells.sum(axis=1, keepdims=True)).any())),

@@ -1,6 +1,5 @@
 """What the browser needs at once for a view: the diagram's paint, the answer, and the state of the controls."""
 
-from dataclasses import asdict
 from typing import Any
 
 from losstrace.examples import EXAMPLES
@@ -8,7 +7,7 @@ from losstrace.page.answer import balance, sentence
 from losstrace.page.offers import available_groupings, layout_of, unavailable
 from losstrace.page.paint import Layer
 from losstrace.page.picture import Picture, picture
-from losstrace.page.study import Study
+from losstrace.page.study import MEASURED, Study
 
 
 def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
@@ -29,7 +28,7 @@ def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
         "sentence": sentence(study),
         "method": f"{method.summary} {method.source}.",
         "limits": method.limits,
-        "balance": asdict(balance(study)),
+        "balance": vars(study.keep("balance", MEASURED, lambda: balance(study))),
         "diagram": {
             "key": shown.sketch.key,
             "frame": shown.sketch.frame,
@@ -61,10 +60,7 @@ def _needs(study: Study) -> dict[str, bool]:
 
 
 def _layer(layer: Layer) -> dict[str, Any]:
-    marks = [
-        (name, mark.colour, mark.width, mark.arrow, mark.text, mark.dead, mark.value, mark.total, mark.pie)
-        for name, mark in layer.marks.items()
-    ]
+    marks = [(name, *mark) for name, mark in layer.marks.items()]
     legend = layer.legend and vars(layer.legend)
     return {"marks": marks, "legend": legend, "caption": layer.caption, "unit": layer.unit}
 
@@ -72,14 +68,15 @@ def _layer(layer: Layer) -> dict[str, Any]:
 def _choosable(study: Study, shown: Picture) -> list[tuple[str, str]]:
     """The devices whose click chooses a party, each with that party. A load is one while loads are in view."""
     shares = study.by_party.shares
-    loads = shares.source.parties if study.method.charges == "both" else ()
+    loads = shares.source.parties[: None if study.method.charges == "both" else 0]
     if shares.sink and (study.side == "sink" or study.is_blended):
         loads = shares.sink.parties
     devices = shown.sketch.drawing.devices
     ids = [device.id for device in devices]
     parties = ids if study.groups is None else study.groups.parties.reindex(ids)
+    is_source, is_load = (side.get_indexer(parties) >= 0 for side in (shares.source.parties, loads))
     return [
         (device.id, party)
-        for device, party in zip(devices, parties, strict=True)
-        if party in (shares.source.parties if device.symbol in ("generator", "grid") else loads)
+        for device, party, supplies, draws in zip(devices, parties, is_source, is_load, strict=True)
+        if (supplies if device.symbol in ("generator", "grid") else draws)
     ]

@@ -11,7 +11,7 @@ from losstrace.readers.files import read_files
 from losstrace.readers.limits import check_file_count, check_file_size, check_unpacked_size, is_clutter
 from losstrace.readers.matpower import read_case
 
-__all__ = ["load", "read_files"]
+__all__ = ["files_at", "load", "read_files"]
 
 
 def load(source: Any) -> Network:
@@ -43,19 +43,26 @@ def _load_named(source: str | os.PathLike[str]) -> Network:
 
     if isinstance(source, str) and source in EXAMPLES:
         return EXAMPLES[source].build()
+    return read_files(files_at(source))
+
+
+def files_at(source: str | os.PathLike[str]) -> list[tuple[str, bytes]]:
+    """The name and content of a file, or of each file in a folder."""
+    from losstrace.examples import EXAMPLES
+
     path = Path(source)
     try:
         if source == "" or not path.exists():
             raise ReadError(f"There is no file or example '{source}'. The examples are {', '.join(EXAMPLES)}.")
         if not path.is_dir():
-            return read_files(_contents([path]))
+            return _contents([path])
         inside = sorted(entry for entry in path.iterdir() if entry.is_file() and not is_clutter(entry.name))
     except OSError as error:
         raise ReadError(f"{path} cannot be read: {error.strerror}.") from error
     folder = path.resolve().name
     if not inside:
         raise ReadError(f"The folder {path} holds no files.")
-    return read_files([(f"{folder}/{name}", content) for name, content in _contents(inside)])
+    return [(f"{folder}/{name}", content) for name, content in _contents(inside)]
 
 
 def _contents(paths: list[Path]) -> list[tuple[str, bytes]]:

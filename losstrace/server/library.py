@@ -4,22 +4,20 @@ import os
 import re
 from collections.abc import Generator
 from dataclasses import replace
-from pathlib import Path
 from threading import Thread
 from typing import TypeVar
 
 from losstrace.cache import Cache
-from losstrace.errors import LosstraceError, ReadError
+from losstrace.errors import LosstraceError
 from losstrace.examples import EXAMPLES
 from losstrace.network import Network
 from losstrace.point import OperatingPoint
 from losstrace.powerflow import solve
-from losstrace.readers.limits import check_file_count, check_file_size, check_unpacked_size, is_clutter
+from losstrace.readers import files_at
 from losstrace.server.settings import Settings
 from losstrace.server.solver_process import import_solver
 from losstrace.server.solvers import Solvers
 from losstrace.server.store import Files, Store
-from losstrace.words import listed
 
 CACHED_ELEMENTS = 600_000  # buses, branches and devices; a 70,000-bus grid has 210,000
 ELEMENTS_OF_OVERHEAD = 500
@@ -67,7 +65,7 @@ class Library:
         """The id for a network named on the command line. Never pass it what a visitor sent."""
         if isinstance(path, str) and path in EXAMPLES:
             return path
-        files = _files_at(Path(path))
+        files = [(name.encode(errors="replace").decode(), content) for name, content in files_at(path)]
         self.warm()
         return _finished(self.add(COMMAND_LINE_OWNER, files))
 
@@ -81,26 +79,6 @@ class Library:
         if files := self.store.files(name):
             return _finished(self._solvers.solve(files))
         raise _unknown(name)
-
-
-def _files_at(path: Path) -> Files:
-    """A file or a folder's files, named as `load` names them."""
-    try:
-        if not (path.is_dir() or path.is_file()):
-            raise ReadError(f"There is no file or example '{path}'. The examples are {listed(EXAMPLES, 99)}.")
-        named = {path.name: path}
-        if path.is_dir():
-            inside = sorted(entry for entry in path.iterdir() if entry.is_file() and not is_clutter(entry.name))
-            named = {f"{path.resolve().name}/{entry.name}": entry for entry in inside}
-        if not named:
-            raise ReadError(f"The folder {path} holds no files.")
-        check_file_count(str(path), len(named))
-        for name, file in named.items():
-            check_file_size(name, file.stat().st_size)
-        check_unpacked_size(str(path), sum(file.stat().st_size for file in named.values()))
-        return [(name.encode(errors="replace").decode(), file.read_bytes()) for name, file in named.items()]
-    except OSError as error:
-        raise ReadError(f"{path} cannot be read: {error.strerror}.") from error
 
 
 def _is_upload_id(name: str) -> bool:

@@ -96,8 +96,8 @@ def test_every_method_and_quantity_adds_up_or_is_disabled_with_its_reason(visit)
     expected = {
         ("loss", "P"): lines.pl_mw,
         ("loss", "Q"): lines.ql_mvar,
-        ("flow", "P"): lines.p_from_mw.abs(),
         ("flow", "Q"): lines.q_from_mvar.abs(),
+        ("flow", "P"): lines.p_from_mw.abs(),
         ("current", "P"): 1000 * lines.i_from_ka,
     }
     labels = {"loss": "Loss", "flow": "Power flow", "current": "Current"}
@@ -123,7 +123,10 @@ def test_every_method_and_quantity_adds_up_or_is_disabled_with_its_reason(visit)
             assert page.values("branch") == approx(cells[page.link["party"]])
             summed = {line: sum(row[line] for row in cells.values()) for line in totals.index}
             assert summed == approx(totals.to_dict(), rel=1e-6)
-        page.press("Loss").press("P")
+        if page.link.get("show"):
+            page.press("Loss")
+        if page.link.get("part"):
+            page.press("P")
         if "pair-loss" in method.tables:
             paired = page.press("Pair loss").heatmap("pairs")
             assert sum(sum(row.values()) for row in paired.values()) == approx(LOSSES.real, abs=PRINTED)

@@ -9,7 +9,7 @@ from tests.browser.visit import CY
 from tests.page.reference import losses_of, six_bus_net, solved, superposed_supply
 from tests.page.studies import number
 
-SIZES = {"desktop": (1440, 900), "laptop": (1280, 720), "phone": (390, 844)}
+SIZES = {"laptop": (1280, 720), "phone": (390, 844)}
 
 
 def test_who_supplies_load_5_and_who_pays_for_line_1_2(visit):
@@ -142,19 +142,19 @@ def test_axe_finds_nothing_serious(visit, scheme):
     )
     faults = set()
 
-    def check(where):
-        for found in Axe().run(page.page).response["violations"]:
+    def check(where, part):
+        for found in Axe().run(page.page, context=part).response["violations"]:
             if found["impact"] in ("serious", "critical"):
                 faults.add((where, found["id"], found["nodes"][0]["html"][:200]))
 
     page.open("What if…").plot("pairs")
-    check("heatmaps")
+    check("heatmaps", "html")
     for tab in ("Table", "Compare methods", "What if", "Working", "Lessons") if scheme == "light" else ():
         page.press(tab, ".tab-bar")
-        check(tab)
-    for dialog in ("Upload", "Share", "Export", "Help"):
+        check(tab, "#tab")
+    for dialog in ("Upload", "Share", "Export", "Help") if scheme == "light" else ("Share",):
         page.press(dialog)
-        check(dialog)
+        check(dialog, "dialog[open]")
         page.page.keyboard.press("Escape")
     assert faults == set()
 

@@ -32,8 +32,9 @@ def test_upload_share_restart_and_open_in_a_new_browser(browse, tmp_path):
         )
         page.close()
 
-    with running(tmp_path, PREFIX="/tools/losses/") as second:
-        page = browse(link.replace(first.url, second.url))
+    with running(tmp_path, PREFIX="/tools/losses/", READ_ONLY=1, PASSWORD="sesame") as second:
+        page = browse(link.replace(first.url, second.url), http_credentials={"username": "guest", "password": "sesame"})
+        assert page.page.get_by_role("button", name="Upload").count() == 0
         assert page.values("branch") == approx(paper_losses("G3"), abs=PRINTED)
         assert page.heatmap("branches")["G3"] == approx(paper_losses("G3"), abs=PRINTED)
         assert (page.text("#link-title"), page.text("#link-comment")) == ("Tariff 2027", MARKUP)
@@ -56,14 +57,6 @@ def test_only_its_own_browser_lists_an_upload_and_a_deleted_link_says_so(visit, 
 
 def test_a_link_cannot_name_a_file_on_the_server(visit):
     assert "There is no network" in visit("network=losstrace/examples/six_bus.m").text(".missing")
-
-
-def test_a_read_only_site_offers_no_upload(browse, tmp_path):
-    with running(tmp_path, READ_ONLY=1, PASSWORD="open sesame") as server:
-        page = browse(server.url, http_credentials={"username": "guest", "password": "open sesame"})
-        assert page.heatmap("branches")["G1"] == approx(paper_losses("G1"), abs=PRINTED)
-        assert page.page.get_by_role("button", name="Upload").count() == 0
-        page.close()
 
 
 def test_awkward_names_stay_text_everywhere(visit, tmp_path):

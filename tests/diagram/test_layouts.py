@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import losstrace
+from losstrace.diagram.additions import with_device
 from losstrace.diagram.boxes import bounds, shortened
 from losstrace.diagram.layouts import draw, layouts_for
 from tests.diagram.networks import awkward, chain, example, lattice, network_of
@@ -98,7 +99,9 @@ def test_a_free_drawing_has_everything_apart_and_joined_to_its_buses(seed):
 def test_added_devices_move_nothing_and_cover_no_symbol(layout):
     network = example("six-bus")
     added = [(kind, bus) for bus in "125" for kind in ("generator", "load")]
-    after = draw(network, layout, losstrace.modify(network, [f"{bus}:add-{kind}=1" for kind, bus in added]))
+    after = draw(network, layout)
+    for kind, bus in added:
+        after = with_device(after, f"{kind[0].upper()}{bus}.2", kind, bus)
     assert replace(after, devices=after.devices[:-6]) == draw(network, layout)
     assert [(device.symbol, device.bus) for device in after.devices[-6:]] == added
     assert overlaps(after, ("bus", "symbol", "arrow")) == []
@@ -107,7 +110,7 @@ def test_added_devices_move_nothing_and_cover_no_symbol(layout):
 def test_a_generator_added_to_an_upright_bar_stands_on_it_and_the_name_steps_aside():
     network = chain(30)
     before = draw(network, "schematic")
-    after = draw(network, "schematic", losstrace.modify(network, "4:add-generator=1"))
+    after = with_device(before, "G4", "generator", "4")
     assert centres(after) == centres(before)
     assert after.devices[-1].at[0] == centres(after)["4"][0]
     assert faults(after) == []

@@ -13,6 +13,7 @@ import pytest
 
 from tests.server.running import ROOT, browser, running
 
+OFFLINE = ("--no-deps", "--no-build-isolation", "--no-index")
 SOURCES = ("pyproject.toml", "README.md", "app.py", "assets", "callbacks", "layouts", "losstrace")
 
 
@@ -28,7 +29,7 @@ def packaged(way, folder):
     for name in SOURCES:
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
     if way == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, source)
+        run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", folder, source)
         return next(folder.glob("*.whl"))
     git = ("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false")
     for arguments in (["init"], ["add", "."], ["commit", "--message", "All"]):
@@ -42,10 +43,20 @@ def test_both_commands_work_outside_the_checkout_and_the_page_has_its_styles(way
     venv.create(place)
     programs = place / ("Scripts" if os.name == "nt" else "bin")
     python = shutil.which("python", path=programs)
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", packaged(way, tmp_path))
     packages = Path(run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
+    (packages / "dependencies-borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    run(
+        python,
+        "-m",
+        "pip",
+        "install",
+        *OFFLINE,
+        "--no-compile",
+        "--ignore-installed",
+        packaged(way, tmp_path),
+        cwd=place,
+    )
     assert {path.name for path in packages.iterdir() if "-" not in path.name} == {"losstrace", "losstrace_dashboard"}
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
 
     assert "13.442" in run(programs / "losstrace", "allocate", "six-bus", cwd=place)  # Table II of its paper
     with running(tmp_path / "data", command=(programs / "losstrace-dashboard", "--port", "0"), cwd=place) as server:

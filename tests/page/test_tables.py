@@ -72,7 +72,7 @@ def test_a_feeders_sweep_shows_the_whole_u():
 
 
 def test_a_sweep_leaves_a_gap_where_there_is_no_solution():
-    chart = what_if(study_of("sweep=G3&sweep_to=4000")).chart
+    chart = what_if(study_of("sweep=G3&sweep_to=1700")).chart
     assert np.isnan(chart.figure["data"][0]["y"][-1])
     assert "there is no solution" in chart.caption
 

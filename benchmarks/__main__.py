@@ -1,0 +1,15 @@
+"""Runs every benchmark of speed and memory, each in a process of its own. Arguments go to `reading`."""
+
+import os
+import subprocess
+import sys
+
+if __name__ == "__main__":
+    failed = False
+    for name in ("allocation", "reading", "page", "visitors"):
+        print(f"\n== {name}", flush=True)
+        # Idle BLAS threads spin, which would count as CPU time.
+        environment = os.environ | ({"OPENBLAS_NUM_THREADS": "1"} if name == "reading" else {})
+        arguments = sys.argv[1:] if name == "reading" else []
+        failed |= subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *arguments], env=environment) != 0
+    sys.exit(int(failed))
