@@ -5,6 +5,7 @@ window.losstrace = window.losstrace || {};
   const FONT = 'Arial, "Liberation Sans", Helvetica, sans-serif';
   const [NAME_FONT, VALUE_FONT, SYMBOL, SMALLEST_TEXT, SLICES] = [14, 12, 26, 6.5, 8]; // as in diagram/drawing.py
   const DEVICES = '[kind="generator"], [kind="grid"], [kind="load"], [kind="shunt"]';
+  const SHARPNESS = 4; // pixels of a symbol's picture for each at zoom 1
   const ruler = document.createElement("canvas").getContext("2d");
 
   function textWidth(text, font) {
@@ -17,24 +18,27 @@ window.losstrace = window.losstrace || {};
     return 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.18 ? "#000" : "#fff";
   }
 
-  // Drawn large, so that it stays sharp when zoomed in.
-  const picture = (size, body) =>
-    "data:image/svg+xml," +
-    encodeURIComponent(
-      `<svg xmlns="http://www.w3.org/2000/svg" width="${size * 6}" height="${size * 6}" ` +
-        `viewBox="${-size / 2} ${-size / 2} ${size} ${size}" fill="none" stroke-linecap="round">${body}</svg>`,
-    );
+  // Each layer is a path, its fill, its stroke and that stroke's width. Bitmaps, since SVG is slow to draw on a canvas.
+  const pictures = new Map();
+  function picture(size, turn, ...layers) {
+    const key = JSON.stringify([size, turn, layers]);
+    if (!pictures.has(key)) {
+      const pen = app.element("canvas", { width: size * SHARPNESS, height: size * SHARPNESS }).getContext("2d");
+      pen.setTransform(new DOMMatrix().scale(SHARPNESS).translate(size / 2, size / 2).rotate(turn));
+      for (const [path, fillStyle, strokeStyle, lineWidth] of layers) {
+        Object.assign(pen, { fillStyle, strokeStyle, lineWidth, lineCap: "round" });
+        pen.fill(new Path2D(path));
+        pen.stroke(new Path2D(path));
+      }
+      pictures.set(key, pen.canvas.toDataURL());
+    }
+    return pictures.get(key);
+  }
 
-  const coils = (turn, ink, paper) => {
-    const rings = '<circle cx="-6" r="9"/><circle cx="6" r="9"/>';
-    return picture(34, `<g transform="rotate(${turn})"><g fill="${paper}">${rings}</g>` +
-      `<g stroke="${ink}" stroke-width="1.6">${rings}</g></g>`);
-  };
-
-  // A box to earth, as in diagram/svg.py: it may be a capacitor, a reactor or a resistor.
-  const shunt = (turn, fill, ink) =>
-    picture(SYMBOL, `<g transform="rotate(${turn})" stroke="${ink}" stroke-width="1.5">` +
-      `<path d="M-12-5H1V5H-12Z" fill="${fill}"/><path d="M1 0H5M5-8V8M8.5-5V5M12-2V2"/></g>`);
+  const RINGS = "M-15 0a9 9 0 0 0 18 0a9 9 0 0 0-18 0M-3 0a9 9 0 0 0 18 0a9 9 0 0 0-18 0";
+  const WAVE = "M-7 0Q-3.5-8 0 0T7 0";
+  const HATCH = "M-12-12L12 12M-12 12L12-12M0-12L12 0 0 12-12 0Z";
+  const BOX_TO_EARTH = "M-12-5H1V5H-12ZM1 0H5M5-8V8M8.5-5V5M12-2V2"; // a capacitor, a reactor or a resistor
 
   // `boost` keeps lines visible, and `far` hides what would only be clutter, when the diagram is zoomed out.
   function stylesheet({ ink, paper, muted }, { boost, far, zoom }) {
@@ -71,15 +75,14 @@ window.losstrace = window.losstrace || {};
       ['[kind="zone"]', { width: "data(w)", height: "data(h)", "border-width": 1.5, "border-color": ink,
         color: (zone) => legibleOn(colour(zone)) }],
       [DEVICES, { width: SYMBOL - 2, height: SYMBOL - 2, "border-color": ink, "border-width": 1.5 }],
-      ['[kind="generator"]', { ...image, "background-image":
-        picture(SYMBOL, '<path d="M-7 0Q-3.5-8 0 0T7 0" stroke="#fff" stroke-width="2"/>') }],
-      ['[kind="grid"]', { shape: "rectangle", ...image, "background-image":
-        picture(SYMBOL, '<path d="M-12-12L12 12M-12 12L12-12M0-12L12 0 0 12-12 0Z" stroke="#fff" stroke-width="1.2"/>') }],
+      ['[kind="generator"]', { ...image, "background-image": picture(SYMBOL, 0, [WAVE, "#0000", "#fff", 2]) }],
+      ['[kind="grid"]', { shape: "rectangle", ...image,
+        "background-image": picture(SYMBOL, 0, [HATCH, "#0000", "#fff", 1.2]) }],
       ['[kind="load"]', { shape: "polygon", "shape-polygon-points": "data(corners)", "border-width": 1 }],
       ['[kind="shunt"]', { shape: "rectangle", "background-opacity": 0, "border-width": 0, ...image,
-        "background-image": (symbol) => shunt(symbol.data("turn"), colour(symbol), ink) }],
+        "background-image": (symbol) => picture(SYMBOL, symbol.data("turn"), [BOX_TO_EARTH, colour(symbol), ink, 1.5]) }],
       ['[kind="coils"]', { width: 34, height: 34, "background-opacity": 0, ...image, "z-index": 2,
-        "background-image": (symbol) => coils(symbol.data("turn"), ink, paper) }],
+        "background-image": (symbol) => picture(34, symbol.data("turn"), [RINGS, paper, ink, 1.6]) }],
       ["node[?sliced]", { shape: "ellipse", "background-opacity": 1, "background-image": "none", "border-width": 1,
         width: SYMBOL, height: SYMBOL, ...slices }],
       ["edge", { "curve-style": "straight", "source-endpoint": "data(start)", "target-endpoint": "data(end)",
