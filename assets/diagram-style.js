@@ -40,10 +40,12 @@ window.losstrace = window.losstrace || {};
   const HATCH = "M-12-12L12 12M-12 12L12-12M0-12L12 0 0 12-12 0Z";
   const BOX_TO_EARTH = "M-12-5H1V5H-12ZM1 0H5M5-8V8M8.5-5V5M12-2V2"; // a capacitor, a reactor or a resistor
 
+  const isLegible = (size, { far, zoom }) => !far && size * zoom >= SMALLEST_TEXT;
+
   // `boost` keeps lines visible, and `far` hides what would only be clutter, when the diagram is zoomed out.
   function stylesheet({ ink, paper, muted }, { boost, far, zoom }) {
     const label = (text, size, weight) => {
-      if (far || size * zoom < SMALLEST_TEXT) return { label: "" };
+      if (!isLegible(size, { far, zoom })) return { label: "" };
       return {
         label: text,
         "font-size": size,
@@ -115,7 +117,7 @@ window.losstrace = window.losstrace || {};
       "text-margin-x": 0, "text-margin-y": -6 * boost, "text-outline-color": paper, "text-outline-width": 3 * boost,
       "z-index": 6,
     };
-    if (far || VALUE_FONT * zoom < SMALLEST_TEXT) rules.push(["node[?chosen][?alone], node[?selected][name]", tag]);
+    if (!isLegible(VALUE_FONT, { far, zoom })) rules.push(["node[?chosen][?alone], node[?selected][name]", tag]);
     rules.push(
       ["node[?chosen]", { display: "element", "border-width": 2.5, "underlay-color": colour,
         "underlay-opacity": 0.3, "underlay-shape": "ellipse", "underlay-padding": 5 }],
@@ -127,5 +129,5 @@ window.losstrace = window.losstrace || {};
     return rules.map(([selector, style]) => ({ selector, style }));
   }
 
-  app.diagramStyle = { stylesheet, textSizes: [NAME_FONT, VALUE_FONT].map((size) => SMALLEST_TEXT / size) };
+  app.diagramStyle = { stylesheet, legibility: (scale) => ({ names: isLegible(NAME_FONT, scale), values: isLegible(VALUE_FONT, scale) }) };
 })(window.losstrace);

@@ -9,6 +9,7 @@ window.losstrace = window.losstrace || {};
   let styled = ""; // what the style sheet was made for
   let painted = new Map(); // by element id, the data last set
   let isFitted = true;
+  let legible = {}; // which texts the style sheet draws
 
   async function ready() {
     while (!cy) {
@@ -48,7 +49,8 @@ window.losstrace = window.losstrace || {};
   function restyle(zoom = cy.zoom()) {
     const far = !shown.roomy && zoom < (shown.scope ? FAR_ZOOM / 2 : FAR_ZOOM);
     const boost = Math.max(1, 2 ** (Math.round(2 * Math.log2(0.65 / zoom)) / 2));
-    const key = JSON.stringify([shown.colours, far, boost, app.diagramStyle.textSizes.map((least) => zoom < least)]);
+    legible = app.diagramStyle.legibility({ far, zoom });
+    const key = JSON.stringify([shown.colours, far, boost, legible]);
     if (key === styled) return;
     styled = key;
     cy.style(app.diagramStyle.stylesheet(shown.colours, { boost, far, zoom }));
@@ -102,6 +104,8 @@ window.losstrace = window.losstrace || {};
     return wanted;
   }
 
+  const isBus = (element) => ["bar", "dot", "zone"].includes(element.data("kind"));
+
   function paint(wanted) {
     for (const id of new Set([...painted.keys(), ...wanted.keys()])) {
       const [before, after] = [painted.get(id) ?? {}, wanted.get(id) ?? {}];
@@ -109,8 +113,9 @@ window.losstrace = window.losstrace || {};
       const element = changed.length && cy.getElementById(id);
       if (!element?.length) continue;
       const values = Object.fromEntries(changed.map((key) => [key, after[key]]));
-      // Numbers that only a tooltip reads need no restyling.
-      if (changed.every((key) => key === "value" || key === "total")) Object.assign(element.data(), values);
+      // What is not drawn needs no restyling.
+      const isUnseen = (key) => key === "value" || key === "total" || (key === "text" && !legible.values && !isBus(element));
+      if (changed.every(isUnseen)) Object.assign(element.data(), values);
       else element.data(values);
     }
     painted = wanted;

@@ -6,6 +6,7 @@ window.losstrace = window.losstrace || {};
     const ramp = app.element("div", { className: "ramp" });
     ramp.style.setProperty("--colours", colours.join(","));
     const numbers = app.element("div", { className: "ticks" }, ...ticks.map((tick) => app.element("span", {}, tick)));
+    numbers.classList.toggle("long", ticks.some((tick) => tick.length > 5));
     const heading = app.element("strong", { title }, title);
     return app.element("div", { className: "legend" }, heading, ...(colours.length ? [ramp, numbers] : []));
   }

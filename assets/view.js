@@ -77,9 +77,16 @@ window.losstrace = window.losstrace || {};
     document.body.dataset.state = "missing";
   }
 
+  // A line break must not part a number from its unit, or fall inside a name such as 1-2.
+  function writeSentence(text) {
+    if (app.byId("sentence").textContent === text) return;
+    const pieces = text.split(/([\d.,]+ [kM]?(?:W|var)\b|\b\d{1,9}-\d{1,9}\b)/);
+    app.byId("sentence").replaceChildren(...pieces.map((piece, at) => (at % 2 ? app.element("span", {}, piece) : piece)));
+  }
+
   function writeAnswer(scene) {
+    writeSentence(scene.sentence);
     const texts = {
-      sentence: scene.sentence,
       "method-summary": scene.method,
       "losses-label": scene.balance.label,
       losses: scene.balance.losses,

@@ -11,13 +11,9 @@ from .widgets import bars, button, icon_button, prose, switch
 
 
 def ranking(content: Ranking) -> list[Any]:
-    split = [
-        html.Div([html.Dt(label), html.Dd(f"{amount} ({share})" if share else amount)])
-        for label, amount, share in content.split
-    ]
     return [
         bars(content.bars, html.H2),
-        html.Dl(split, className="facts split") if split else None,
+        html.Div(bars(content.split, html.H2), className="split") if content.split else None,
         html.P(content.remark, className="remark") if content.remark else None,
     ]
 

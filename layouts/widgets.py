@@ -97,19 +97,26 @@ def refusal(reason: str) -> html.P:
 
 def bars(content: Bars, heading: Any = html.H3) -> html.Div:
     title = heading([content.title, html.Span(content.unit, className="unit")])
-    rows = html.Div([_bar(row) for row in content.rows], className="bar-rows")
+    rows = _tag("Div", children=[_bar(row) for row in content.rows], className="bar-rows")
     is_long = any(len(row.label) > 7 for row in content.rows if row.picture)
-    return html.Div([title, rows, _bar(content.total, "bar total")], className="bars" + " long-labels" * is_long)
+    parts: list[Any] = [title, rows, _bar(content.total, "bar total")]
+    return html.Div(parts, className="bars" + " long-labels" * is_long)
 
 
-def _bar(row: Bar, className: str = "bar") -> Any:
+def _bar(row: Bar, className: str = "bar") -> dict[str, Any]:
     cells = [
-        html.Span(row.label, className="bar-label", title=row.label),
-        html.Img(src=row.picture, alt="") if row.picture else None,
-        html.Span(row.value, className="bar-value"),
-        html.Span(row.share, className="bar-share"),
+        _tag("Span", children=row.label, className="bar-label", title=row.label),
+        _tag("Img", src=row.picture, alt="") if row.picture else None,
+        _tag("Span", children=row.value, className="bar-value"),
+        _tag("Span", children=row.share, className="bar-share"),
     ]
     if not row.click:
-        return html.Div(cells, className=className)
+        return _tag("Div", children=cells, className=className)
     name, value = next(iter(row.click.items()))
-    return button(cells, row.click, className, data_name=name, data_value=value)
+    wiring = attributes(data_set=json.dumps(row.click), data_name=name, data_value=value)
+    return _tag("Button", children=cells, className=className, type="button", **wiring)
+
+
+def _tag(name: str, **props: Any) -> dict[str, Any]:
+    """An HTML component as Dash sends it. Every click makes a hundred, and Dash's classes are slow to build."""
+    return {"namespace": "dash_html_components", "type": name, "props": props}

@@ -4,7 +4,6 @@ import os
 import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from secrets import token_hex
 from tempfile import TemporaryDirectory
 
 from losstrace.convert_sheets import network_sheets, plain_sheet
@@ -15,6 +14,7 @@ from losstrace.readers.plain import sheets as plain
 from losstrace.readers.plain.fields import SheetFormat
 from losstrace.readers.plain.sheets import HELP_SHEET, SHEETS
 from losstrace.spreadsheet import Sheet, csv_chunks, csv_text, write_xlsx, xlsx_bytes
+from losstrace.whole_file import refusing_clearly, whole_file
 from losstrace.words import listed
 
 # Without its byte-order mark, Excel reads UTF-8 as a Windows code page.
@@ -46,33 +46,21 @@ def write_plain(network: Network, path: str | os.PathLike[str]) -> None:
             f"Cannot write {target}: end the name in .xlsx for a workbook or .zip for CSV files, "
             "or leave the suffix out for a folder of them."
         )
-    try:
-        if suffix:
-            _write_file(network_sheets(network), target.resolve(), zipped_csv=suffix == ".zip")
-        else:
-            _write_folder(network_sheets(network), target)
-    except OSError as error:
-        raise LosstraceError(f"Cannot write {target}: {error.strerror or error}.") from error
+    sheets = network_sheets(network)
+    if suffix == ".xlsx":
+        with whole_file(target) as stream:
+            write_xlsx(stream, [*sheets, _help_sheet(_ADVICE)])
+    elif suffix == ".zip":
+        with whole_file(target) as stream, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+            for sheet in sheets:
+                archive.writestr(_file_name(sheet.name), csv_text(sheet.header, sheet.rows).encode(CSV_ENCODING))
+    else:
+        with refusing_clearly(target):
+            _write_folder(sheets, target)
 
 
 def _file_name(title: str) -> str:
     return f"{title.lower()}.csv"
-
-
-def _write_file(sheets: Sequence[Sheet], target: Path, zipped_csv: bool) -> None:
-    draft = target.with_name(f".{token_hex(8)}.part")
-    try:
-        with draft.open("xb") as stream:
-            if zipped_csv:
-                with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-                    for sheet in sheets:
-                        text = csv_text(sheet.header, sheet.rows)
-                        archive.writestr(_file_name(sheet.name), text.encode(CSV_ENCODING))
-            else:
-                write_xlsx(stream, [*sheets, _help_sheet(_ADVICE)])
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _write_folder(sheets: Sequence[Sheet], folder: Path) -> None:

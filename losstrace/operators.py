@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, splu
 
+from losstrace.cache import lazy
 from losstrace.circuit import Positions
 from losstrace.errors import LosstraceError
 
@@ -33,7 +34,11 @@ class Sparse(Operator):
         return self.matrix @ x
 
     def _rmatmat(self, x: np.ndarray) -> np.ndarray:
-        return (self.matrix.T @ x.conj()).conj()
+        return (self._transposed @ x.conj()).conj()
+
+    @lazy
+    def _transposed(self) -> sparse.sparray:
+        return self.matrix.T
 
 
 class Solver(Operator):

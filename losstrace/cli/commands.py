@@ -12,7 +12,7 @@ from losstrace.allocation import Allocation, allocate, find_method
 from losstrace.changes import modify
 from losstrace.cli.compared import compared_lines, compared_notes, compared_rows
 from losstrace.cli.listings import example_lines, method_lines
-from losstrace.cli.output import check_not_source, check_target, tell, whole_file, write
+from losstrace.cli.output import check_not_source, check_target, tell, write
 from losstrace.cli.records import json_pieces, power
 from losstrace.cli.text import table_lines, totals_lines
 from losstrace.comparison import comparison
@@ -23,6 +23,7 @@ from losstrace.point import OperatingPoint
 from losstrace.powerflow import solve
 from losstrace.readers import load
 from losstrace.spreadsheet import csv_chunks
+from losstrace.whole_file import whole_file
 
 MOST_WORKBOOK_CELLS = 10_000_000
 ENDINGS = {".csv": "csv", ".json": "json", ".xlsx": "xlsx"}

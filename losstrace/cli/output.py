@@ -5,15 +5,12 @@ import errno
 import io
 import os
 import re
-import shutil
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
-from secrets import token_hex
-from typing import IO
 
 from losstrace.errors import LosstraceError
+from losstrace.whole_file import refusing_clearly, whole_file
 
 SPELL_OUT = "losstrace-spell-out"
 LOOK_ALIKES = {"−": "-", "–": "-", "—": "-", "×": "x", "’": "'", "‘": "'", "“": '"', "”": '"', "…": "..."}
@@ -61,7 +58,7 @@ def check_target(path: str | None, network: str | None = None) -> None:
     """Refuse, before any work is done, a file that cannot be written or that the network is read from."""
     if path is None:
         return
-    with _refusing_clearly(path):
+    with refusing_clearly(path):
         target = Path(path)
         if target.is_dir() or path.endswith(("/", os.sep)):
             raise LosstraceError(f"Cannot write {path or '.'}: it is a folder. Name a file.")
@@ -78,40 +75,9 @@ def check_not_source(path: str, network: str) -> None:
     target, source = Path(path), Path(network)
     if not os.path.exists(network):  # noqa: PTH110 - unlike Path.exists, it takes any text
         return
-    with _refusing_clearly(path):
+    with refusing_clearly(path):
         if any(place.exists() and place.samefile(source) for place in (target, target.parent)):
             raise LosstraceError(f"Cannot write {path}: the network is read from there. Choose another place.")
-
-
-@contextmanager
-def whole_file(path: str) -> Iterator[IO[bytes]]:
-    """The file appears, or replaces an earlier one, only once it is complete."""
-    with _refusing_clearly(path):
-        target = Path(path)
-        if target.exists() and not target.is_file():  # such as /dev/stdout
-            with target.open("wb") as stream:
-                yield stream
-            return
-        target = target.resolve()
-        draft = target.with_name(f".{token_hex(8)}.part")
-        try:
-            with draft.open("xb") as stream:
-                if target.exists():
-                    shutil.copymode(target, draft)
-                yield stream
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-
-
-@contextmanager
-def _refusing_clearly(path: str) -> Iterator[None]:
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise LosstraceError(f"Cannot write {path}: {error.strerror or error}.") from error
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

@@ -24,6 +24,7 @@ from losstrace.diagram.drawing import (
     Paint,
     Point,
 )
+from losstrace.figures.theme import legible_on
 
 MARGIN = 24.0
 TITLE_FONT = 18.0
@@ -130,7 +131,7 @@ def _zone(zone: BusShape, mark: Mark, paint: Paint) -> str:
     radii = {"rx": zone.width / 2, "ry": zone.height / 2}
     outline = _tag("ellipse", cx=x, cy=y, **radii, fill=mark.colour, stroke=paint.ink, stroke_width=OUTLINE)
     lines = "".join(_text(label, font, font_weight=weight) for label, font, weight in _bus_lines(zone, mark))
-    return outline + _tag("g", lines, fill=_legible_on(mark.colour, paint))
+    return outline + _tag("g", lines, fill=legible_on(mark.colour))
 
 
 def _bus_lines(bus: BusShape, mark: Mark) -> list[tuple[Label, float, str]]:
@@ -167,7 +168,7 @@ def _branch(branch: BranchShape, mark: Mark, paint: Paint, boost: float) -> str:
 def _device(device: DeviceShape, mark: Mark, paint: Paint) -> str:
     away = complex(*device.at) - complex(*device.port)
     stub = _tag("polyline", points=_points(device.port, device.at), stroke_width=OUTLINE, **_dashes(mark))
-    detail = {"fill": "none", "stroke": _legible_on(mark.colour, paint), "stroke_width": 1.4}
+    detail = {"fill": "none", "stroke": legible_on(mark.colour), "stroke_width": 1.4}
     if mark.pie:
         body = _pie(mark, paint)
     elif device.symbol == "generator":
@@ -202,13 +203,6 @@ def _pie(mark: Mark, paint: Paint) -> str:
             turn += fraction
     filling = _tag("circle", r=RADIUS, fill=paint.paper) + "".join(slices)
     return _tag("g", filling, stroke="none") + _tag("circle", r=RADIUS, fill="none", stroke_width=mark.width or 1)
-
-
-def _legible_on(colour: str, paint: Paint) -> str:
-    def lightness(of: str) -> float:
-        return sum(weight * int(of[k : k + 2], 16) for weight, k in ((0.3, 1), (0.59, 3), (0.11, 5)))
-
-    return max((paint.ink, paint.paper), key=lambda choice: abs(lightness(choice) - lightness(colour)))
 
 
 def _legend(legend: Legend) -> tuple[str, float]:

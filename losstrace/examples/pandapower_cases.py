@@ -1,6 +1,7 @@
 """The examples that come from pandapower's library of networks, whose documentation names their sources."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,7 +19,13 @@ FEEDER_GENERATORS = ((14, 0.75, "PV"), (22, 0.9, "WP"), (30, 1.0, "biogas"))
 
 
 def build(name: str) -> Network:
-    return read_net(_SOURCES[name](), name)
+    if name in _NETS:
+        return read_net(_NETS[name](), name)
+    network = read_net(_CONVERTED_CASES[name](), name)
+    # Where the original has no rating, pandapower holds 9,900 MVA or more or, for a transformer, the base power.
+    branches, rating = network.branches, network.branches.rating_mva
+    is_made_up = (rating > 9899) | ((branches.kind == "transformer") & (rating == 100))
+    return replace(network, branches=branches.assign(rating_mva=rating.mask(is_made_up)))
 
 
 def _stored(path: str) -> dict[str, Any]:
@@ -62,14 +69,13 @@ def _oberrhein() -> dict[str, Any]:
     }
 
 
-_SOURCES: Mapping[str, Callable[[], Mapping[str, Any]]] = {
+_NETS: Mapping[str, Callable[[], Mapping[str, Any]]] = {"cigre-mv": _cigre, "oberrhein": _oberrhein}
+_CONVERTED_CASES: Mapping[str, Callable[[], Mapping[str, Any]]] = {
     "feeder33": _feeder,
     "ieee14": partial(_test_case, "case14", 1),
     "ieee30": partial(_test_case, "case_ieee30", 0),
     "ieee39": partial(_test_case, "case39", 1),
     "ieee118": partial(_test_case, "case118", 1),
-    "cigre-mv": _cigre,
-    "oberrhein": _oberrhein,
     "pegase1354": partial(_test_case, "case1354pegase", 0),
     "gb": partial(_test_case, "GBnetwork", 0),
     "pegase9241": partial(_test_case, "case9241pegase", 0),

@@ -22,7 +22,7 @@ def party_bars(
     return _bars(study, title, values, unit, most, lambda party, _: study.colour(party), click, keep_zeros)
 
 
-def element_bars(study: Study, title: str, values: pd.Series, unit: Unit, most: int) -> Bars:
+def element_bars(study: Study, title: str, values: pd.Series, unit: Unit, most: int, keep_zeros: bool = False) -> Bars:
     def colour(_: str, value: float) -> str:
         return (study.theme.negative if value < 0 else study.theme.positive)[1]
 
@@ -30,7 +30,7 @@ def element_bars(study: Study, title: str, values: pd.Series, unit: Unit, most: 
         is_known = element in study.network.branches.index or element in study.network.devices.index
         return {"element": element} if is_known else None
 
-    return _bars(study, title, values, unit, most, colour, click)
+    return _bars(study, title, values, unit, most, colour, click, keep_zeros)
 
 
 def _bars(

@@ -13,6 +13,7 @@ from losstrace.diagram.boxes import Box, bounds
 from losstrace.diagram.drawing import Drawing
 from losstrace.diagram.elements import Element, cytoscape_elements
 from losstrace.diagram.layouts import draw
+from losstrace.figures.theme import DARK
 from losstrace.network import Network
 from losstrace.page.measures import NOUNS, unit_of
 from losstrace.page.names import headings
@@ -63,10 +64,15 @@ def picture(study: Study) -> Picture:
         return Picture(Sketch(key, key, zones.drawing, lambda: zones.titles), painted, scope, is_overview=True)
     if layout in WHOLE_LAYOUTS:
         sketch = _sketch(study, layout, lambda: draw(study.original.network, layout))
-        return Picture(sketch, layers(study, sketch.drawing))
+        return Picture(sketch, _layers(study, sketch))
     excerpt = _excerpt(study, layout)
     sketch = _sketch(study, (*excerpt.buses.index, *excerpt.branches.index), lambda: excerpts.draw_excerpt(excerpt))
-    return Picture(sketch, layers(study, sketch.drawing), _scope(study, layout, excerpt))
+    return Picture(sketch, _layers(study, sketch), _scope(study, layout, excerpt))
+
+
+def _layers(study: Study, sketch: Sketch) -> dict[str, Layer]:
+    fields = f"{MEASURED} party show percent fixed_scale loss_factors reference"
+    return study.keep(("layers", sketch.key, study.theme is DARK), fields, lambda: layers(study, sketch.drawing))
 
 
 def _digest(what: Hashable) -> str:

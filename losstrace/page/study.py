@@ -28,7 +28,7 @@ Value = TypeVar("Value")
 # Results are kept by the size of their network, in buses.
 KEPT_BUSES = 1_200_000
 SMALLEST_WEIGHT = 2_000
-HEAVY = ("point", "result", "search")  # any other is little more than a few columns
+HEAVY = ("point", "result", "search", "layers")  # any other is little more than a few columns
 LIGHT_FRACTION = 8
 
 
@@ -67,7 +67,8 @@ class Study:
     def keep(self, what: Hashable, fields: str, compute: Callable[[], Value]) -> Value:
         """A result that depends only on `what`, the network and the named fields of the view."""
         key = (what, self.view.network, *(getattr(self.view, name) for name in fields.split()))
-        weight = max(len(self.original.network.buses), SMALLEST_WEIGHT) // (1 if what in HEAVY else LIGHT_FRACTION)
+        is_heavy = (what[0] if isinstance(what, tuple) else what) in HEAVY
+        weight = max(len(self.original.network.buses), SMALLEST_WEIGHT) // (1 if is_heavy else LIGHT_FRACTION)
         return self.workspace.kept.get(key, lambda: (weight, compute()))[1]
 
     @lazy

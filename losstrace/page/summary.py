@@ -6,10 +6,9 @@ import pandas as pd
 
 from losstrace.changes import Change
 from losstrace.figures.bars import Bars
-from losstrace.page.charts import party_bars
+from losstrace.page.charts import element_bars, party_bars
 from losstrace.page.measures import are_guests, largest, party_totals
 from losstrace.page.study import MEASURED, Study
-from losstrace.units import percent
 
 MOST_RANKED = 60
 
@@ -18,7 +17,7 @@ MOST_RANKED = 60
 class Ranking:
     bars: Bars
     remark: str
-    split: tuple[tuple[str, str, str], ...]  # a method's own kinds of loss: label, amount and share
+    split: Bars | None  # a method's own kinds of loss
 
 
 @dataclass(frozen=True)
@@ -42,15 +41,11 @@ def ranking(study: Study) -> Ranking:
         payers = "loads" if study.side == "source" else "generators"
         remark = f"Traced, not charged: as set, the {payers} pay all the losses."
     by_device = party_totals(study.but(group="")) if study.view.group else totals
-    split = []
-    for label, parties in study.result.shares.split.items():
-        amount = float(by_device.reindex(parties).sum())
-        share = "" if study.view.diff else percent(amount, totals.sum(), unit.noise)
-        split.append((label, unit.text(amount, signed=study.view.diff), share))
+    kinds = {label: by_device.reindex(parties).sum() for label, parties in study.result.shares.split.items()}
     return Ranking(
         party_bars(study, title, listed_totals(study, study.party), unit, MOST_RANKED, side, keep_zeros=True),
         remark,
-        tuple(split),
+        element_bars(study, "By kind", pd.Series(kinds), unit, len(kinds), keep_zeros=True) if kinds else None,
     )
 
 

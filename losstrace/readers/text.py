@@ -1,6 +1,7 @@
 """Bytes to text, in the encodings that editors and spreadsheet programs save."""
 
 import codecs
+from contextlib import suppress
 
 from losstrace.errors import ReadError
 
@@ -42,9 +43,14 @@ def _wide_encoding(content: bytes) -> str | None:
 def _decode_narrow(content: bytes) -> str:
     """Nothing in a file tells code pages apart. They agree on digits, so only a name's accents can suffer."""
     content = content.removeprefix(codecs.BOM_UTF8)
+    with suppress(UnicodeDecodeError):
+        return content.decode()
+    # One line pasted from an old editor must not garble all the others.
+    return "".join(map(_decode_line, content.splitlines(keepends=True)))
+
+
+def _decode_line(line: bytes) -> str:
     for encoding in ("utf-8", "cp1252"):
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return content.decode("latin-1")
+        with suppress(UnicodeDecodeError):
+            return line.decode(encoding)
+    return line.decode("latin-1")

@@ -5,8 +5,9 @@ import pytest
 
 from losstrace.page.picture import picture
 from losstrace.page.scene import scene
+from losstrace.page.study import Workspace
 from tests.page.reference import PRINTED, paper_losses, six_bus_net, solved
-from tests.page.studies import study_of
+from tests.page.studies import Networks, opened, study_of
 
 
 def marks(query, kind="branch"):
@@ -20,6 +21,30 @@ def test_negative_parts_are_blue_and_the_largest_is_thickest():
         red, _, blue = bytes.fromhex(mark.colour[1:])
         assert (blue > red) == (printed[name] < 0)
     assert max(painted, key=lambda name: painted[name].width) == "1-2"
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "party=G2",
+        "show=flow",
+        "part=q",
+        "percent=1",
+        "fixed_scale=1",
+        "loss_factors=0",
+        "reference=4",
+        "theme=dark",
+        "load_share=1",
+        "change=L4:p=10",
+        "element=1-2",
+        "layout=free",
+    ],
+)
+def test_a_view_is_painted_alike_whatever_was_seen_before(more):
+    first = "method=proportional&party=G1&loss_factors=1"
+    scene(study_of(first), None)
+    alone, _ = opened(f"{first}&{more}", workspace=Workspace(Networks()))
+    assert scene(study_of(f"{first}&{more}"), None) == scene(alone, None)
 
 
 def test_arrows_follow_the_partys_own_part():

@@ -82,6 +82,11 @@ def test_encodings_and_line_ends(encoding, line_end):
     assert losstrace.solve(network).losses == TRIANGLE_LOSSES
 
 
+def test_a_comment_in_a_code_page_leaves_the_utf8_names_whole():
+    content = (TRIANGLE + "mpc.bus_name = {'Süd'; 'Åre'; 'Łódź'};\n").encode() + "% geändert\n".encode("cp1252")
+    assert read(content).buses.name.tolist() == ["Süd", "Åre", "Łódź"]
+
+
 def test_ids_areas_and_zones():
     network = read(TRIANGLE + "mpc.branch(4, :) = mpc.branch(1, :); mpc.bus(3, 6) = 5;")
     assert network.branches.index.tolist() == ["1-2", "1-3", "2-3", "1-2.2"]
