@@ -4,7 +4,8 @@ window.losstrace = window.losstrace || {};
 (function (app) {
   const FONT = 'Arial, "Liberation Sans", Helvetica, sans-serif';
   const [NAME_FONT, VALUE_FONT, SYMBOL, SMALLEST_TEXT, SLICES] = [14, 12, 26, 6.5, 8]; // as in diagram/drawing.py
-  const DEVICES = '[kind="generator"], [kind="grid"], [kind="load"], [kind="shunt"]';
+  const SOURCES = '[kind="generator"], [kind="grid"]';
+  const DEVICES = `${SOURCES}, [kind="load"], [kind="shunt"]`;
   const SHARPNESS = 4; // pixels of a symbol's picture for each at zoom 1
   const ruler = document.createElement("canvas").getContext("2d");
 
@@ -43,7 +44,7 @@ window.losstrace = window.losstrace || {};
   const isLegible = (size, { far, zoom }) => !far && size * zoom >= SMALLEST_TEXT;
 
   // `boost` keeps lines visible, and `far` hides what would only be clutter, when the diagram is zoomed out.
-  function stylesheet({ ink, paper, muted }, { boost, far, zoom }) {
+  function stylesheet({ ink, paper, muted }, { boost, far, zoom, tagsAll }) {
     const label = (text, size, weight) => {
       if (!isLegible(size, { far, zoom })) return { label: "" };
       return {
@@ -117,7 +118,10 @@ window.losstrace = window.losstrace || {};
       "text-margin-x": 0, "text-margin-y": -6 * boost, "text-outline-color": paper, "text-outline-width": 3 * boost,
       "z-index": 6,
     };
-    if (!isLegible(VALUE_FONT, { far, zoom })) rules.push(["node[?chosen][?alone], node[?selected][name]", tag]);
+    if (!isLegible(VALUE_FONT, { far, zoom })) {
+      if (tagsAll) rules.push([SOURCES, { ...tag, "font-size": VALUE_FONT * 1.3 * boost, "text-margin-y": -2 * boost }]);
+      rules.push(["node[?chosen][?alone], node[?selected][name]", tag]);
+    }
     rules.push(
       ["node[?chosen]", { display: "element", "border-width": 2.5, "underlay-color": colour,
         "underlay-opacity": 0.3, "underlay-shape": "ellipse", "underlay-padding": 5 }],
@@ -129,5 +133,5 @@ window.losstrace = window.losstrace || {};
     return rules.map(([selector, style]) => ({ selector, style }));
   }
 
-  app.diagramStyle = { stylesheet, legibility: (scale) => ({ names: isLegible(NAME_FONT, scale), values: isLegible(VALUE_FONT, scale) }) };
+  app.diagramStyle = { SOURCES, stylesheet, legibility: (scale) => ({ names: isLegible(NAME_FONT, scale), values: isLegible(VALUE_FONT, scale) }) };
 })(window.losstrace);

@@ -4,6 +4,8 @@ window.losstrace = window.losstrace || {};
 (function (app) {
   const [PADDING, LARGEST_FIT, FAR_ZOOM, READING_ZOOM, NEAR_PIXELS] = [14, 1.6, 0.42, 0.9, 12];
   const CHOSEN_OUTLINE = 4; // as in page/paint.py
+  const MOST_TAGS = 10; // generators that stay named when the other names are too small
+  const TAG_PIXELS = 14;
   let cy = null;
   let shown = null; // the scene's diagram
   let styled = ""; // what the style sheet was made for
@@ -49,18 +51,21 @@ window.losstrace = window.losstrace || {};
   function restyle(zoom = cy.zoom()) {
     const far = !shown.roomy && zoom < (shown.scope ? FAR_ZOOM / 2 : FAR_ZOOM);
     const boost = Math.max(1, 2 ** (Math.round(2 * Math.log2(0.65 / zoom)) / 2));
+    const tagsAll = cy.nodes(app.diagramStyle.SOURCES).length <= MOST_TAGS;
     legible = app.diagramStyle.legibility({ far, zoom });
-    const key = JSON.stringify([shown.colours, far, boost, legible]);
+    const key = JSON.stringify([shown.colours, far, boost, legible, tagsAll]);
     if (key === styled) return;
     styled = key;
-    cy.style(app.diagramStyle.stylesheet(shown.colours, { boost, far, zoom }));
+    cy.style(app.diagramStyle.stylesheet(shown.colours, { boost, far, zoom, tagsAll }));
   }
 
   function fit() {
     const [left, top, right, bottom] = shown.bounds;
     const room = (pixels, extent) => Math.max(pixels - 2 * PADDING, 1) / Math.max(extent, 1);
     const largest = LARGEST_FIT * (app.scene?.state.present === "1" ? 1.5 : 1);
-    const zoom = Math.min(room(cy.width(), right - left), room(cy.height(), bottom - top), largest);
+    const fitting = (spare) => Math.min(room(cy.width(), right - left), room(cy.height() - spare, bottom - top), largest);
+    const hasTags = !app.diagramStyle.legibility({ zoom: fitting(0) }).values;
+    const zoom = fitting(hasTags ? 2 * TAG_PIXELS : 0);
     cy.minZoom(zoom / 3).maxZoom(5);
     centre({ x: (left + right) / 2, y: (top + bottom) / 2 }, zoom);
     isFitted = true;

@@ -9,6 +9,7 @@ window.losstrace = window.losstrace || {};
   let wanted = new URLSearchParams(location.search);
   let pending = { number: 0 };
   let slowTimer = null;
+  let pickedMethod = null; // it stays for the next network, unless that comes with its paper's
 
   app.scene = null;
   app.byId = (id) => document.getElementById(id);
@@ -48,10 +49,15 @@ window.losstrace = window.losstrace || {};
     if (number === pending.number) (scene.refusal ? refuse : show)(scene, number);
   }
 
+  const isPaperExample = (name) => [...document.querySelectorAll("option[data-paper]")].some(({ value }) => value === name);
+
   // A null removes a parameter, and a list repeats it.
   app.go = (changes, options = {}) => {
     if ("network" in changes) {
       wanted = new URLSearchParams([...wanted].filter(([name]) => KEPT_FOR_ANOTHER_NETWORK.includes(name)));
+      if (pickedMethod && changes.network && !isPaperExample(changes.network)) wanted.set("method", pickedMethod);
+    } else if (changes.method) {
+      pickedMethod = changes.method;
     }
     for (const [name, value] of Object.entries(changes)) {
       wanted.delete(name);
@@ -65,9 +71,10 @@ window.losstrace = window.losstrace || {};
     delete document.body.dataset.busy;
     app.progress("");
     if (app.scene && !scene.missing) {
+      const asked = String(app.changes());
       wanted = new URLSearchParams(app.scene.query);
       app.controls.update();
-      app.say(scene.refusal, true);
+      app.say(scene.refusal + (asked === String(app.changes()) ? "" : " Nothing was changed."), true);
       return;
     }
     app.scene = null;
@@ -114,6 +121,7 @@ window.losstrace = window.losstrace || {};
     document.documentElement.dataset.theme = scene.state.theme;
     document.documentElement.dataset.present = scene.state.present;
     document.body.dataset.state = "ready";
+    document.body.classList.toggle("inspecting", Boolean(scene.state.element));
     writeAnswer(scene);
     if (!pending.quiet) app.say(scene.notices.join("\n"));
     app.controls.update();

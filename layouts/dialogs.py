@@ -13,7 +13,7 @@ from .widgets import attributes, button, icon_button
 TERMS = {
     "Loss": "Power that enters a line or transformer and does not come out. It turns into heat.",
     "Party": "A generator, load or zone that is given a share of the losses. The party “network” stands for what "
-    "no user causes, such as a transformer’s no-load loss.",
+    "a method traces to no user, such as the charging of lines.",
     "Method": "A rule for sharing. Power carries no label, so no rule is the one true answer; each adds up to the "
     "same total. The Compare methods tab sets them side by side.",
     "Negative share": "The party’s current runs against the total in a branch, or out of phase with it, and the "

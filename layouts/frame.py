@@ -2,7 +2,7 @@
 
 from dash import dcc, html
 
-from losstrace.examples import EXAMPLES
+from losstrace.examples import EXAMPLES, PAPER_EXAMPLES
 from losstrace.methods import METHODS
 from losstrace.page.ids import Id
 
@@ -46,7 +46,10 @@ def page(read_only: bool) -> html.Div:
 
 
 def _header(read_only: bool) -> html.Header:
-    networks = options({name: example.title for name, example in EXAMPLES.items()})
+    networks = [
+        html.Option(example.title, value=name, **attributes(data_paper="1" * (name in PAPER_EXAMPLES)))
+        for name, example in EXAMPLES.items()
+    ]
     methods = options({name: method.title for name, method in METHODS.items()})
     settings = menu(
         "Settings",

@@ -12,12 +12,15 @@ PLACES_NAMED = 3
 def explain_failure(network: Network, circuit: Circuit, mismatch: Complexes, limits_bind: bool) -> str:
     size = np.nan_to_num(abs(mismatch), nan=np.inf) * network.base_mva
     worst = [node for node in np.argsort(-size, kind="stable")[:PLACES_NAMED] if size[node] > 0]
-    sentences = [f"The power flow of {network.name} did not converge."]
+    changed = f" with {'this change' if len(network.changes) == 1 else 'these changes'}: {listed(network.changes, 3)}"
+    sentences = [f"The power flow of {network.name} did not converge{changed if network.changes else ''}."]
     if worst:
         places = listed([f"bus {circuit.node_ids[node]} ({size[node]:,.4g} MVA)" for node in worst])
         sentences.append(f"At the closest attempt the mismatch is largest at {places}.")
     if limits_bind:
         return " ".join([*sentences, "It does converge without reactive limits: the generators are short of Mvar."])
+    if network.changes:
+        return " ".join([*sentences, "Most likely the changed network cannot carry that much power."])
 
     demand = circuit.devices.p_mw[circuit.is_load]
     if len(demand):

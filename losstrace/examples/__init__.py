@@ -134,6 +134,7 @@ _PANDAPOWER = (
     ),
 )
 
+PAPER_EXAMPLES = frozenset(name for name, *_ in _PAPERS)
 EXAMPLES: Mapping[str, Example] = {
     row[0]: Example(*row, partial(source, row[0]))
     for source, rows in ((_from_paper, _PAPERS), (_from_pandapower, _PANDAPOWER))

@@ -24,7 +24,7 @@ def build(name: str) -> Network:
     network = read_net(_CONVERTED_CASES[name](), name)
     # Where the original has no rating, pandapower holds 9,900 MVA or more or, for a transformer, the base power.
     branches, rating = network.branches, network.branches.rating_mva
-    is_made_up = (rating > 9899) | ((branches.kind == "transformer") & (rating == 100))
+    is_made_up = (rating > 9899) | ((branches.kind == "transformer") & (rating.round(1) == 100))
     return replace(network, branches=branches.assign(rating_mva=rating.mask(is_made_up)))
 
 

@@ -90,8 +90,8 @@ TABLES = ("supply", "flow", "current", "loss", "voltage")
 METHOD = Method(
     name="superposition",
     title="Superposition",
-    summary="Each generator's current is followed alone through the circuit, so one that relieves a line gets a "
-    "negative share.",
+    summary="Each generator's current is followed alone through the circuit. One against or out of phase with the "
+    "total can earn a credit.",
     source="Rajičić and Todorovski (2021)",
     tables=TABLES,
     limits="On large meshed grids, positive and negative shares grow far beyond the losses and offset each other.",

@@ -8,7 +8,7 @@ from losstrace.network import NETWORK_PARTY
 from losstrace.page.measures import branch_totals, device_powers, party_part, party_totals, total_losses
 from losstrace.page.names import called, capital, party_name
 from losstrace.page.study import Study
-from losstrace.units import percent
+from losstrace.units import percent, power_unit
 from losstrace.words import counted
 
 BALANCED = 1e-7  # of the summed magnitudes
@@ -66,7 +66,8 @@ def _about_party(study: Study, party: str) -> str:
     text = f"{subject} {claim}{_where(study, part, share)}."
 
     parts = part.to_numpy()
-    relieved = part.index[parts < -max(1e-4 * abs(parts).max(initial=0), unit.noise)]
+    credited = part.index[parts < -max(1e-4 * abs(parts).max(initial=0), unit.noise)]
+    relieved = credited[branch_totals(study, "loss").reindex(credited) > unit.noise]  # a lossless one has none to lower
     if len(relieved) and study.view.part == "p":
         are_lines = study.keep("kinds", "", lambda: bool((study.network.branches.kind == "line").all()))
         text += f" It lowers the loss on {counted(len(relieved), 'line' if are_lines else 'branch')}."
@@ -89,13 +90,22 @@ def activity(study: Study, party: str) -> str:
         at = circuit.devices.index.get_loc(party)
         injected = study.part_of(study.point.injection[at]) * study.point.base_mva * unit.factor
         is_source = injected > unit.noise or (circuit.is_generator[at] and injected >= -unit.noise)
-        return f"{'produces' if is_source else 'draws'} {unit.text(abs(injected))}"
+        text = f"{'produces' if is_source else 'draws'} {unit.text(abs(injected))}"
+        return text + _reactive_aside(study, study.point.injection[at] * (1 if is_source else -1))
     members = (study.groups.parties.reindex(circuit.devices.index) == party).to_numpy()
     injections = study.part_of(study.point.injection[members]) * study.point.base_mva * unit.factor
     produced, drawn = injections.clip(0).sum(), -injections.clip(None, 0).sum()
     if study.method.charges == "both" or study.is_blended:
         return f"produces {unit.text(produced)}, draws {unit.text(drawn)}"
     return f"produces {unit.text(produced)}" if study.side == "source" else f"draws {unit.text(drawn)}"
+
+
+def _reactive_aside(study: Study, power: complex) -> str:
+    """Without it, a condenser's share would look like a mistake."""
+    unit = power_unit(study.original, "q")
+    reactive = power.imag * study.point.base_mva * unit.factor
+    is_mostly_reactive = study.view.part == "p" and abs(power.imag) > 2 * abs(power.real) and abs(reactive) > unit.noise
+    return f" (but {unit.text(reactive)})" if is_mostly_reactive else ""
 
 
 def _where(study: Study, by_branch: pd.Series, total: float) -> str:
@@ -116,9 +126,10 @@ def _overview(study: Study) -> str:
     where = _where(study, branch_totals(study, "loss"), losses)
     lost = study.loss_unit.text(losses)
     lost = f"{lost} is lost" if study.view.part == "p" else f"the reactive losses are {lost}"
+    net = " net" * bool((powers[circuit.is_generator] < -unit.noise).any())
     text = (
         f"{counted(int(circuit.is_generator.sum()), 'generator')} and {counted(int(circuit.is_load.sum()), 'load')}: "
-        f"{unit.text(generated)} is generated, {unit.text(drawn)} is drawn "
+        f"{unit.text(generated)}{net} is generated, {unit.text(drawn)} is drawn "
         f"and {lost}{where}."
     )
     if len(totals) > 1 and totals.max() > study.loss_unit.noise:

@@ -51,8 +51,9 @@ def _bars(
     names, shown = list(values.index[kept]), numbers[kept].tolist()
     greatest = max(map(abs, shown), default=0)
     decimals = unit.decimals(max(greatest, abs(total) / 10))
-    # Percentages of a total that the parts dwarf would only be noise.
-    has_shares = not is_change and abs(total) > max(0.1 * greatest, unit.noise)
+    # Percentages of a total that the parts dwarf would be noise, and of a negative one would turn a part's sign.
+    is_turned = total < 0 and max(shown, default=0) > unit.noise
+    has_shares = not (is_change or is_turned) and abs(total) > max(0.1 * greatest, unit.noise)
 
     def bar(name: str, value: float, picture: str = "", click: Changes | None = None) -> Bar:
         return Bar(name, fixed(value, decimals, is_change), percent(value, total) if has_shares else "", picture, click)

@@ -70,7 +70,7 @@ def compared(study: Study) -> Compared:
     width = (study.screen.tab_width - GAP) // 2 if side_by_side else study.screen.tab_width
     shown = spread.values.loc[parties] * unit.factor
     return Compared(
-        _summary(study, found, payers),
+        _summary(study, found, payers) + " This is the changed network, not the difference." * view.diff,
         tuple((heading, tuple(group)) for heading, group in payers.items()),
         tuple(_chart(study, heading, shown, group, width, decimals) for heading, group in payers.items()),
         side_by_side,
@@ -91,7 +91,9 @@ def _summary(study: Study, found: Comparison, payers: dict[str, list[str]]) -> s
     if len(shares) < 2:
         return text
     low, high = (f"{unit.text(shares[name])} ({METHODS[name].title})" for name in (shares.idxmin(), shares.idxmax()))
-    return f"{text} Among those that charge {found.payers[alike[0]]}, {study.party} pays from {low} to {high}."
+    whom = found.payers[alike[0]]
+    whom = f"only {whom}" if whom in ("generators", "loads") else whom
+    return f"{text} Among those that charge {whom}, {study.party} pays from {low} to {high}."
 
 
 def _table(
@@ -141,6 +143,4 @@ def _chart(study: Study, title: str, shares: pd.DataFrame, methods: list[str], w
 def _remarks(study: Study, found: Comparison) -> tuple[str, ...]:
     remarks = [f"{METHODS[name].title} gives no answer. {reason}" for name, reason in found.refusals.items()]
     remarks += [f"{METHODS[name].title}: {' '.join(notes)}" for name, notes in found.notes.items() if notes]
-    if study.view.diff:
-        remarks.insert(0, "This compares the changed network, not the difference.")
     return tuple(remarks)

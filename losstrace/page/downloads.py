@@ -57,7 +57,8 @@ def downloads(study: Study) -> Downloads:
             links.insert(0, (f"Only {study.party}", f"{address}&only=1"))
         return Download(title, detail, tuple(links))
 
-    tables = [offer("Totals", "Each party’s share of the losses", "totals.csv")]
+    shares = "Each party’s share of the losses" if study.is_charged else f"The losses {_traced(study)}, not charged"
+    tables = [offer("Totals", shares, "totals.csv")]
     for name in result.tables:
         extract = Extract(result, name, side=_side(study, name))
         size = f"{counted(len(extract.rows), 'row')} by {counted(len(extract.parties), 'party')}"
@@ -82,6 +83,8 @@ def file_name(study: Study, file: str, only_party: bool = False) -> str:
     """A CSV file has no other place for what it was made from."""
     view, (stem, _, suffix) = study.view, file.rpartition(".")
     side = "loads" if stem in TABLES and _side(study, stem) == "sink" else None
+    if stem == "totals" and not study.is_charged:
+        side = _traced(study)
     return download_name(
         study.original.network.name,
         " ".join(view.change) and f"changed {' '.join(view.change)}",
@@ -97,7 +100,7 @@ def file_name(study: Study, file: str, only_party: bool = False) -> str:
 
 def table_csv(study: Study, name: str, only_party: bool) -> Iterator[str]:
     if name == "totals":
-        return stream_csv(_result(study))
+        return stream_csv(_result(study), side=None if study.is_charged else study.side)
     parties, side = _parties(study, only_party), _side(study, name)
     return stream_csv(_result(study), name, parties=parties, side=side, most_cells=MOST_CSV_CELLS)
 
@@ -120,6 +123,10 @@ def diagram_svg(study: Study) -> str:
 def _result(study: Study) -> Allocation:
     by = study.view.group
     return study.keep("grouped", f"{ALLOCATED} group", lambda: study.result.grouped(by)) if by else study.result
+
+
+def _traced(study: Study) -> str:
+    return f"traced to {'generators' if study.side == 'source' else 'loads'}"
 
 
 def _side(study: Study, table: str) -> str | None:

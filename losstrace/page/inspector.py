@@ -24,6 +24,7 @@ from losstrace.words import counted, listed
 
 MOST_BARS = 6
 CONTROLS = {"slack": "slack: balances the rest", "pv": "holds its voltage", "fixed": "fixed output"}
+CHARGING_THE_PHASE = ("superposition", "superposition-teng", "current-tracing")
 Facts = tuple[tuple[str, str], ...]
 
 
@@ -51,7 +52,9 @@ def inspect(study: Study) -> Inspection:
         return _device(study, element)
     if element in circuit.buses.index:
         return _bus(study, element)
-    remark = "It is switched off, or has no path to a slack generator, so it carries nothing."
+    tables = (network.buses, network.branches, network.devices)
+    is_off = any(element in table.index and not table.in_service[element] for table in tables)
+    remark = f"It {'is switched off' if is_off else 'has no path to a slack generator'}, so it carries nothing."
     return Inspection(heading(network, element), remark=remark, edits=edits_for(study, element), is_selection=True)
 
 
@@ -122,9 +125,24 @@ def _branch(study: Study, branch: str) -> Inspection:
         _subtitle(_own_name(point.branches, branch), route),
         tuple(facts),
         charts if study.view.show == "loss" else charts[::-1],
-        remark=lacks(study, "loss"),
+        remark=lacks(study, "loss") or _out_of_phase(study, branch),
         edits=edits_for(study, branch),
         is_selection=True,
+    )
+
+
+def _out_of_phase(study: Study, branch: str) -> str:
+    """Explains a credit to a party whose current goes with the total."""
+    if study.view.diff or study.view.part == "q" or study.is_blended or study.view.method not in CHARGING_THE_PHASE:
+        return ""
+    loss = measure(study, "loss").of_element(branch)
+    credited = loss.index[loss < -max(0.02 * abs(loss).max(), study.loss_unit.noise)]
+    odd = credited[measure(study, "current").of_element(branch).reindex(credited) > 0]
+    if odd.empty:
+        return ""
+    return (
+        f"The credit to {listed(odd, 3)} is not for a counter-flow. This method also credits or charges a current "
+        "that is out of phase with the total; those amounts cancel between the parties."
     )
 
 
@@ -248,7 +266,7 @@ def _party(study: Study, party: str) -> Inspection:
         suppliers = _contributors(study, "Who supplies it", "supply", party)
         charts, remark = suppliers + charts, _self_supply(party, suppliers) + remark
     if party == NETWORK_PARTY:
-        subtitle = "What no user causes, such as line charging and no-load loss"
+        subtitle = "What this method traces to no user"
         return Inspection(capital(party_name(party)), subtitle, charts=charts, remark=remark)
     if study.groups is not None:
         kinds = study.network.devices.kind[study.groups.parties == party].value_counts()
@@ -277,5 +295,5 @@ def _network(study: Study) -> Inspection:
         example.shows if example else "",
         facts,
         (chart,),
-        remark="Click a generator to see what it supplies, or a line, load or bus to see who contributes to it.",
+        remark="Click a generator to follow it, or a line, load or bus to see who contributes to it.",
     )

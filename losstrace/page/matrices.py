@@ -35,7 +35,7 @@ CAPTIONS = {
     "current": "Each {party}’s part of the current in each branch.",
 }
 NEGATIVES = {
-    "loss": "A negative part lowers that loss.",
+    "loss": "A negative part is a credit.",
     "flow": "A negative part runs against the branch’s total.",
     "current": "A negative part runs against the branch’s total.",
 }
@@ -109,7 +109,7 @@ def heatmap_chart(study: Study, name: str, width: int) -> Chart:
         return Chart(title, f"This network has no {'load' if is_pairs else 'branch'} to show.")
 
     if study.view.diff:
-        caption = f"The change in: {caption[0].lower()}{caption[1:]}"
+        title, caption = f"{title}, change", "With the changes, minus without them."
     elif (table.cells < -table.unit.noise).any():
         caption += " " + NEGATIVES.get(name, "A negative part offsets the others’.")
     caption += odd_consumers(study, table.elements) if is_pairs and not are_groups else ""
@@ -125,11 +125,11 @@ def heatmap_chart(study: Study, name: str, width: int) -> Chart:
 
 def odd_consumers(study: Study, consumers: Iterable[str]) -> str:
     kinds = study.network.devices.kind
-    generators = [name for name in consumers if name in kinds.index and kinds[name] == "generator"]
-    if not generators:
+    odd = [name for name in consumers if name in kinds.index and kinds[name] != "load"]
+    if not odd:
         return ""
-    counts = "counts as a load too, as it absorbs" if len(generators) == 1 else "count as loads too, as they absorb"
-    return f" {listed(generators, 3)} {counts} active or reactive power."
+    counts = "counts as a load too, as it" if len(odd) == 1 else "count as loads too, as they"
+    return f" {listed(odd, 3)} {counts} {'takes' if len(odd) == 1 else 'take'} active or reactive current."
 
 
 def _top(study: Study, name: str, most_parties: int, most_elements: int) -> tuple[Positions, Positions]:

@@ -24,7 +24,8 @@ def called(network: Network, element: str) -> str:
 
 
 def _with_kind(kind: str, element: str) -> str:
-    return element if not kind or element.lower().startswith(kind[:3].lower()) else f"{kind} {element}"
+    says_kind = element.lower().startswith(kind[:3].lower()) or kind.lower() in element.lower().split()
+    return element if says_kind else f"{kind} {element}"
 
 
 def party_name(party: str) -> str:

@@ -76,7 +76,12 @@ def overview_layers(study: Study, zones: Overview) -> tuple[dict[str, Layer], st
     if name == "flow":
         between = (net - net_flow(study.unchanged) if study.view.diff else net) * np.where(net < 0, -1, 1)
     scale = Scale.fitted(study.theme, unit_of(study, name), between)
-    columns = (scale.colours(between), line_widths(scale, between), arrows_of(net), scale.texts(between))
+    columns = (
+        scale.colours(between),
+        line_widths(scale, between),
+        arrows_of(net),
+        scale.texts(between, study.view.diff),
+    )
     marks = {
         link: Mark(colour, width, arrow, text, value=value)
         for link, colour, width, arrow, text, value in zip(links, *columns, between.tolist(), strict=True)
@@ -89,7 +94,7 @@ def overview_layers(study: Study, zones: Overview) -> tuple[dict[str, Layer], st
     marks = {
         zone: Mark(colour, text=text, value=value)
         for zone, colour, text, value in zip(
-            nodes, scale.colours(inside), scale.texts(inside), inside.tolist(), strict=True
+            nodes, scale.colours(inside), scale.texts(inside, study.view.diff), inside.tolist(), strict=True
         )
     }
     caption = f"Inside: {branch_caption(study, 'loss')}"

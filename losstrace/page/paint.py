@@ -32,7 +32,7 @@ PERCENT = Unit("%", noise=1e-6)
 MOST_SLICES = 7
 SOLVED_CELLS = 1_500_000  # buses times solves that one picture may cost
 NEGATIVES = {
-    "loss": "Blue lowers the loss.",
+    "loss": "Blue is a credit.",
     "flow": "Blue runs against the total.",
     "current": "Blue runs against the total.",
 }
@@ -120,7 +120,13 @@ def _branches(study: Study, ids: pd.Index) -> Layer:
         scale, shown = Scale.fitted(study.theme, unit, values), values
     arrows = arrows_of(_at(directions(study), ids))
     closed = study.keep("closed", SOLVED, lambda: _closed_branches(study))
-    columns = (scale.colours(shown), line_widths(scale, shown), arrows, scale.texts(shown), _at(closed, ids))
+    columns = (
+        scale.colours(shown),
+        line_widths(scale, shown),
+        arrows,
+        scale.texts(shown, study.view.diff),
+        _at(closed, ids),
+    )
     whole = totals.tolist() if is_split(study) else [None] * len(ids)
     marks = {
         branch: Mark(colour, width, int(arrow * is_closed), text, dead=not is_closed, value=value, total=total)
@@ -129,9 +135,9 @@ def _branches(study: Study, ids: pd.Index) -> Layer:
         )
     }
     caption = branch_caption(study, name)
-    sign_remark = "Blue falls, red rises." if study.view.diff else NEGATIVES[name]
+    sign_remark = "Numbers are changes." if study.view.diff else NEGATIVES[name] * scale.is_signed
     arrow_remark = "Arrows: where its power goes." if is_split(study) else "Arrows: where the power goes."
-    return Layer(marks, scale.legend(caption, sign_remark * scale.is_signed, arrow_remark), caption, unit.symbol)
+    return Layer(marks, scale.legend(caption, sign_remark, arrow_remark), caption, unit.symbol)
 
 
 def line_widths(scale: Scale, values: Floats) -> list[float]:
@@ -168,7 +174,7 @@ def _devices(study: Study, ids: pd.Index) -> Layer:
     """Generators in their own colours; the others by what the party exchanges with them."""
     unit, theme = study.power_unit, study.theme
     powers = _at(device_powers(study), ids)
-    texts = Scale.fitted(theme, unit, powers).texts(powers)
+    texts = Scale.fitted(theme, unit, powers).texts(powers, study.view.diff)
     is_generator = study.network.devices.kind.to_numpy()[study.network.devices.index.get_indexer(ids)] == "generator"
     is_live = study.point.circuit.devices.index.get_indexer(ids) >= 0
     parties = ids if study.groups is None else study.groups.parties.reindex(ids)
@@ -195,14 +201,15 @@ def _with_supply(study: Study, layer: Layer, ids: pd.Index, powers: Floats) -> L
         owners = supply.table.rows if study.groups is None else study.groups.parties.reindex(supply.table.rows)
         sent = supply.table.row(np.asarray(owners == study.party, dtype=float)).real
         values = _at(pd.Series(sent, supply.table.parties), ids)
-        texts = Scale.fitted(study.theme, supply.unit, values).texts(values)
+        texts = Scale.fitted(study.theme, supply.unit, values).texts(values, study.view.diff)
         for device, text, value in zip(ids, texts, values.tolist(), strict=True):
             marks[device] = marks[device]._replace(text=text, value=value)
         legend = Legend("", (), (), (f"At the generators: {layer.unit} sent to {party}.",))
         return Layer(marks, legend, f"Sent to {party}", layer.unit)
     values = _at(party_part(study, "supply"), ids)
     scale, shown = _scale(study, "supply", values, powers)
-    for device, colour, text, value in zip(ids, scale.colours(shown), scale.texts(shown), values.tolist(), strict=True):
+    texts = scale.texts(shown, study.view.diff)
+    for device, colour, text, value in zip(ids, scale.colours(shown), texts, values.tolist(), strict=True):
         marks[device] = marks[device]._replace(colour=colour, text=text, value=value)
     caption = f"Change of supply from {party}" if study.view.diff else f"Supplied by {party}"
     return Layer(marks, scale.legend(f"Loads: {caption[0].lower()}{caption[1:]}"), caption, layer.unit)

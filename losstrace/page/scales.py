@@ -33,12 +33,13 @@ class Scale:
     def colours(self, values: Floats) -> list[str]:
         return self.theme.colours(self.strengths(values))
 
-    def texts(self, values: Floats) -> list[str]:
+    def texts(self, values: Floats, signed: bool = False) -> list[str]:
         """Short enough for the diagram; nothing where a value rounds to zero."""
         decimals = min(self.unit.decimals(self.limit, 3), 3)
         suffix = "%" if self.unit.symbol == "%" else ""
         return [
-            fixed(value, decimals) + suffix if abs(value) >= 0.5 * 10**-decimals else "" for value in values.tolist()
+            fixed(value, decimals, signed) + suffix if abs(value) >= 0.5 * 10**-decimals else ""
+            for value in values.tolist()
         ]
 
     def legend(self, title: str, *remarks: str) -> Legend:

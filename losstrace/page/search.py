@@ -32,6 +32,9 @@ def search(study: Study, text: str) -> Matches:
     for word in words:
         entries = [entry for entry in entries if word in entry[0]]
     wanted = " ".join(words)
+    if turned := _turned_branch(study, wanted):
+        entries = [(turned, turned, ""), *(entry for entry in entries if entry[1] != turned)]
+        wanted = turned.casefold()
 
     def closeness(entry: tuple[str, str, str]) -> tuple[bool, int]:
         return wanted not in (entry[1].casefold(), entry[2].casefold()), len(entry[1])
@@ -42,6 +45,13 @@ def search(study: Study, text: str) -> Matches:
         groups = [name for name in study.by_party.side(study.side).parties if wanted in name.casefold()]
         found = [Match(name, "group", {"party": name, "element": None}) for name in groups[:3]] + found
     return Matches(tuple(found), more)
+
+
+def _turned_branch(study: Study, text: str) -> str:
+    """Line 1-2 for "2-1", unless there is a 2-1 too."""
+    ids, ends = study.network.branches.index, text.removeprefix("line ")
+    turned = "-".join(reversed(ends.split("-")))
+    return turned if turned in ids and ends not in ids else ""
 
 
 def _entries(study: Study) -> list[tuple[str, str, str]]:

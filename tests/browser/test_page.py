@@ -118,6 +118,19 @@ def test_nothing_is_wider_than_the_screen(visit, size):
         assert page.press(tab, ".tab-bar").page.evaluate("document.documentElement.scrollWidth") <= SIZES[size][0]
 
 
+def test_presentation_mode_enlarges_the_diagram_on_a_small_projector(visit):
+    page = visit(size=SIZES["laptop"])
+    zoom, _ = page.viewport()
+    page.open("Settings").press("Presentation mode").page.wait_for_function(f"() => {CY}.zoom() > {1.05 * zoom}")
+    assert page.tap("L5").bars("#inspector")["Total"] == 100
+
+
+def test_a_picked_method_stays_except_for_a_papers_network(visit):
+    page = visit().select("method", "zbus")
+    assert page.select("network", "ieee14").link["method"] == "zbus"
+    assert page.select("network", "five-node").link["method"] == "current-tracing"
+
+
 def test_presentation_mode_and_dark_colours(visit):
     page = visit(color_scheme="dark")
     style = "element => [parseFloat(getComputedStyle(element).fontSize), getComputedStyle(element).color]"

@@ -73,7 +73,9 @@ def test_a_change_that_splits_or_does_not_converge_keeps_the_last_good_view(visi
     link, losses = page.link, page.text("#losses")
     assert "splits the network" in edit(page, "Switch off").text("#message")
     assert (page.link, page.text("#losses")) == (link, losses)
-    assert "mismatch" in edit(page.tap("L5"), "Set", **{"P, MW": 9000}).text("#message")
+    message = edit(page.tap("L5"), "Set", **{"P, MW": 9000}).text("#message")
+    assert all(words in message for words in ("L5 set to 9", "mismatch", "Nothing was changed."))
+    assert "kW taken as MW" not in message
     assert (page.link["change"], page.text("#losses")) == (["4-5:off"], losses)
 
 

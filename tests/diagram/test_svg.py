@@ -76,7 +76,7 @@ def test_a_zone_s_text_contrasts_with_its_colour():
         draw_zones({"dark": 1, "light": 1}, []), dark=Mark("#000040", text="1"), light=Mark("#ffffc0", text="2")
     )
     fills = {tuple(texts(group)): group.get("fill") for group in tags(svg, "g")}
-    assert (fills["dark", "1"], fills["light", "2"]) == (PLAIN.paper, PLAIN.ink)
+    assert (fills["dark", "1"], fills["light", "2"]) == ("#ffffff", "#000000")
 
 
 @pytest.mark.parametrize("layout", ["schematic", "free"])

@@ -95,3 +95,30 @@ def test_numbers_are_written_with_sensible_digits():
     assert fixed(-0.0004, 3) == "0.000"
     assert [percent(part, 100) for part in (47.03, 0.26, 99.8)] == ["47%", "0.3%", "99.8%"]
     assert percent(1, 0) == ""
+
+
+def test_a_branch_is_found_from_either_end():
+    assert [search(study_of(""), text).found[0].id for text in ("1-2", "2-1", "Line 2-1")] == ["1-2"] * 3
+
+
+def test_a_condensers_sentence_names_its_reactive_power():
+    assert sentence(study_of("network=ieee14&party=G3")).startswith("G3 produces 0 MW (but 25.08 Mvar) and")  # MATPOWER
+
+
+def test_a_lossless_transformer_does_not_count_as_relieved():
+    study = study_of("network=case14&party=G3")
+    credited = study.result.table("loss")["G3"].map(lambda part: part.real < -2e-4)
+    has_resistance = study.network.branches.r > 0
+    assert (credited & ~has_resistance).any()
+    assert f"lowers the loss on {(credited & has_resistance).sum()} branches" in sentence(study)
+
+
+def test_a_credit_that_is_no_counter_flow_is_explained():
+    assert inspect(study_of("element=5-6")).remark.startswith("The credit to G1 is not for a counter-flow.")
+    assert inspect(study_of("network=feeder33&method=superposition&element=5-6")).remark == ""
+
+
+def test_parts_of_either_sign_get_no_percentage_of_a_negative_total():
+    supplied = inspect(study_of("network=ieee14&party=G3")).charts[-1]
+    assert number(supplied.total.value) < 0 < number(supplied.rows[0].value)
+    assert {row.share for row in supplied.rows} == {""}

@@ -9,7 +9,7 @@ import losstrace
 from losstrace.page import downloads
 from losstrace.page.report import render_report
 from losstrace.page.report.statements import statements
-from tests.page.reference import PRINTED, paper_losses
+from tests.page.reference import LOSSES, PRINTED, paper_losses
 from tests.page.studies import Networks, number, study_of
 
 
@@ -57,3 +57,12 @@ def test_every_method_has_a_report(method):
 def test_a_report_on_an_unknown_party_is_refused():
     with pytest.raises(losstrace.LosstraceError, match="'G9' is not a party"):
         render_report(Networks.point("six-bus"), method="superposition", party="G9")
+
+
+def test_the_totals_are_of_the_side_in_view_and_say_if_it_is_only_traced():
+    study = study_of("method=proportional&party=L4&side=sink")
+    rows = list(csv.DictReader("".join(downloads.table_csv(study, "totals", False)).splitlines()))
+    assert [row["party"] for row in rows if abs(float(row["p_mw"])) > PRINTED] == ["L4", "L5", "L6"]
+    assert sum(float(row["p_mw"]) for row in rows) == pytest.approx(LOSSES.real, abs=PRINTED)
+    assert "traced" in downloads.file_name(study, "totals.csv")
+    assert statements(study).remark == "As set, only the generators are charged."

@@ -7,7 +7,7 @@ from losstrace.page.picture import picture
 from losstrace.page.scene import scene
 from losstrace.page.study import Workspace
 from tests.page.reference import PRINTED, paper_losses, six_bus_net, solved
-from tests.page.studies import Networks, opened, study_of
+from tests.page.studies import Networks, number, opened, study_of
 
 
 def marks(query, kind="branch"):
@@ -118,3 +118,8 @@ def test_a_link_between_zones_carries_their_net_flow():
     (link,) = marks("network=awkward&layout=zones&group=zone&party=none&show=flow").values()
     assert link.value == pytest.approx(lines.p_from_mw[["1-5", "2-3", "2-4", "2-5", "2-6"]].sum())
     assert link.arrow == 1  # from +West, where buses 1 and 2 are
+
+
+def test_a_difference_is_written_with_its_sign():
+    painted = marks("change=G2:p=80&diff=1&party=none", "device")
+    assert (number(painted["G2"].text), painted["G2"].text[0], painted["G1"].text[0]) == (30, "+", "−")

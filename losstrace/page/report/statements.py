@@ -39,8 +39,10 @@ class Statements:
 
 
 def statements(study: Study) -> Statements:
+    remarks = []
     if not study.is_charged:
         study = study.but(side="sink" if study.side == "source" else "source")
+        remarks.append(f"As set, only the {'generators' if study.side == 'source' else 'loads'} are charged.")
     totals, unit, price = (
         listed_totals(study, study.party),
         study.loss_unit,
@@ -59,7 +61,6 @@ def statements(study: Study) -> Statements:
         statement(party, amount, "what no user causes" if party == NETWORK_PARTY else activity(study, party))
         for party, amount in kept.sort_values(ascending=False, kind="stable").items()
     ]
-    remarks = []
     if len(kept) < len(totals):
         rows.append(statement(f"{len(totals) - len(kept):,} others", totals.drop(kept.index).sum()))
         remarks.append("The totals as CSV list every party.")
