@@ -28,6 +28,8 @@ def run(*command: object, folder: Path = ROOT) -> None:
 
 def install(*requirements: str) -> None:
     """Does nothing if these same files were installed before."""
+    # pip is told not to compile everything, so Python must keep what it compiles on first use.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     stamp = ENVIRONMENT / f"installed-{requirements[-1]}"
     digest = hashlib.sha256(b"".join((ROOT / name).read_bytes() for name in requirements)).hexdigest()
     if stamp.exists() and stamp.read_text() == digest:

@@ -31,7 +31,9 @@ window.losstrace = window.losstrace || {};
         pen.fill(new Path2D(path));
         pen.stroke(new Path2D(path));
       }
-      pictures.set(key, pen.canvas.toDataURL());
+      // A short address, because Cytoscape hashes it for every symbol.
+      const bytes = Uint8Array.from(atob(pen.canvas.toDataURL().split(",")[1]), (letter) => letter.charCodeAt(0));
+      pictures.set(key, URL.createObjectURL(new Blob([bytes], { type: "image/png" })));
     }
     return pictures.get(key);
   }
@@ -133,5 +135,5 @@ window.losstrace = window.losstrace || {};
     return rules.map(([selector, style]) => ({ selector, style }));
   }
 
-  app.diagramStyle = { SOURCES, stylesheet, legibility: (scale) => ({ names: isLegible(NAME_FONT, scale), values: isLegible(VALUE_FONT, scale) }) };
+  app.diagramStyle = { stylesheet, legibility: (scale) => ({ names: isLegible(NAME_FONT, scale), values: isLegible(VALUE_FONT, scale) }) };
 })(window.losstrace);

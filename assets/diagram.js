@@ -11,6 +11,7 @@ window.losstrace = window.losstrace || {};
   let styled = ""; // what the style sheet was made for
   let painted = new Map(); // by element id, the data last set
   let isFitted = true;
+  let tagsAll = false;
   let legible = {}; // which texts the style sheet draws
 
   async function ready() {
@@ -51,7 +52,6 @@ window.losstrace = window.losstrace || {};
   function restyle(zoom = cy.zoom()) {
     const far = !shown.roomy && zoom < (shown.scope ? FAR_ZOOM / 2 : FAR_ZOOM);
     const boost = Math.max(1, 2 ** (Math.round(2 * Math.log2(0.65 / zoom)) / 2));
-    const tagsAll = cy.nodes(app.diagramStyle.SOURCES).length <= MOST_TAGS;
     legible = app.diagramStyle.legibility({ far, zoom });
     const key = JSON.stringify([shown.colours, far, boost, legible, tagsAll]);
     if (key === styled) return;
@@ -109,7 +109,8 @@ window.losstrace = window.losstrace || {};
     return wanted;
   }
 
-  const isBus = (element) => ["bar", "dot", "zone"].includes(element.data("kind"));
+  const isBus = (kind) => ["bar", "dot", "zone"].includes(kind);
+  const isSource = (kind) => ["generator", "grid"].includes(kind);
 
   function paint(wanted) {
     for (const id of new Set([...painted.keys(), ...wanted.keys()])) {
@@ -119,8 +120,8 @@ window.losstrace = window.losstrace || {};
       if (!element?.length) continue;
       const values = Object.fromEntries(changed.map((key) => [key, after[key]]));
       // What is not drawn needs no restyling.
-      const isUnseen = (key) => key === "value" || key === "total" || (key === "text" && !legible.values && !isBus(element));
-      if (changed.every(isUnseen)) Object.assign(element.data(), values);
+      const unseen = ["value", "total", ...(legible.values || isBus(element.data("kind")) ? [] : ["text"])];
+      if (changed.every((key) => unseen.includes(key))) Object.assign(element.data(), values);
       else element.data(values);
     }
     painted = wanted;
@@ -134,6 +135,7 @@ window.losstrace = window.losstrace || {};
     const wanted = wantedData(diagram, app.motion.isWanted());
     if (isNewDrawing) {
       cy.elements().remove();
+      tagsAll = diagram.elements.filter(({ data }) => isSource(data.kind)).length <= MOST_TAGS;
       if (isNewFrame) {
         cy.resize();
         fit();
@@ -172,7 +174,7 @@ window.losstrace = window.losstrace || {};
     if (!element) return shown.selected && app.go({ element: null });
     const id = element.data("of");
     const party = shown.parties.find(([device]) => device === id)?.[1];
-    const isGenerator = ["generator", "grid"].includes(cy.getElementById(id).data("kind"));
+    const isGenerator = isSource(cy.getElementById(id).data("kind"));
     if (element.data("kind") === "zone") app.go({ zone: id });
     else if (party) app.go({ party, side: isGenerator ? null : app.scene.state.side === "sink" ? "sink" : null, element: isGenerator && party === id ? null : id });
     else if (!shown.isOverview) app.go({ element: id });
