@@ -65,9 +65,17 @@ window.losstrace = window.losstrace || {};
     }
   }
 
-  // A redrawn panel must not drop the keyboard's place.
+  function drawBars() {
+    for (const bar of document.querySelectorAll(".bar-shape")) {
+      const values = bar.dataset.shape.split(" ");
+      ["--zero", "--left", "--width", "--colour"].forEach((name, at) => bar.style.setProperty(name, values[at]));
+    }
+  }
+
   function afterRedraw() {
     update();
+    drawBars();
+    // A redrawn panel must not drop the keyboard's place.
     if (!lastFocused || lastFocused.control.isConnected || document.activeElement !== document.body) return;
     const { panel, text } = lastFocused;
     const twin = [...panel.querySelectorAll("button, summary")].find((other) => other.textContent === text);
@@ -173,7 +181,7 @@ window.losstrace = window.losstrace || {};
       app.outlines.update();
     });
     for (const id of ["inspector", "ranking", "tab", "changes", "lesson"]) {
-      redrawn.observe(app.byId(id), { childList: true, subtree: true, attributeFilter: ["data-value", "data-shown"] });
+      redrawn.observe(app.byId(id), { childList: true, subtree: true, attributeFilter: ["data-value", "data-shown", "data-shape"] });
     }
   }
 

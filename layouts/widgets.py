@@ -3,6 +3,7 @@
 data-set      JSON: the parameters to set, or to remove with null
 data-name     the parameter whose state the control shows, with data-value or, for a switch, data-toggle
 data-action   something that leaves the link alone, such as zooming
+data-shape    a bar of a chart
 data-help     a sentence that is shown on hover and focus
 """
 
@@ -98,7 +99,7 @@ def refusal(reason: str) -> html.P:
 def bars(content: Bars, heading: Any = html.H3) -> html.Div:
     title = heading([content.title, html.Span(content.unit, className="unit")])
     rows = _tag("Div", children=[_bar(row) for row in content.rows], className="bar-rows")
-    is_long = any(len(row.label) > 7 for row in content.rows if row.picture)
+    is_long = any(len(row.label) > 7 for row in content.rows if row.shape)
     parts: list[Any] = [title, rows, _bar(content.total, "bar total")]
     return html.Div(parts, className="bars" + " long-labels" * is_long)
 
@@ -106,7 +107,7 @@ def bars(content: Bars, heading: Any = html.H3) -> html.Div:
 def _bar(row: Bar, className: str = "bar") -> dict[str, Any]:
     cells = [
         _tag("Span", children=row.label, className="bar-label", title=row.label),
-        _tag("Img", src=row.picture, alt="") if row.picture else None,
+        _tag("Span", className="bar-shape", **attributes(data_shape=row.shape)) if row.shape else None,
         _tag("Span", children=row.value, className="bar-value"),
         _tag("Span", children=row.share, className="bar-share"),
     ]

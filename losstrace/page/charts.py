@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from losstrace.figures.bars import Bar, Bars, Changes, bar_pictures
+from losstrace.figures.bars import Bar, Bars, Changes, bar_shapes
 from losstrace.page.measures import largest
 from losstrace.page.study import Study
 from losstrace.units import Unit, fixed, percent
@@ -55,11 +55,11 @@ def _bars(
     is_turned = total < 0 and max(shown, default=0) > unit.noise
     has_shares = not (is_change or is_turned) and abs(total) > max(0.1 * greatest, unit.noise)
 
-    def bar(name: str, value: float, picture: str = "", click: Changes | None = None) -> Bar:
-        return Bar(name, fixed(value, decimals, is_change), percent(value, total) if has_shares else "", picture, click)
+    def bar(name: str, value: float, shape: str = "", click: Changes | None = None) -> Bar:
+        return Bar(name, fixed(value, decimals, is_change), percent(value, total) if has_shares else "", shape, click)
 
-    pictures = bar_pictures(shown, list(map(colour, names, shown)))
-    rows = list(map(bar, names, shown, pictures, map(click, names)))
+    shapes = bar_shapes(shown, list(map(colour, names, shown)))
+    rows = list(map(bar, names, shown, shapes, map(click, names)))
     if len(kept) < len(values):  # without a bar, which would dwarf the others
         rows.append(bar(f"{len(values) - len(kept):,} others", total - sum(shown)))
     return Bars(title, unit.symbol, tuple(rows), bar("Total", total))

@@ -6,7 +6,7 @@ from axe_playwright_python.sync_playwright import Axe
 from pytest import approx
 
 from tests.browser.visit import CY
-from tests.page.reference import losses_of, six_bus_net, solved, superposed_supply
+from tests.page.reference import losses_of, paper_losses, six_bus_net, solved, superposed_supply
 from tests.page.studies import number
 
 SIZES = {"laptop": (1280, 720), "phone": (390, 844)}
@@ -123,6 +123,17 @@ def test_presentation_mode_enlarges_the_diagram_on_a_small_projector(visit):
     zoom, _ = page.viewport()
     page.open("Settings").press("Presentation mode").page.wait_for_function(f"() => {CY}.zoom() > {1.05 * zoom}")
     assert page.tap("L5").bars("#inspector")["Total"] == 100
+
+
+def test_bars_are_as_long_as_their_values_and_negative_ones_go_left(visit):
+    page = visit("element=1-2").tap("5-6")
+    from_zero = """shapes => shapes.map(shape => {
+        const [bar, zero] = ['::before', '::after'].map(part => getComputedStyle(shape, part));
+        return 2 * (parseFloat(bar.left) - parseFloat(zero.left)) + parseFloat(bar.width);
+    })"""
+    lengths = page.page.locator("#inspector .bars").first.locator(".bar-shape").evaluate_all(from_zero)
+    printed = sorted((paper_losses(party)["5-6"] for party in ("G1", "G2", "G3")), reverse=True)
+    assert [length / lengths[0] for length in lengths] == approx([part / printed[0] for part in printed], abs=0.02)
 
 
 def test_a_picked_method_stays_except_for_a_papers_network(visit):
