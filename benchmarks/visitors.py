@@ -60,32 +60,38 @@ def clicks(visitor: Visitor, seed: int, seconds: int, choices: dict[str, list[st
     return times
 
 
-def measure(label: str, command: Any, count: int, seconds: int) -> None:
+def measure(label: str, command: Any, count: int, seconds: int, rounds: int) -> None:
     """Any failed request raises."""
     point = losstrace.solve(NETWORK)
     choices = {"party": list(losstrace.allocate(point).totals.index), "element": list(point.branches.index)}
     with tempfile.TemporaryDirectory() as folder, running(Path(folder), command=command) as server:
         visitors = [Visitor(server.url) for _ in range(count)]
-        with ThreadPoolExecutor(count) as pool:
-            list(pool.map(partial(clicks, seconds=3, choices=choices), visitors, range(-count, 0)))  # they arrive
-            times = np.concatenate(
-                list(pool.map(partial(clicks, seconds=seconds, choices=choices), visitors, range(count, 2 * count)))
-            )
+
+        def percentiles(turn: int) -> Any:
+            seeds = range(turn * count, (turn + 1) * count)
+            with ThreadPoolExecutor(count) as pool:
+                times = list(pool.map(partial(clicks, seconds=seconds, choices=choices), visitors, seeds))
+            return 1000 * np.percentile(np.concatenate(times), 95, axis=0)
+
+        percentiles(0)  # they arrive, and the network is solved and drawn
+        figures = np.array([percentiles(turn + 1) for turn in range(rounds)])
         if "Traceback" in server.log:
             raise SystemExit(server.log)
-    figures = " ".join(f"{1000 * value:11.0f}" for value in np.percentile(times, [50, 95], axis=0).T.ravel())
-    print(f"{label:20} {figures}", flush=True)
+    cells = (f"{np.median(each):.0f} ({each.min():.0f} to {each.max():.0f})" for each in figures.T)
+    print(f"{label:22}" + "".join(f"{cell:22}" for cell in cells), flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--visitors", type=int, default=30)
-    parser.add_argument("--seconds", type=int, default=20)
+    parser.add_argument("--seconds", type=int, default=10)
+    parser.add_argument("--rounds", type=int, default=7)
     arguments = parser.parse_args()
-    print("ms until             diagram 50% diagram 95%  panels 50%  panels 95%")
+    print("Milliseconds within which 95% of the clicks are answered: the median round, and the range.")
+    print(f"{'':22}{'diagram':22}with the panels")
     workers = (sys.executable, "-m", "gunicorn", "--bind=127.0.0.1:0", "--workers=2", "--threads=16", "app:server")
     for label, command in (("losstrace-dashboard", DASHBOARD), ("two workers", workers)):
-        measure(label, command, arguments.visitors, arguments.seconds)
+        measure(label, command, arguments.visitors, arguments.seconds, arguments.rounds)
 
 
 if __name__ == "__main__":
