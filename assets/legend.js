@@ -2,11 +2,13 @@
 window.losstrace = window.losstrace || {};
 
 (function (app) {
+  const MOST_CHARACTERS = 8; // that fit between the first two ticks
+
   function scale({ title, colours, ticks }) {
     const ramp = app.element("div", { className: "ramp" });
     ramp.style.setProperty("--colours", colours.join(","));
     const numbers = app.element("div", { className: "ticks" }, ...ticks.map((tick) => app.element("span", {}, tick)));
-    numbers.classList.toggle("long", ticks.some((tick) => tick.length > 5));
+    numbers.classList.toggle("long", ticks[0]?.length + ticks[1]?.length / 2 > MOST_CHARACTERS);
     const heading = app.element("strong", { title }, title);
     return app.element("div", { className: "legend" }, heading, ...(colours.length ? [ramp, numbers] : []));
   }
