@@ -104,7 +104,7 @@ def _reactive_aside(study: Study, power: complex) -> str:
     """Without it, a condenser's share would look like a mistake."""
     unit = power_unit(study.original, "q")
     reactive = power.imag * study.point.base_mva * unit.factor
-    is_mostly_reactive = study.view.part == "p" and abs(power.imag) > 2 * abs(power.real) and abs(reactive) > unit.noise
+    is_mostly_reactive = study.view.part == "p" and abs(power.imag) > 9 * abs(power.real) and abs(reactive) > unit.noise
     return f" (but {unit.text(reactive)})" if is_mostly_reactive else ""
 
 
