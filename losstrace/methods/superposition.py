@@ -90,7 +90,7 @@ TABLES = ("supply", "flow", "current", "loss", "voltage")
 METHOD = Method(
     name="superposition",
     title="Superposition",
-    summary="Each generator's current is followed alone through the circuit. One against or out of phase with the "
+    summary="Each generator's current is followed alone through the circuit; one against or out of phase with the "
     "total can earn a credit.",
     source="Rajičić and Todorovski (2021)",
     tables=TABLES,
