@@ -28,8 +28,6 @@ def run(*command: object, folder: Path = ROOT) -> None:
 
 def install(*requirements: str) -> None:
     """Does nothing if these same files were installed before."""
-    # pip is told not to compile everything, so Python must keep what it compiles on first use.
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     stamp = ENVIRONMENT / f"installed-{requirements[-1]}"
     digest = hashlib.sha256(b"".join((ROOT / name).read_bytes() for name in requirements)).hexdigest()
     if stamp.exists() and stamp.read_text() == digest:
@@ -88,6 +86,8 @@ if __name__ == "__main__":
     commands = {"start": start, "check": check}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
+    # pip is told not to compile everything, so Python must keep what it compiles on first use.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     try:
         commands[sys.argv[1]](sys.argv[2:])
     except KeyboardInterrupt:

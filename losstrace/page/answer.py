@@ -6,7 +6,7 @@ import pandas as pd
 
 from losstrace.network import NETWORK_PARTY
 from losstrace.page.measures import branch_totals, device_powers, party_part, party_totals, total_losses
-from losstrace.page.names import called, capital, party_name
+from losstrace.page.names import called, capital, party_name, payers
 from losstrace.page.study import Study
 from losstrace.units import percent, power_unit
 from losstrace.words import counted
@@ -72,7 +72,7 @@ def _about_party(study: Study, party: str) -> str:
         are_lines = study.keep("kinds", "", lambda: bool((study.network.branches.kind == "line").all()))
         text += f" It lowers the loss on {counted(len(relieved), 'line' if are_lines else 'branch')}."
     if not study.is_charged:
-        text += f" As set, the {'loads' if study.side == 'source' else 'generators'} pay for this."
+        text += f" As set, the {payers(study)} pay for this."
     return text
 
 
@@ -102,10 +102,11 @@ def activity(study: Study, party: str) -> str:
 
 def _reactive_aside(study: Study, power: complex) -> str:
     """Without it, a condenser's share would look like a mistake."""
+    if study.view.part == "q" or abs(power.imag) <= 9 * abs(power.real):
+        return ""
     unit = power_unit(study.original, "q")
     reactive = power.imag * study.point.base_mva * unit.factor
-    is_mostly_reactive = study.view.part == "p" and abs(power.imag) > 9 * abs(power.real) and abs(reactive) > unit.noise
-    return f" (but {unit.text(reactive)})" if is_mostly_reactive else ""
+    return f" (but {unit.text(reactive)})" if abs(reactive) > unit.noise else ""
 
 
 def _where(study: Study, by_branch: pd.Series, total: float) -> str:

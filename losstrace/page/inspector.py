@@ -15,7 +15,7 @@ from losstrace.network import NETWORK_PARTY
 from losstrace.page.charts import element_bars, party_bars
 from losstrace.page.edits import Edit, edits_for
 from losstrace.page.matrices import odd_consumers
-from losstrace.page.measures import branch_totals, bus_factors, largest, measure, party_part
+from losstrace.page.measures import branch_totals, bus_factors, element_parts, largest, measure, party_part
 from losstrace.page.names import capital, heading, party_name
 from losstrace.page.offers import lacks
 from losstrace.page.study import Study
@@ -83,7 +83,8 @@ def _contributors(study: Study, title: str, name: str, element: str) -> tuple[Ba
         return ()
     side = None if name == "loss" and study.is_blended else study.view.side or None
     side = side and ("source" if name in ("supply", "pair-loss") else side)
-    return (party_bars(study, _changed(study, title), shown.of_element(element), shown.unit, MOST_BARS, side),)
+    parts = element_parts(study, name, element)
+    return (party_bars(study, _changed(study, title), parts, shown.unit, MOST_BARS, side),)
 
 
 def _self_supply(device: str, charts: tuple[Bars, ...]) -> str:
@@ -135,9 +136,11 @@ def _out_of_phase(study: Study, branch: str) -> str:
     """Explains a credit to a party whose current goes with the total."""
     if study.view.diff or study.view.part == "q" or study.is_blended or study.view.method not in CHARGING_THE_PHASE:
         return ""
-    loss = measure(study, "loss").of_element(branch)
+    loss = element_parts(study, "loss", branch)
     credited = loss.index[loss < -max(0.02 * abs(loss).max(), study.loss_unit.noise)]
-    odd = credited[measure(study, "current").of_element(branch).reindex(credited) > 0]
+    if credited.empty:
+        return ""
+    odd = credited[element_parts(study, "current", branch).reindex(credited) > 0]
     if odd.empty:
         return ""
     return (

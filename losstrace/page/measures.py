@@ -96,6 +96,11 @@ def party_part(study: Study, name: str) -> pd.Series:
     return study.keep(("part", name), f"{MEASURED} party", lambda: measure(study, name).of_party(study.party))
 
 
+def element_parts(study: Study, name: str, element: str) -> pd.Series:
+    """An element's row."""
+    return study.keep(("parts", name, element), MEASURED, lambda: measure(study, name).of_element(element))
+
+
 def party_totals(study: Study) -> pd.Series:
     """The losses by party: as charged, or as traced on a side that pays nothing."""
 

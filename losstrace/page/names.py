@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from losstrace.comparison import who_pays
 from losstrace.methods import METHODS
 from losstrace.network import NETWORK_PARTY, Network
 from losstrace.page.study import Study
@@ -41,6 +42,10 @@ def party_noun(study: Study, name: str = "loss") -> str:
     if study.method.charges == "both" or (name == "loss" and study.is_blended):
         return "party"
     return "generator" if study.side == "source" else "load"
+
+
+def payers(study: Study) -> str:
+    return who_pays(study.method, study.view.load_share)
 
 
 def quoted(note: str) -> str:

@@ -8,6 +8,7 @@ from losstrace.changes import Change
 from losstrace.figures.bars import Bars
 from losstrace.page.charts import element_bars, party_bars
 from losstrace.page.measures import are_guests, largest, party_totals
+from losstrace.page.names import payers
 from losstrace.page.study import MEASURED, Study
 
 MOST_RANKED = 60
@@ -38,8 +39,7 @@ def ranking(study: Study) -> Ranking:
     title = "Change of share" if study.view.diff else "Share of the losses"
     remark = ""
     if not study.is_charged:
-        payers = "loads" if study.side == "source" else "generators"
-        remark = f"Traced, not charged: as set, the {payers} pay all the losses."
+        remark = f"Traced, not charged: as set, the {payers(study)} pay all the losses."
     by_device = party_totals(study.but(group="")) if study.view.group else totals
     kinds = {label: by_device.reindex(parties).sum() for label, parties in study.result.shares.split.items()}
     return Ranking(

@@ -1,6 +1,7 @@
 """Bytes to text, in the encodings that editors and spreadsheet programs save."""
 
 import codecs
+import re
 from contextlib import suppress
 
 from losstrace.errors import ReadError
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 4096
+_BEYOND_ASCII = re.compile(r"[\x80-\xff][^\r\n]*")  # and the rest of its line
 
 
 def decode(name: str, content: bytes) -> str:
@@ -46,7 +48,7 @@ def _decode_narrow(content: bytes) -> str:
     with suppress(UnicodeDecodeError):
         return content.decode()
     # One line pasted from an old editor must not garble all the others.
-    return "".join(map(_decode_line, content.splitlines(keepends=True)))
+    return _BEYOND_ASCII.sub(lambda rest: _decode_line(rest[0].encode("latin-1")), content.decode("latin-1"))
 
 
 def _decode_line(line: bytes) -> str:

@@ -57,6 +57,7 @@ def test_circulating_shows_its_three_kinds_of_loss():
     split = ranking(study_of("network=six-bus-circulating")).split
     printed = {"Load loss": 15, "Circulating loss": 15.1, "Network loss": -0.4}  # the paper's case A
     assert {row.label: number(row.value) for row in split.rows} == pytest.approx(printed, abs=0.06)
+    assert sum(number(row.share) for row in split.rows) == pytest.approx(100, abs=1)
 
 
 def test_a_line_listed_against_its_flow_is_described_from_its_sending_end():

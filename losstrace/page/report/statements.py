@@ -8,7 +8,7 @@ import pandas as pd
 from losstrace.network import NETWORK_PARTY
 from losstrace.page.answer import activity
 from losstrace.page.measures import largest, measure, total_losses
-from losstrace.page.names import called
+from losstrace.page.names import called, payers
 from losstrace.page.study import Study
 from losstrace.page.summary import listed_totals
 from losstrace.units import fixed, percent
@@ -42,7 +42,7 @@ def statements(study: Study) -> Statements:
     remarks = []
     if not study.is_charged:
         study = study.but(side="sink" if study.side == "source" else "source")
-        remarks.append(f"As set, only the {'generators' if study.side == 'source' else 'loads'} are charged.")
+        remarks.append(f"As set, only the {payers(study)} are charged.")
     totals, unit, price = (
         listed_totals(study, study.party),
         study.loss_unit,
