@@ -12,7 +12,7 @@ from flask import Flask
 
 from losstrace.examples import DEFAULT_EXAMPLE
 from losstrace.page.link.study import Workspace
-from losstrace.server.library import Library
+from losstrace.server.repository import NetworkRepository
 from losstrace.server.serve import serve, wsgi_app
 from losstrace.server.settings import Settings
 from losstrace.server.site import build_site
@@ -26,7 +26,7 @@ else:  # installed, as losstrace_dashboard.app
 ASSETS = Path(__file__).parent / "assets"
 
 
-def create_server(settings: Settings, library: Library, first_network: str | None = None) -> Flask:
+def create_server(settings: Settings, library: NetworkRepository, first_network: str | None = None) -> Flask:
     site = build_site(settings, library)
     app = Dash(
         __name__,

@@ -14,7 +14,7 @@ from losstrace.page.link.resolve import open_link
 from losstrace.page.link.study import Screen, Workspace
 from losstrace.page.panels import downloads
 from losstrace.report import report_of
-from losstrace.server.turns import admit
+from losstrace.server.admission import admit
 
 
 def register(app: Dash, workspace: Workspace) -> None:

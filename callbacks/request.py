@@ -7,8 +7,8 @@ from typing import Any
 from losstrace.errors import Busy, LosstraceError
 from losstrace.page.link.resolve import open_link
 from losstrace.page.link.study import Screen, Study, Workspace
+from losstrace.server.admission import admit
 from losstrace.server.faults import log_fault
-from losstrace.server.turns import admit
 
 
 def requested(request: Mapping[str, Any], workspace: Workspace) -> tuple[Study, list[str]]:

@@ -6,7 +6,7 @@ from flask import Response, request
 from losstrace.export import XLSX_TYPE, attachment, download_name
 from losstrace.page.link.study import Workspace
 from losstrace.page.panels.saving import network_workbook
-from losstrace.server.turns import turn
+from losstrace.server.admission import turn
 
 
 def register(app: Dash, workspace: Workspace) -> None:

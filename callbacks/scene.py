@@ -13,7 +13,7 @@ from losstrace.page.link.jobs import Waiting
 from losstrace.page.link.study import Workspace
 from losstrace.page.scene import crowd, scene
 from losstrace.page.timeline import timeline
-from losstrace.server.library import UnknownNetwork
+from losstrace.server.repository import UnknownNetwork
 
 from .request import explained, requested
 

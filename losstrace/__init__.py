@@ -4,6 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from losstrace.errors import LosstraceError
+from losstrace.support.renderers import register as _register
+
+_register("losstrace.api.notebook", "diagram", "heatmap")
+_register("losstrace.api.summaries", "allocation_summary", "network_summary", "point_summary")
 
 __all__ = [
     "METHODS",
@@ -30,10 +34,10 @@ __all__ = [
 
 if TYPE_CHECKING:
     from losstrace.allocation import Allocation
-    from losstrace.front.periods import settle
-    from losstrace.front.planning import breaches, restoring_ties, siting
-    from losstrace.front.stages import allocate, compare, load, loss_factors, modify, solve, with_and_without
-    from losstrace.front.tracing import charges, emissions
+    from losstrace.api.periods import settle
+    from losstrace.api.planning import breaches, restoring_ties, siting
+    from losstrace.api.stages import allocate, compare, load, loss_factors, modify, solve, with_and_without
+    from losstrace.api.tracing import charges, emissions
     from losstrace.methods import METHODS
     from losstrace.network import Network
     from losstrace.powerflow import OperatingPoint
@@ -47,20 +51,20 @@ else:
         "Network": "network",
         "OperatingPoint": "powerflow",
         "Settlement": "studies.settlement",
-        "settle": "front.periods",
-        "breaches": "front.planning",
-        "restoring_ties": "front.planning",
-        "siting": "front.planning",
-        "allocate": "front.stages",
-        "charges": "front.tracing",
-        "emissions": "front.tracing",
-        "compare": "front.stages",
-        "load": "front.stages",
-        "loss_factors": "front.stages",
-        "modify": "front.stages",
+        "settle": "api.periods",
+        "breaches": "api.planning",
+        "restoring_ties": "api.planning",
+        "siting": "api.planning",
+        "allocate": "api.stages",
+        "charges": "api.tracing",
+        "emissions": "api.tracing",
+        "compare": "api.stages",
+        "load": "api.stages",
+        "loss_factors": "api.stages",
+        "modify": "api.stages",
         "show": "server.showing",
-        "solve": "front.stages",
-        "with_and_without": "front.stages",
+        "solve": "api.stages",
+        "with_and_without": "api.stages",
     }
 
     def __getattr__(name):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from numbers import Real
-from typing import Any, Generic, Protocol, TypeVar, cast
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from losstrace.powerflow.operators import gather
 from losstrace.powerflow.point import OperatingPoint
 from losstrace.support.arrays import Complexes, Positions
 from losstrace.support.cache import lazy
+from losstrace.support.notes import Code, Note
+from losstrace.support.renderers import render
 from losstrace.support.words import listed
 
 OFFSETTING_WARNED = 1.5
@@ -77,10 +79,11 @@ class Result(Generic[Point]):
         notes = self.point.notes + self.shares.notes
         if self.offsetting > OFFSETTING_WARNED:
             advice = "" if self.method.name == "proportional" else " The method `proportional` avoids this."
-            notes += (
+            text = (
                 "Large positive and negative shares offset each other: their magnitudes add up to "
-                f"{self.offsetting:,.1f} times the losses, so one share says little by itself.{advice}",
+                f"{self.offsetting:,.1f} times the losses, so one share says little by itself.{advice}"
             )
+            notes += (Note(text, Code.OFFSETTING),)
         return notes
 
     def table(
@@ -164,20 +167,14 @@ class Result(Generic[Point]):
 
     def heatmap(self, table: str = "loss", *, side: str | None = None, part: str = "p") -> Any:
         """A Plotly figure of a table's largest parties and elements, with the rest summed. `part` is p or q."""
-        from losstrace.front.notebook import heatmap
-
-        return heatmap(cast(Any, self), table, side, part)
+        return render("heatmap", self, table, side, part)
 
     def diagram(self, party: str | None = None, show: str = "loss", *, side: str | None = None, part: str = "p") -> Any:
         """The network with a party's part of each branch's loss, flow or current. `save(path)` writes it as SVG."""
-        from losstrace.front.notebook import diagram
-
-        return diagram(cast(Any, self), party, show, side, part)
+        return render("diagram", self, party, show, side, part)
 
     def _repr_html_(self) -> str:
-        from losstrace.front.summaries import allocation_summary
-
-        return allocation_summary(cast(Any, self))
+        return str(render("allocation_summary", self))
 
 
 class Allocation(Result[OperatingPoint]):

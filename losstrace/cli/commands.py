@@ -8,6 +8,7 @@ from pathlib import Path
 
 from losstrace.allocation.groups import find_groups
 from losstrace.allocation.result import Allocation, allocate, choose_method, find_method
+from losstrace.api.stages import load, modify
 from losstrace.cli.compared import compared_lines, compared_notes, compared_rows
 from losstrace.cli.listings import example_lines, method_lines
 from losstrace.cli.output import check_not_source, check_target, tell_notes, write, write_lines
@@ -17,7 +18,6 @@ from losstrace.cli.records import json_pieces
 from losstrace.cli.results import write_result, write_statements
 from losstrace.cli.tracing import write_charges, write_emissions
 from losstrace.errors import LosstraceError
-from losstrace.front.stages import load, modify
 from losstrace.methods.shares import POWER_TABLES
 from losstrace.studies.comparison import comparison
 from losstrace.studies.settlement import Settlement, settle

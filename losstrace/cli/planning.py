@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from losstrace.api.planning import siting
+from losstrace.api.stages import load, modify
 from losstrace.cli.columns import Column, figures, grid, note_lines, paragraph
 from losstrace.cli.output import tell_notes, write, write_lines
 from losstrace.cli.progress import pass_bars
 from losstrace.cli.records import object_pieces, origin
 from losstrace.errors import LosstraceError, PowerFlowError
-from losstrace.front.planning import siting
-from losstrace.front.stages import load, modify
 from losstrace.network import Network
 from losstrace.powerflow import OperatingPoint, solve
 from losstrace.powerflow.units import loss_unit, power_unit

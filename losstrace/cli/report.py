@@ -10,11 +10,11 @@ import numpy as np
 
 from losstrace.allocation.groups import find_groups
 from losstrace.allocation.result import allocate, choose_method
+from losstrace.api.stages import load, modify
 from losstrace.cli.output import tell_notes, write
 from losstrace.cli.planning import changed_point
 from losstrace.cli.progress import pass_bars
 from losstrace.errors import LosstraceError, PowerFlowError
-from losstrace.front.stages import load, modify
 from losstrace.network import Network
 from losstrace.page.link.jobs import Done, Job, Value
 from losstrace.page.link.times import Calendar

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from losstrace.allocation.groups import Groups, find_groups
+from losstrace.api.stages import load, modify
+from losstrace.api.tracing import read_assets, read_factors
 from losstrace.cli.columns import DIGITS, Column, grid, note_lines, panels, paragraph, warning_lines
 from losstrace.cli.output import tell_notes, write, write_lines
 from losstrace.cli.progress import pass_bars
@@ -16,8 +18,6 @@ from losstrace.cli.results import MOST_WORKBOOK_CELLS
 from losstrace.cli.text import MOST_TEXT_CELLS
 from losstrace.errors import LosstraceError
 from losstrace.export.traced import Traced, carbon_tables, charge_tables, write_traced
-from losstrace.front.stages import load, modify
-from losstrace.front.tracing import read_assets, read_factors
 from losstrace.network import Network
 from losstrace.powerflow import solve
 from losstrace.readers.rates.typed import amended, pairs

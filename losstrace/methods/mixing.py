@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator
 from losstrace.powerflow.circuit import Circuit
 from losstrace.powerflow.operators import Solver, Sparse, scatter
 from losstrace.powerflow.point import OperatingPoint
-from losstrace.powerflow.thin import Spread
+from losstrace.powerflow.sparse_tracing import Spread
 from losstrace.support.arrays import Flags, Floats, Positions
 from losstrace.support.cache import lazy
 

@@ -10,6 +10,8 @@ import pandas as pd
 
 from losstrace.network.profiles import Profiles
 from losstrace.network.sources import Source
+from losstrace.support.notes import Code, Note
+from losstrace.support.renderers import render
 
 # The party that is charged for what a method traces to no user.
 NETWORK_PARTY = "network"
@@ -108,9 +110,13 @@ class Network:
         return f"<Network {self.name}: {sizes}>"
 
     def _repr_html_(self) -> str:
-        from losstrace.front.summaries import network_summary
+        return str(render("network_summary", self))
 
-        return network_summary(self)
+    @property
+    def change_notes(self) -> tuple[str, ...]:
+        """One note that lists the changes, if there are any."""
+        listing = "; ".join(self.changes)
+        return (Note(f"Changed from the original network: {listing}.", Code.CHANGES),) if listing else ()
 
 
 def with_defaults(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:

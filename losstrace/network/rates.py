@@ -10,6 +10,7 @@ import pandas as pd
 
 from losstrace.network.fuels import LIFE_CYCLE, family, fuel_labels
 from losstrace.network.model import Network
+from losstrace.support.notes import Code, Note
 
 OTHERS = "*"  # in place of a name: all that have no value of their own
 COSTS = ("cost", "cost_per_km", "cost_per_mva")
@@ -68,3 +69,10 @@ def cost_from(rates: Mapping[str, Any], length_km: Any, rating_mva: Any) -> np.n
             way = np.asarray(rates.get(key, nan), dtype=float) * size
         cost = np.where(np.isnan(cost) & np.isfinite(way), way, cost)
     return cost
+
+
+def not_read(rate: str, reason: str) -> Note:
+    """The note on a file's "cost" or "g_per_kwh" that had a fault. A later refusal for want of them repeats it."""
+    if rate == "cost":
+        return Note(f"The costs are not read: {reason}", Code.COSTS_NOT_READ)
+    return Note(f"The emission factors are not read: {reason}", Code.FACTORS_NOT_READ)

@@ -12,7 +12,8 @@ from losstrace.powerflow.loading import Loading
 from losstrace.powerflow.saved import saved_state_notes
 from losstrace.support.arrays import Complexes, Floats
 from losstrace.support.cache import lazy
-from losstrace.support.notes import NO_LOAD, warning, warnings_first
+from losstrace.support.notes import Code, Note, about, warning, warnings_first
+from losstrace.support.renderers import render
 from losstrace.support.words import counted
 
 BALANCE_TOLERANCE = 1e-9  # of the devices' summed magnitudes
@@ -52,9 +53,7 @@ class OperatingPoint:
         return f"<OperatingPoint of {self.network.name}: losses {self.losses:.6g} MVA>"
 
     def _repr_html_(self) -> str:
-        from losstrace.front.summaries import point_summary
-
-        return point_summary(self)
+        return str(render("point_summary", self))
 
     @property
     def base_mva(self) -> float:
@@ -63,20 +62,19 @@ class OperatingPoint:
     @property
     def notes(self) -> tuple[str, ...]:
         """What reading and solving the network left out or assumed, with the warnings first."""
-        changes = self.network.changes
-        changed = (f"Changed from the original network: {'; '.join(changes)}.",) if changes else ()
         vm_moved = abs(self.voltage[self.circuit.bus_node]) - self.circuit.buses.vm.to_numpy()
         saved = saved_state_notes(self.network, self.losses.real, vm_moved)
-        notes = changed + self.network.notes + saved + self.solver_notes + _profile_notes(self.network)
+        network = self.network
+        notes = network.change_notes + network.notes + saved + self.solver_notes + _profile_notes(network)
         return warnings_first(notes + self._emptiness())
 
     def _emptiness(self) -> tuple[str, ...]:
         """A result without load or without losses more often comes from a misread file than from a real network."""
-        if any(note.startswith(warning(NO_LOAD)) for note in self.network.notes):
+        if about(self.network.notes, Code.NO_LOAD):
             return ()
         is_load = self.circuit.devices.kind.to_numpy() == "load"
         if not (self.injection.real[is_load] < 0).any():
-            return (warning(f"{NO_LOAD} in service that draw active power."),)
+            return (warning("There are no loads in service that draw active power.", Code.NO_LOAD),)
         if abs(self.losses.real) <= NO_LOSSES * abs(self.injection).sum() * self.base_mva:
             return (
                 warning(
@@ -150,8 +148,9 @@ class OperatingPoint:
 def _profile_notes(network: Network) -> tuple[str, ...]:
     if network.profiles is None:
         return ()
-    return (
+    text = (
         f"The network has profiles for {counted(len(network.profiles.intervals), 'interval')}. These figures are for "
         "its stored operating point alone. For the losses in MWh, settle the period: this point times the hours is "
-        "not the same.",
+        "not the same."
     )
+    return (Note(text, Code.STORED_POINT),)

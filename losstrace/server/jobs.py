@@ -14,10 +14,10 @@ from losstrace.errors import Busy, LosstraceError
 from losstrace.network import Network
 from losstrace.page.link.jobs import Done, Failed, Job, Running
 from losstrace.readers.limits import MB
-from losstrace.server.board import ABANDONED_SECONDS, Board, Entry, Held
 from losstrace.server.faults import log, log_fault
-from losstrace.server.library import Library
+from losstrace.server.job_registry import ABANDONED_SECONDS, Board, Entry, Held
 from losstrace.server.processes import Ended, Limits, Process, Report
+from losstrace.server.repository import NetworkRepository
 from losstrace.server.results import result_key
 from losstrace.server.settings import Settings
 from losstrace.studies.settlement.running import cluster_client
@@ -48,7 +48,7 @@ class _Run:
 
 
 class ServerJobs:
-    def __init__(self, settings: Settings, library: Library) -> None:
+    def __init__(self, settings: Settings, library: NetworkRepository) -> None:
         self._settings, self._library = settings, library
         self._board = Board(settings.cache / "jobs", settings.jobs)
         self._limits = Limits(

@@ -15,12 +15,12 @@ from urllib.parse import urlencode
 
 from losstrace.errors import LosstraceError
 from losstrace.readers.limits import MB
-from losstrace.server.library import Library
+from losstrace.server.repository import NetworkRepository
 from losstrace.server.settings import Settings
 from losstrace.server.site import LARGEST_REQUEST_BYTES
 
 # Takes the network that the page opens on, if one was named, and returns a WSGI app.
-AppFactory = Callable[[Settings, Library, str | None], Any]
+AppFactory = Callable[[Settings, NetworkRepository, str | None], Any]
 
 THREADS = 48  # more than heavy requests can hold: see turns.py
 # A thread that computes keeps the interpreter this long each time that a light request needs it back. Python's is 5 ms.
@@ -80,7 +80,7 @@ def http_server(app: Any, listener: socket.socket, settings: Settings) -> Any:
 def _app(app_factory: AppFactory, settings: Settings, network: str | None) -> tuple[Any, str | None]:
     """The app, and the id of the network that it opens on."""
     sys.setswitchinterval(SWITCH_SECONDS)
-    library = Library(settings)
+    library = NetworkRepository(settings)
     library.store.check()
     library.results.tidy()
     atexit.register(library.close)

@@ -16,11 +16,11 @@ from threading import Thread
 from typing import Any
 
 from losstrace.allocation import Allocation
+from losstrace.api.notebook import view_of
+from losstrace.api.stages import as_point
 from losstrace.examples import EXAMPLES
-from losstrace.front.notebook import view_of
-from losstrace.front.stages import as_point
 from losstrace.page.link.view import View
-from losstrace.server.library import Library
+from losstrace.server.repository import NetworkRepository
 from losstrace.server.serve import AppFactory, http_server, listen
 from losstrace.server.settings import Settings
 
@@ -31,7 +31,7 @@ APP_PACKAGE = "losstrace_dashboard"
 @dataclass(frozen=True)
 class _Server:
     url: str
-    library: Library
+    library: NetworkRepository
     thread: Thread
 
 
@@ -47,7 +47,7 @@ def show(network: Any, *, height: int = 900, port: int = 0) -> None:
         point = network.point if isinstance(network, Allocation) else as_point(network)
         view = view_of(network) if isinstance(network, Allocation) else View(q_limits=point.q_limits)
         server = _server(port)
-        view = replace(view, network=server.library.lend(point))
+        view = replace(view, network=server.repository.lend(point))
     url = f"{server.url}?{view.query()}"
 
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
@@ -77,7 +77,7 @@ def _server(port: int) -> _Server:
     listener, folder = listen(HOST, port), TemporaryDirectory(prefix="losstrace-", ignore_cleanup_errors=True)
     atexit.register(folder.cleanup)
     settings = Settings(data=Path(folder.name), read_only=True, local_only=True, framed=True)
-    library = Library(settings)
+    library = NetworkRepository(settings)
     server = http_server(_app_factory()(settings, library, None), listener, settings)
     thread = Thread(target=server.run, name="losstrace", daemon=True)
     thread.start()

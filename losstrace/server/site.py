@@ -11,14 +11,14 @@ from werkzeug.exceptions import HTTPException
 from losstrace.errors import Busy, LosstraceError
 from losstrace.export.names import CSV_TYPE, XLSX_TYPE, attachment, download_name
 from losstrace.readers.limits import MB
+from losstrace.server.admission import keep_turns, turn
 from losstrace.server.compression import compress_responses
 from losstrace.server.faults import log_fault
 from losstrace.server.job_routes import job_routes
 from losstrace.server.jobs import ServerJobs
-from losstrace.server.library import Library, UnknownNetwork
+from losstrace.server.repository import NetworkRepository, UnknownNetwork
 from losstrace.server.settings import Settings
 from losstrace.server.store import StorageError
-from losstrace.server.turns import keep_turns, turn
 from losstrace.server.uploads import upload_routes
 
 LARGEST_REQUEST_BYTES = 20 * MB  # other than an upload
@@ -39,7 +39,7 @@ RETRY_SECONDS = 2
 FILE_TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
-def build_site(settings: Settings, library: Library) -> Flask:
+def build_site(settings: Settings, library: NetworkRepository) -> Flask:
     """The page adds its inline scripts to `config["SCRIPT_HASHES"]`.
 
     It can read `config["LOCAL_ONLY"]`, and finds the runner of its long work in `extensions["jobs"]`.
@@ -83,7 +83,7 @@ def _template() -> Response:
     return Response(template(), mimetype=XLSX_TYPE, headers=attachment("losstrace-template.xlsx"))
 
 
-def _meter_file(library: Library, suffix: str) -> Response:
+def _meter_file(library: NetworkRepository, suffix: str) -> Response:
     """To fill in, with a column for each device of the network in the address."""
     from losstrace.export.convert import meter_file
 

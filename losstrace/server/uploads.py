@@ -14,12 +14,12 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from losstrace.errors import LosstraceError
 from losstrace.readers.limits import MAX_FILES, MB
+from losstrace.server.admission import turn
 from losstrace.server.faults import log_fault
-from losstrace.server.library import Library
 from losstrace.server.readings import own_files
+from losstrace.server.repository import NetworkRepository
 from losstrace.server.settings import Settings
 from losstrace.server.store import NO_ROOM, Files, StorageError
-from losstrace.server.turns import turn
 
 COOKIE = "losstrace-owner"
 COOKIE_SECONDS = 400 * 24 * 3600  # the longest that browsers allow; each use renews it
@@ -27,7 +27,7 @@ LONGEST_FILE_NAME = 255
 FORM_OVERHEAD_BYTES = 1 * MB
 
 
-def upload_routes(settings: Settings, library: Library) -> Blueprint:
+def upload_routes(settings: Settings, library: NetworkRepository) -> Blueprint:
     routes = Blueprint("uploads", __name__)
 
     @routes.before_request

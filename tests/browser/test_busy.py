@@ -1,6 +1,6 @@
-"""What a visitor sees of a busy server, whose answers are played here: tests/server/test_turns.py has the real ones."""
+"""What a visitor sees of a busy server. Its answers are played here: test_admission.py has the real ones."""
 
-from losstrace.server.turns import BUSY
+from losstrace.server.admission import BUSY
 from tests.browser.visit import Visit
 
 WAITING = "The server is busy. Waiting for a turn"

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import losstrace
+from losstrace.api.tracing import read_assets, read_factors
 from losstrace.errors import ReadError
 from losstrace.export.convert import write_plain
-from losstrace.front.tracing import read_assets, read_factors
 from losstrace.readers import read_files
 from tests.readers.cases import TRIANGLE
 

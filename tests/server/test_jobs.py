@@ -16,8 +16,8 @@ import pytest
 import losstrace
 from losstrace.errors import Busy
 from losstrace.page.link.jobs import Done, Failed, InProcess, Running
-from losstrace.server import board, jobs
-from losstrace.server.library import Library
+from losstrace.server import job_registry, jobs
+from losstrace.server.repository import NetworkRepository
 from losstrace.server.settings import Settings
 from tests.server.cases import CASE9, CASE14, CASE30, assert_opens, has_ended
 from tests.server.gated import Gated, Settle
@@ -83,7 +83,7 @@ def here(tmp_path):
 
     def worker(**settings):
         settings = Settings(data=tmp_path / "data", **settings)
-        runner, network = jobs.ServerJobs(settings, Library(settings)), losstrace.load("six-bus")
+        runner, network = jobs.ServerJobs(settings, NetworkRepository(settings)), losstrace.load("six-bus")
         return lambda folder=tmp_path, wait=100: runner.ask("six-bus", network, Gated(str(folder)), wait)
 
     return worker
@@ -98,7 +98,7 @@ def test_visitors_of_two_workers_share_a_job_that_stops_only_when_all_have_left(
     next_one = Work(tmp_path_factory.mktemp("next"))
     next_one.ask(second)
     work.leave(first)
-    time.sleep(board.FIRST_POLL_SECONDS + 0.5)
+    time.sleep(job_registry.FIRST_POLL_SECONDS + 0.5)
     assert work.poll(second, "bbbbbbbb")["state"] == "running"
     assert next_one.poll(first) == {"state": "waiting"}  # one at a time, in both workers together
 
@@ -187,9 +187,9 @@ def test_too_many_jobs_are_refused_as_busy_and_abandoned_ones_stop(here, tmp_pat
     with pytest.raises(Busy, match="busy with other long calculations"):
         ask(wait=0)
 
-    entries = [board.Entry(folder) for folder in tmp_path.glob("data/cache/jobs/*/")]
+    entries = [job_registry.Entry(folder) for folder in tmp_path.glob("data/cache/jobs/*/")]
     assert sum(entry.state() is not None for entry in entries) == len(folders)
-    monkeypatch.setattr(board, "ABANDONED_SECONDS", 0)
+    monkeypatch.setattr(job_registry, "ABANDONED_SECONDS", 0)
     wait_until(lambda: not any(entry.state() for entry in entries), "the jobs to stop", 20)
 
 
@@ -225,7 +225,9 @@ def test_a_settlement_comes_back_from_its_process_and_from_the_disk(tmp_path):
     network = losstrace.load("six-bus", profiles=pd.DataFrame({"Hours": [1, 3], "loads (pu)": 1.0}))
     settings = Settings(data=tmp_path)
     for wait in (100, 0):
-        answer = jobs.ServerJobs(settings, Library(settings)).ask("six-bus", network, Settle("superposition"), wait)
+        answer = jobs.ServerJobs(settings, NetworkRepository(settings)).ask(
+            "six-bus", network, Settle("superposition"), wait
+        )
         assert answer.value.totals["G1"].real == pytest.approx(4 * 13.442, abs=4e-3)  # four hours of Table II
 
 

@@ -10,8 +10,8 @@ import losstrace
 from losstrace.page.link.study import OnePoint, Study, Workspace
 from losstrace.page.link.view import View
 from losstrace.readers import read_files
-from losstrace.server import library as libraries
-from losstrace.server.library import Library
+from losstrace.server import repository
+from losstrace.server.repository import NetworkRepository
 from losstrace.server.settings import Settings
 from losstrace.server.site import build_site
 from tests.server.cases import CASE9
@@ -39,7 +39,7 @@ def settings(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def library(settings):
-    library = Library(settings)
+    library = NetworkRepository(settings)
     yield library
     library.close()
 
@@ -105,7 +105,7 @@ def test_a_networks_meter_file_to_fill_in(client):
 
 def test_another_worker_need_not_read_the_readings_again(client, settings):
     name = upload(client, NETWORK, meter("old.csv", 3, 4))["id"]
-    other = Library(settings)
+    other = NetworkRepository(settings)
     other.store.files = lambda _: pytest.fail("It read the files.")
     assert powers(other.network(name)) == {"L5": [3, 4]}
 
@@ -113,7 +113,7 @@ def test_another_worker_need_not_read_the_readings_again(client, settings):
 def test_profiles_take_their_room_in_the_caches(client, library):
     point = library.point(upload(client, NETWORK, meter("old.csv", 5, 6))["id"])
     point.network.profiles.__dict__["nbytes"] = 600_000_000
-    assert libraries._weight(point) > libraries.CACHED_ELEMENTS
+    assert repository._weight(point) > repository.CACHED_ELEMENTS
 
     workspace = Workspace(OnePoint(point))
     computed = []

@@ -13,7 +13,7 @@ from losstrace.readers.plain.fields import SheetFormat
 from losstrace.readers.plain.header_rows import MOST_COLUMNS, Reading, find_header
 from losstrace.readers.plain.headers import Heading
 from losstrace.readers.plain.sheets import BUSES
-from losstrace.support.notes import warning
+from losstrace.support.notes import Code, warning
 from losstrace.support.spreadsheet import MOST_SHEET_ROWS
 from losstrace.support.words import listed
 
@@ -38,8 +38,8 @@ class Findings:
     passed_rows: dict[str, dict[int, str]] = field(default_factory=dict)  # totals and remarks, by place and number
     other_ids: bool = False  # whether the literal reading might give other ids
 
-    def warn(self, sentence: str) -> None:
-        self.notes.append(warning(re.sub("^sheet ", "Sheet ", sentence)))
+    def warn(self, sentence: str, code: Code | None = None) -> None:
+        self.notes.append(warning(re.sub("^sheet ", "Sheet ", sentence), code))
 
 
 @dataclass

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from losstrace.network.rates import COSTS, cost_from
+from losstrace.network.rates import COSTS, cost_from, not_read
 from losstrace.readers.plain.layout import Findings, Layout
 from losstrace.readers.plain.listing import Cells, listing_of
 from losstrace.readers.plain.rate_headers import rate_of
@@ -24,7 +24,7 @@ def claim_rates(layout: Layout) -> None:
 def with_rates(parts: Mapping[Table, pd.DataFrame], findings: Findings) -> tuple[dict[Table, pd.DataFrame], str]:
     """The sheets' elements with the column `cost` or `g_per_kwh`, and the currency. One fault voids all of its kind."""
     found, currency = dict(parts), ""
-    for key, noun in (("cost", "costs"), ("g_per_kwh", "emission factors")):
+    for key in ("cost", "g_per_kwh"):
         tables = [t for t in parts if t.layout.rates and key in _KEYS[t.sheet.title] and len(parts[t]) == t.size]
         values, problems, currencies = {}, [], set()
         for table in tables:
@@ -42,7 +42,7 @@ def with_rates(parts: Mapping[Table, pd.DataFrame], findings: Findings) -> tuple
                 ]
         problems += ["They are in several currencies."] * (len(currencies) > 1)
         if problems:
-            findings.notes.append(f"The {noun} are not read: {problems[0]}")
+            findings.notes.append(not_read(key, problems[0]))
         else:
             found |= {table: found[table].assign(**{key: column}) for table, column in values.items()}
             currency += "".join(currencies)

@@ -28,7 +28,7 @@ from losstrace.readers.plain.sheets import BUSES, CAVEATS, GENERATORS, LINES, LO
 from losstrace.readers.plain.table import Numbers, Table, habit_of
 from losstrace.readers.plain.totals import note_passed_rows
 from losstrace.readers.plain.xlsx_file import xlsx_grids
-from losstrace.support.notes import NO_LOAD, warning, warnings_first
+from losstrace.support.notes import Code, warning, warnings_first
 
 DEFAULT_BASE_MVA = 100.0
 LIGHTEST_REAL_LOAD = 1e-5  # MW per kV squared: 1.6 MW in all at 400 kV
@@ -100,7 +100,7 @@ def _read(grids: Sequence[Grid], name: str, findings: Findings) -> Network:
         if table.sheet is not CAVEATS:
             warn_of_hints(table, findings)
     if all(table.passed_over.all() for table in loads):
-        findings.warn(f"{NO_LOAD}: the sheet Loads, or loads.csv, is missing or empty.")
+        findings.warn("There are no loads: the sheet Loads, or loads.csv, is missing or empty.", Code.NO_LOAD)
     for table in loads:
         if table.size and not table.has("q", "pf", "tan_phi"):
             whose = "The loads" if len(loads) == 1 else f"The loads of {table.place}"

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.fuels import STORAGE
-from losstrace.network.rates import COSTS, FOR_OTHERS
+from losstrace.network.rates import COSTS, FOR_OTHERS, not_read
 from losstrace.readers.plain.cells import Grid
 from losstrace.readers.plain.headers import sheet_named
 from losstrace.readers.plain.lenient import sheet_called
@@ -45,7 +45,7 @@ def with_rate_files(network: Network, files: Iterable[tuple[str, bytes]]) -> Net
 def with_rate_tables(network: Network, tables: Iterable[Grid]) -> Network:
     """They need not have been meant for this, so the network opens whatever they hold."""
     for grid in tables:
-        noun, keys = ("emission factors", KEYS) if "emission" in grid.name.casefold() else ("costs", COSTS)
+        rate, keys = ("g_per_kwh", KEYS) if "emission" in grid.name.casefold() else ("cost", COSTS)
         try:
             listing = of_grid(grid, keys, [])
             if listing is None:
@@ -62,6 +62,6 @@ def with_rate_tables(network: Network, tables: Iterable[Grid]) -> Network:
                 network = replace(network, devices=network.devices.assign(g_per_kwh=own))
             notes = assets.notes if keys is COSTS else factors.notes
         except ReadError as error:
-            notes = (f"The {noun} are not read: {' '.join(str(error).split())}",)
+            notes = (not_read(rate, " ".join(str(error).split())),)
         network = replace(network, notes=network.notes + notes)
     return network

@@ -13,7 +13,7 @@ from losstrace.studies.settlement.period import MISSING, NO_SOLUTION
 from losstrace.studies.settlement.schedule import profiles_of
 from losstrace.studies.settlement.times import span, stamp
 from losstrace.support.arrays import Positions
-from losstrace.support.notes import warnings_first
+from losstrace.support.notes import Code, Note, warnings_first
 from losstrace.support.numbers import significant
 from losstrace.support.words import counted, listed
 
@@ -23,10 +23,9 @@ FAR_OUT = 0.1  # of the stored load: how far the slack may go beyond the range f
 def period_notes(ledger: Ledger, rows: Positions) -> tuple[str, ...]:
     period, settled = ledger.period, ledger.settled(rows)
     network, profiles = period.network, profiles_of(period.network)
-    changed = (f"Changed from the original network: {'; '.join(network.changes)}.",) if network.changes else ()
     notes = (
-        *changed,
-        coverage(ledger, rows),
+        *network.change_notes,
+        Note(coverage(ledger, rows), Code.COVERAGE),
         *_failures(ledger, rows),
         *network.notes,
         *(note for note in profiles.notes if note not in profiles.gaps.notes),

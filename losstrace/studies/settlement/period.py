@@ -23,6 +23,7 @@ from losstrace.studies.settlement.schedule import Schedule, profiles_of
 from losstrace.studies.settlement.times import stamp
 from losstrace.support.arrays import Complexes, Flags, Positions
 from losstrace.support.cache import Cache, lazy
+from losstrace.support.notes import Code, Note
 
 STACK_NODES = 30_000
 STACKS_KEPT = 4
@@ -92,7 +93,8 @@ class Period:
             raise LosstraceError(f"The interval {start} is left out. {MISSING}")
         network = self.schedule.network_at(row)
         filled = ", in which a missing reading was filled in" if interval.filled else ""
-        return replace(network, notes=(*network.notes, f"These figures are for the interval {start}{filled}."))
+        note = Note(f"These figures are for the interval {start}{filled}.", Code.INTERVAL)
+        return replace(network, notes=(*network.notes, note))
 
     @property
     def _stack_size(self) -> int:

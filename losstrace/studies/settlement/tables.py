@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from losstrace.methods import METHODS
 from losstrace.powerflow.operators import Operator, diagonal, gather, scatter
-from losstrace.powerflow.thin import thin_cells
+from losstrace.powerflow.sparse_tracing import thin_cells
 from losstrace.studies.settlement.blocks import Block, Kept, Task
 from losstrace.studies.settlement.period import Period, Progress
 from losstrace.support.arrays import Complexes, Positions

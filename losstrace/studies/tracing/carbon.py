@@ -20,6 +20,7 @@ from losstrace.studies.tracing.carrying import FREE, GRAMS, STORED, Carried, Con
 from losstrace.studies.tracing.span import Span, ratio
 from losstrace.support.arrays import Floats, Positions
 from losstrace.support.cache import lazy
+from losstrace.support.notes import Code, Note, about
 from losstrace.support.numbers import significant
 from losstrace.support.words import counted, listed, natural_key
 
@@ -90,7 +91,7 @@ class Carbon:
     @property
     def notes(self) -> tuple[str, ...]:
         """Its own, without those of the flows."""
-        return (BASIS, *self.given_notes, *self._factor_notes())
+        return (Note(BASIS, Code.BASIS), *self.given_notes, *self._factor_notes())
 
     def _drawn(self, groups: Groups | None) -> pd.DataFrame:
         table = pd.DataFrame(self.sums["consumers"], and_network(self.circuit.devices.index))
@@ -233,4 +234,4 @@ def _refusal(span: Span, lacking: pd.DataFrame, given: Factors) -> str:
         sentences.append("A profile of factors must have a value of 0 or more whenever its source produces.")
     elif not span.is_period and (given.table(span.network, True).origin[lacking.index] == PROFILE).any():
         sentences.append("A profile of factors holds for the period and its intervals, not for the stored point.")
-    return " ".join(sentences + [note for note in span.network.notes if "emission factors are not read" in note])
+    return " ".join([*sentences, *about(span.network.notes, Code.FACTORS_NOT_READ)])

@@ -22,6 +22,7 @@ from losstrace.studies.settlement.tables import times
 from losstrace.studies.tracing.span import Span, ratio
 from losstrace.support.arrays import Floats
 from losstrace.support.cache import lazy
+from losstrace.support.notes import Code, Note, about
 from losstrace.support.numbers import significant
 from losstrace.support.words import counted, listed
 
@@ -180,7 +181,7 @@ class Charges:
     @property
     def notes(self) -> tuple[str, ...]:
         """Its own, without those of the flows."""
-        return (self.basis, *self.assets.notes, *self._rest_notes())
+        return (Note(self.basis, Code.BASIS), *self.assets.notes, *self._rest_notes())
 
     @property
     def basis(self) -> str:
@@ -222,7 +223,7 @@ def charged(
 
 def check_assets(network: Network, assets: Assets) -> None:
     if assets.table.cost.isna().all():
-        faults = [note for note in network.notes if "costs are not read" in note]
+        faults = about(network.notes, Code.COSTS_NOT_READ)
         advice = "Give the branches' costs, or a cost per km or per MVA where they have a length or a rating."
         raise LosstraceError(" ".join([f"No branch of {network.name} has a cost. {advice}", *faults]))
 

@@ -8,17 +8,17 @@ from collections.abc import Generator
 from dataclasses import replace
 from typing import TypeVar
 
+from losstrace.api.stages import files_at
 from losstrace.errors import LosstraceError
 from losstrace.examples import EXAMPLES
-from losstrace.front.stages import files_at
 from losstrace.network import Network
 from losstrace.powerflow.flow import solve
 from losstrace.powerflow.point import OperatingPoint
+from losstrace.server.admission import Lane, elements
 from losstrace.server.results import Results, result_key
 from losstrace.server.settings import Settings
 from losstrace.server.solvers import Solvers
 from losstrace.server.store import Files, Store
-from losstrace.server.turns import Lane, elements
 from losstrace.support.cache import Cache
 
 CACHED_ELEMENTS = 600_000  # buses, branches and devices; a 70,000-bus grid has 210,000
@@ -34,7 +34,7 @@ class UnknownNetwork(LosstraceError):
     """Neither an example nor a stored upload."""
 
 
-class Library:
+class NetworkRepository:
     def __init__(self, settings: Settings) -> None:
         self.store = Store(settings.data, settings.quota_mb)
         self.results = Results(settings.cache / "results", settings.cache_mb, self.is_served)

@@ -9,8 +9,8 @@ import pytest
 from app import create_server
 from callbacks import scene
 from losstrace.page.panels import downloads
-from losstrace.server import turns
-from losstrace.server.library import Library
+from losstrace.server import admission
+from losstrace.server.repository import NetworkRepository
 from losstrace.server.settings import Settings
 from tests.server.running import wait_until
 
@@ -21,7 +21,7 @@ CROWD = 20
 def site(tmp_path_factory):
     mimetypes.add_type("text/plain", ".js")  # as some Windows registries do
     settings = Settings(data=tmp_path_factory.mktemp("turns"))
-    site = create_server(settings, Library(settings))
+    site = create_server(settings, NetworkRepository(settings))
     assert site.test_client().get("/healthz").status_code == 200  # Dash sets itself up in the first request
     return site
 
@@ -53,16 +53,16 @@ def test_a_crowd_takes_turns_or_hears_busy_and_a_light_request_is_answered(site,
         assert may_end.wait(100)
         yield "{}"
 
-    monkeypatch.setattr(turns, "WAIT_SECONDS", 100)
+    monkeypatch.setattr(admission, "WAIT_SECONDS", 100)
     monkeypatch.setattr(downloads, "table_csv", lambda *_: work())
     monkeypatch.setattr(scene, "scene", lambda study, *_: {"answer": list(work()) if study.view.title else "light"})
     with ThreadPoolExecutor(CROWD) as crowd:
         try:
             asked = [crowd.submit(ask, site, heavy) for _ in range(CROWD)]
-            wait_until(lambda: sum(each.done() for each in asked) == CROWD - turns.MOST_IN_LANE, "the refusals", 60)
-            wait_until(lambda: len(working) >= turns.AT_ONCE, "the work to begin", 60)
+            wait_until(lambda: sum(each.done() for each in asked) == CROWD - admission.MOST_IN_LANE, "the refusals", 60)
+            wait_until(lambda: len(working) >= admission.AT_ONCE, "the work to begin", 60)
             assert view(site, "network=ieee14").json["answer"] == "light"
-            assert len(working) == turns.AT_ONCE
+            assert len(working) == admission.AT_ONCE
         finally:
             may_end.set()
     answers = sorted((each.result() for each in asked), key=lambda answer: answer.status_code)
@@ -72,7 +72,7 @@ def test_a_crowd_takes_turns_or_hears_busy_and_a_light_request_is_answered(site,
 
 
 def test_a_turn_that_does_not_come_is_refused_and_a_refusal_gives_its_turn_back(site, monkeypatch):
-    monkeypatch.setattr(turns, "WAIT_SECONDS", 0.05)
+    monkeypatch.setattr(admission, "WAIT_SECONDS", 0.05)
     lane = site.extensions["lanes"]["small study"]
     with lane.turn():
         with lane.turn():

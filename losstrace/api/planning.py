@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from losstrace.api.stages import as_point, load
 from losstrace.errors import LosstraceError
-from losstrace.front.stages import as_point, load
 from losstrace.network import DEVICE_COLUMNS, Network, with_defaults
 from losstrace.network.profiles import Profiles, reading_table
 from losstrace.powerflow import OperatingPoint, solve

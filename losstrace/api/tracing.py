@@ -10,8 +10,8 @@ import pandas as pd
 
 from losstrace.allocation.groups import Groups, find_groups
 from losstrace.allocation.result import Allocation
+from losstrace.api.stages import as_point
 from losstrace.errors import LosstraceError
-from losstrace.front.stages import as_point
 from losstrace.network import Network
 from losstrace.network.rates import COSTS, Assets, Factors
 from losstrace.readers.plain.listing import Listing

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import losstrace
-from losstrace.front.notebook import study_of
+from losstrace.api.notebook import study_of
 from losstrace.page.panels.summary import notes
 from losstrace.report import report_of
 from tests.page.reference import PRINTED, paper_losses

@@ -1,4 +1,4 @@
-"""The page's figures for a notebook. The results' own methods reach down here by a lazy import."""
+"""The page's figures for a notebook. The results' own methods reach them through `support.renderers`."""
 
 import os
 from dataclasses import dataclass, field, replace

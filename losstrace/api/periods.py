@@ -3,7 +3,7 @@
 from typing import Any
 
 from losstrace.allocation.result import choose_method
-from losstrace.front.stages import load
+from losstrace.api.stages import load
 from losstrace.methods import DEFAULT_METHOD
 from losstrace.powerflow import OperatingPoint
 from losstrace.studies import settlement
