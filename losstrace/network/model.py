@@ -104,6 +104,8 @@ class Network:
     cut_off: tuple[str, ...] = ()  # and the buses that have had no supply since
     currency: str = ""  # of the branches' costs
     files: tuple[Source, ...] = ()  # that it was read from, without those of `profiles`
+    unchanged: "Network | None" = None  # as it was before the first of `changes`, without profiles
+    constants: frozenset[tuple[str, str]] = frozenset()  # (device, column) that a what-if has set for the whole period
 
     def __repr__(self) -> str:
         sizes = f"{len(self.buses)} buses, {len(self.branches)} branches, {len(self.devices)} devices"
@@ -117,6 +119,10 @@ class Network:
         """One note that lists the changes, if there are any."""
         listing = "; ".join(self.changes)
         return (Note(f"Changed from the original network: {listing}.", Code.CHANGES),) if listing else ()
+
+    def constant_devices(self, column: str) -> list[str]:
+        """The devices whose value in this column a what-if has set for the whole period."""
+        return [device for device, own in self.constants if own == column]
 
 
 def with_defaults(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:

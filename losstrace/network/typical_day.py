@@ -17,8 +17,11 @@ NOTE = (
 
 
 def with_typical_day(network: Network) -> Network:
-    loads = network.devices[network.devices.kind == "load"]
-    readings = [reading_table(loads.index, quantity, 0, loads[quantity].to_numpy()) for quantity in ("p_mw", "q_mvar")]
+    """Every load follows the day, apart from the values that a what-if has set."""
+    loads, readings = network.devices[network.devices.kind == "load"], []
+    for quantity in ("p_mw", "q_mvar"):
+        peaks = loads[quantity].drop(network.constant_devices(quantity), errors="ignore")
+        readings.append(reading_table(peaks.index, quantity, 0, peaks.to_numpy()))
     intervals = interval_table(pd.Index(np.arange(len(HOURLY_LOAD))))
     shapes = np.array(HOURLY_LOAD)[:, None] / 100
     return replace(network, profiles=Profiles(intervals, shapes, pd.concat(readings, ignore_index=True), (NOTE,)))

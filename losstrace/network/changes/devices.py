@@ -20,7 +20,7 @@ def settable(network: Network, device: str) -> tuple[str, ...]:
 
 
 def with_device(network: Network, change: Change) -> Network:
-    """It is constant over a period, unless it follows another's profile: then its power is its peak."""
+    """Add a device. It is constant over a period, unless it follows another's profile: then its power is its peak."""
     bus, kind, (p, q, *_) = change.target, change.action.removeprefix("add-"), (*change.values, 0.0)
     if bus not in network.buses.index:
         raise LosstraceError(f"{network.name} has no bus {bus!r} to add to.")
@@ -30,13 +30,15 @@ def with_device(network: Network, change: Change) -> Network:
         kind, p, q = "shunt", 0.0, SHUNT_SIGNS[kind] * p
     new = unused(network, device_id(kind, bus))
     row = pd.DataFrame({"kind": kind, "bus": bus, "p_mw": p, "q_mvar": q}, index=[new])
+    network = replace(network, devices=pd.concat([network.devices, with_defaults(row, DEVICE_COLUMNS)]))
+    if not change.other:
+        return replace(network, constants=network.constants | {(new, "p_mw"), (new, "q_mvar")})
+    shape, scale = shape_of(network, change.other)
     profiles = network.profiles
-    if change.other:
-        shape, scale = shape_of(network, change.other)
-        assert profiles is not None
-        readings = reading_table([new, new], ["p_mw", "q_mvar"], shape, [p * scale, q * scale])
-        profiles = replace(profiles, readings=pd.concat([profiles.readings, readings], ignore_index=True))
-    return replace(network, devices=pd.concat([network.devices, with_defaults(row, DEVICE_COLUMNS)]), profiles=profiles)
+    assert profiles is not None
+    readings = reading_table([new, new], ["p_mw", "q_mvar"], shape, [p * scale, q * scale])
+    readings = pd.concat([profiles.readings, readings], ignore_index=True)
+    return replace(network, profiles=replace(profiles, readings=readings))
 
 
 def shape_of(network: Network, device: str) -> tuple[int, float]:
@@ -54,7 +56,7 @@ def shape_of(network: Network, device: str) -> tuple[int, float]:
 
 
 def with_loads_scaled(network: Network, change: Change) -> Network:
-    """Their profiles too."""
+    """Scale every load, and its profile with it."""
     devices, (factor,) = network.devices.copy(), change.values
     if factor < 0:
         raise BadValue("Loads cannot be scaled by a negative factor.")
@@ -64,7 +66,7 @@ def with_loads_scaled(network: Network, change: Change) -> Network:
 
 
 def with_set_point(network: Network, change: Change) -> Network:
-    """The value replaces its profile, for the whole period."""
+    """Set a device's P, Q or voltage. The value replaces its profile, and holds for the whole period."""
     devices, target, action, (value,) = network.devices.copy(), change.target, change.action, change.values
     if target not in devices.index:
         raise LosstraceError(f"{network.name} has no device {target!r} to change.")
@@ -84,4 +86,5 @@ def with_set_point(network: Network, change: Change) -> Network:
         node = network.buses.node.reindex(devices.bus).to_numpy()
         changed = devices.index[node == node[devices.index.get_loc(target)]]  # a node has one voltage
     devices.loc[changed, column] = value
-    return replace(network, devices=devices, profiles=network.profiles and network.profiles.without(changed, (column,)))
+    profiles = network.profiles and network.profiles.without(changed, (column,))
+    return replace(network, devices=devices, profiles=profiles, constants=network.constants | {(target, column)})

@@ -35,7 +35,8 @@ def modify(before: Network, changes: Iterable[str]) -> Network:
     after = deque(steps(before, parsed), maxlen=1).pop()
     actions = {change.action for change in parsed}
     notes = _check_still_whole(before, after, "off" in actions) if actions & {"off", "trip", "remove"} else ()
-    return replace(after, changes=before.changes + tuple(map(str, parsed)), notes=before.notes + notes)
+    unchanged = before.unchanged or replace(before, profiles=None)
+    return replace(after, changes=(*before.changes, *map(str, parsed)), notes=before.notes + notes, unchanged=unchanged)
 
 
 def steps(network: Network, changes: Iterable[Change]) -> Iterator[Network]:

@@ -47,10 +47,16 @@ def period_siting(
     buses: Iterable[str] | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """`power` is by row of the profiles. An interval without readings, or without a solution as it is, is left out."""
-    rows = rows[~period.intervals.left_out.to_numpy()[rows]]
-    trial = _Trial(period.network, period.devices, period.q_limits, power, period.intervals.hours.to_numpy(), period)
-    table = trial.table(rows, buses, progress, period.scheduler)
+    """`power` is by row of the profiles. An interval without readings, or without a solution as it is, is left out.
+
+    A newcomer that draws power at its peak is a load, which generators follow as they will once it is connected.
+    """
+    has_readings, hours = ~period.intervals.left_out.to_numpy(), period.intervals.hours.to_numpy()
+    p_mw = power.real[has_readings]
+    is_followed = period.follow_load and -p_mw.min(initial=0) > p_mw.max(initial=0)
+    response = period.schedule.response_to_load() if is_followed else None
+    trial = _Trial(period.network, period.devices, period.q_limits, power, hours, period, response=response)
+    table = trial.table(rows[has_readings[rows]], buses, progress, period.scheduler)
     return table.rename(columns={"loss": "loss_change_mwh"}).drop(columns="new_breaches")
 
 
@@ -93,6 +99,7 @@ class _Trial:
     hours: Floats
     period: Period | None = None
     start: Complexes | None = None
+    response: Complexes | None = None  # by node, the MVA that generators add for each MW that the newcomer draws
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_batch"}  # factors do not pickle
@@ -153,7 +160,7 @@ class _Trial:
         cases = np.argwhere(is_tried)
         for start in range(0, len(cases), self._batch.size):
             node, row = cases[start : start + self._batch.size].T
-            equations = _joined(plain, row, nodes[node], self.power[rows[row]] / base_mva)
+            equations = _joined(plain, row, nodes[node], self.power[rows[row]] / base_mva, self.response)
             solutions = self._batch.solve(equations, len(row))
             values = limits.values(solutions.voltage)
             change[node, row] = (solutions.losses(equations).real - losses[row]) * base_mva
@@ -164,11 +171,16 @@ class _Trial:
         return float(hours.sum()), np.array([change, created, created > 0]) @ hours, np.fmax.reduce(extremes, axis=2)
 
 
-def _joined(plain: Equations, columns: Positions, nodes: Positions, power: Complexes) -> Equations:
-    """These cases of the equations, each with one more injection."""
+def _joined(
+    plain: Equations, columns: Positions, nodes: Positions, power: Complexes, response: Complexes | None
+) -> Equations:
+    """These cases of the equations, each with one more injection and the response of its island's generators."""
     terms = {field.name: getattr(plain, field.name) for field in fields(plain)[1:]}
     chosen = {name: term.take(columns, axis=1) for name, term in terms.items() if term.shape[1] > 1}
     if "constant" not in chosen:
         chosen["constant"] = np.repeat(plain.constant, len(columns), axis=1)
     chosen["constant"][nodes, np.arange(len(nodes))] += power
+    if response is not None:
+        island = plain.circuit.island
+        chosen["constant"] -= np.outer(response, power.real) * (island[:, None] == island[nodes])
     return replace(plain, **chosen)

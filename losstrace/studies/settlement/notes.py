@@ -124,10 +124,11 @@ def _state(ledger: Ledger, settled: Positions) -> list[str]:
 def _balancing(ledger: Ledger, settled: Positions) -> list[str]:
     period = ledger.period
     c, stored = period.circuit, period.devices.stored.p_mw[:, 0]
-    steady = period.schedule.unprofiled & (stored != 0)
-    if not steady.any():
+    followers = period.schedule.followers & (stored != 0)
+    if not followers.any():
         return []
-    generators = f"{counted(int(steady.sum()), 'generator')} without a profile"
+    named = followers if period.follow_load else period.schedule.unprofiled & (stored != 0)
+    generators = f"{counted(int(named.sum()), 'generator')} without a profile"
     if period.follow_load:
         return [f"The output of {generators} rises and falls in proportion to the load."]
     output = ledger.series("slacks", np.arange(c.is_slack.sum()), settled).sum(axis=1)

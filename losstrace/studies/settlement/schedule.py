@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from losstrace.errors import LosstraceError
+from losstrace.errors import LosstraceError, PowerFlowError
 from losstrace.network import Network
 from losstrace.network.profiles import SET_POINTS, Profiles
-from losstrace.powerflow.circuit import Circuit
+from losstrace.powerflow.circuit import Circuit, build_circuit
 from losstrace.powerflow.devices import SetPoints
 from losstrace.powerflow.operators import scatter
-from losstrace.support.arrays import Flags, Floats, Positions
+from losstrace.support.arrays import Complexes, Flags, Floats, Positions
+from losstrace.support.cache import lazy
 
 SAMPLED_INTERVALS = 500
 
@@ -25,7 +26,11 @@ def profiles_of(network: Network) -> Profiles:
 
 
 class Schedule:
-    """With `follow_load`, the generators without a profile rise and fall with their island's load, in proportion."""
+    """With `follow_load`, each follower's output is its stored one times its island's load over the reference load.
+
+    A follower is a generator whose P has no profile and was not set by a what-if. The reference load is the stored load
+    of the unchanged network, so the followers answer a what-if's change of load as they answer a profile's.
+    """
 
     def __init__(self, network: Network, circuit: Circuit, stored: SetPoints, follow_load: bool) -> None:
         self._network, self._circuit, self._stored, self._follow_load = network, circuit, stored, follow_load
@@ -39,6 +44,7 @@ class Schedule:
             self._readings[quantity] = tuple(chosen[name].to_numpy() for name in ("at", "shape", "scale"))
         self.unprofiled: Flags = circuit.is_generator & ~circuit.is_slack  # generators whose P has no readings
         self.unprofiled[self._readings["p_mw"][0]] = False
+        self.followers: Flags = self.unprofiled & self._is_free("p_mw")
 
     def set_points(self, rows: Positions) -> SetPoints:
         return self._from_shapes(np.ascontiguousarray(self._profiles.shapes[rows].T))
@@ -63,7 +69,15 @@ class Schedule:
             devices[quantity] = column
         factors = self._profiles.values("g_per_kwh", np.array([row])).iloc[0]
         devices.loc[factors.index, "g_per_kwh"] = factors.where(factors >= 0)
-        return replace(self._network, devices=devices, profiles=None, saved_losses_mw=None)
+        return replace(self._network, devices=devices, profiles=None, saved_losses_mw=None, unchanged=None)
+
+    def response_to_load(self) -> Complexes:
+        """By node, the MVA that its followers add for each further MW of load in their island."""
+        c, stored = self._circuit, self._stored
+        output = stored.p_mw[:, 0] + 1j * stored.q_mvar[:, 0] * self._q_follows
+        reference = self._reference_load[c.island[c.device_node]]
+        moves = self._follow_load & self.followers & (reference != 0)
+        return c.sum_by_node(np.divide(output, reference, out=np.zeros_like(output), where=moves))
 
     def _from_shapes(self, shapes: Floats) -> SetPoints:
         """Shapes down, cases across."""
@@ -78,18 +92,54 @@ class Schedule:
 
         p, q, vm = map(values, SET_POINTS)
         if self._follow_load:
-            factor, has_q = self._load_factor(p), np.zeros((len(q), 1), dtype=bool)
-            has_q[self._readings["q_mvar"][0]] = True
-            p, q = p * factor, q * np.where(has_q, 1, factor)
+            factor = self._load_factor(p)
+            p, q = p * factor, q * np.where(self._q_follows[:, None], factor, 1)
         return SetPoints(p, q, vm, self._stored.holds_voltage)
 
+    def _is_free(self, quantity: str) -> Flags:
+        """By device, whether neither a profile nor a what-if gives this quantity."""
+        is_free = ~self._circuit.devices.index.isin(self._network.constant_devices(quantity))
+        is_free[self._readings[quantity][0]] = False
+        return is_free
+
+    @lazy
+    def _q_follows(self) -> Flags:
+        return self.followers & self._is_free("q_mvar")
+
     def _load_factor(self, p: Floats) -> Floats:
+        c, load, reference = self._circuit, self._load_by_island(p), self._reference_load[:, None]
+        ratio = np.divide(load, reference, out=np.ones(load.shape), where=reference != 0)
+        return np.where(self.followers[:, None], ratio[c.island[c.device_node]], 1)
+
+    def _load_by_island(self, p: Floats) -> Floats:
         c = self._circuit
-        island = c.island[c.device_node]
-        loads = scatter(island, len(c.roots), 1.0 * c.is_load).matrix
-        now, stored = loads @ p, loads @ self._stored.p_mw
-        ratio = np.divide(now, stored, out=np.ones(now.shape), where=stored != 0)
-        return np.where(self.unprofiled[:, None], ratio[island], 1)
+        return scatter(c.island[c.device_node], len(c.roots), 1.0 * c.is_load).matrix @ p
+
+    @lazy
+    def _reference_load(self) -> Floats:
+        """MW by island. One that served no load before the changes has only its present load to go by."""
+        stored, unchanged = self._load_by_island(self._stored.p_mw)[:, 0], self._network.unchanged
+        if unchanged is None:
+            return stored
+        before = _load_before_changes(unchanged, self._circuit)
+        return np.where(before != 0, before, stored)
+
+
+def _load_before_changes(unchanged: Network, circuit: Circuit) -> Floats:
+    """By island of the changed circuit, the MW that the unchanged network served at its buses.
+
+    The load of a bus that has been cut off or removed counts for the island that has kept its former slack.
+    """
+    try:
+        before = build_circuit(unchanged)[0]
+    except PowerFlowError:  # it had no slack in service
+        return np.zeros(len(circuit.roots))
+    island = pd.Series(circuit.island[circuit.bus_node], circuit.buses.index).reindex(before.node_ids)
+    slacks_first = np.concatenate([before.roots, np.arange(before.size)])
+    heir = island.iloc[slacks_first].groupby(before.island[slacks_first]).first().to_numpy()
+    by_node = np.where(island.isna(), heir[before.island], island)
+    load = pd.Series(before.devices.p_mw.to_numpy() * before.is_load).groupby(by_node[before.device_node]).sum()
+    return load.reindex(range(len(circuit.roots)), fill_value=0.0).to_numpy()
 
 
 def _for_whole_nodes(readings: pd.DataFrame, circuit: Circuit) -> pd.DataFrame:
