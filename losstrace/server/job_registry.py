@@ -8,6 +8,7 @@ import json
 import shutil
 import time
 from contextlib import ExitStack, suppress
+from math import isfinite
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -102,11 +103,11 @@ class Entry:
 
     def wanted_for(self) -> float | None:
         """Seconds for which the job should go on if nobody asks again. None where the files have been lost."""
-        patience = FIRST_POLL_SECONDS if (self._folder / "left").exists() else ABANDONED_SECONDS
-        left = [ABANDONED_SECONDS - _age(path) for path in self._folder.glob("waiter-*")]
-        if (self._folder / "asked").exists():
-            left.append(patience - _age(self._folder / "asked"))
-        return max(left, default=0 if patience == FIRST_POLL_SECONDS else None)
+        has_left = (self._folder / "left").exists()
+        seconds = [(FIRST_POLL_SECONDS if has_left else ABANDONED_SECONDS) - _age(self._folder / "asked")]
+        with suppress(OSError):
+            seconds += [ABANDONED_SECONDS - _age(path) for path in self._folder.glob("waiter-*")]
+        return max(filter(isfinite, seconds), default=0 if has_left else None)
 
 
 def _lock(path: Path) -> Held | None:

@@ -19,7 +19,7 @@ def data(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(data):
-    with running(data, command=BARE, QUOTA_MB=2, SOLVE_SECONDS=4, SOLVE_MB=400, SOLVERS=1) as server:
+    with running(data, command=BARE, QUOTA_MB=2, SOLVE_MB=400, SOLVERS=1) as server:
         yield server
 
 
@@ -60,7 +60,15 @@ def test_a_full_disk_refuses_and_evicts_nothing(server, data, earlier, megabytes
     assert_opens(server, server.upload(CASE30), CASE30)
 
 
-def test_an_endless_job_is_ended_while_others_are_served(server, earlier):
+@pytest.fixture
+def impatient(tmp_path):
+    """A server of its own, so that no other test has to beat its limit of time on a slow machine."""
+    with running(tmp_path, command=BARE, SOLVE_SECONDS=10, SOLVERS=1) as server:
+        yield server
+
+
+def test_an_endless_job_is_ended_while_others_are_served(impatient):
+    server, earlier = impatient, impatient.upload(CASE14)
     [solver] = server.children()
     solver.suspend()  # as an endless job looks from outside
     with ThreadPoolExecutor() as background:
@@ -69,10 +77,11 @@ def test_an_endless_job_is_ended_while_others_are_served(server, earlier):
         assert ask(server, "four-bus").ok
         assert solver.is_running()
         answers = sorted((events(upload.result()) for upload in uploads), key=lambda answer: "id" in answer[-1])
-    assert "limit of 4 s" in answers[0][-1]["error"]
+    assert "limit of 10 s" in answers[0][-1]["error"]
     assert not solver.is_running()
     assert answers[1][0] == {"stage": "Waiting for other uploads"}
     assert ask(server, answers[1][-1]["id"]).ok
+    assert_opens(server, earlier, CASE14)
 
 
 def test_a_job_that_takes_too_much_memory_is_ended(server, earlier):

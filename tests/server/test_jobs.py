@@ -23,6 +23,8 @@ from tests.server.cases import CASE9, CASE14, CASE30, assert_opens, has_ended
 from tests.server.gated import Gated, Settle
 from tests.server.running import BARE, browser, running, wait_until
 
+SOONER_THAN_ABANDONED = job_registry.ABANDONED_SECONDS - 30
+
 
 @dataclass
 class Work:
@@ -44,9 +46,11 @@ class Work:
     def leave(self, server, waiter="aaaaaaaa"):
         assert browser().delete(f"{server.url}jobs/{self.id}?waiter={waiter}").status_code == 204
 
-    def start(self, server):
-        self.ask(server)
-        wait_until(lambda: self.poll(server) == {"state": "running", "fraction": 0.25}, "the job's progress")
+    def start(self, *servers):
+        """On the first server. Another sees its progress only once that is on disk, after which no more is written."""
+        self.ask(servers[0])
+        begun = {"state": "running", "fraction": 0.25}
+        wait_until(lambda: all(self.poll(server) == begun for server in servers), "the job's progress")
         return psutil.Process(self.runs[-1])
 
     def order(self, what):
@@ -91,7 +95,7 @@ def here(tmp_path):
 
 def test_visitors_of_two_workers_share_a_job_that_stops_only_when_all_have_left(workers, work, tmp_path_factory):
     first, second = workers
-    process = work.start(first)
+    process = work.start(first, second)
     assert work.ask(second) == {"id": work.id, "fraction": 0.25}
     assert work.poll(second, "bbbbbbbb") == {"state": "running", "fraction": 0.25}
 
@@ -103,8 +107,8 @@ def test_visitors_of_two_workers_share_a_job_that_stops_only_when_all_have_left(
     assert next_one.poll(first) == {"state": "waiting"}  # one at a time, in both workers together
 
     work.leave(second, "bbbbbbbb")
-    wait_until(lambda: has_ended(process), "the job's process to end", 20)
-    wait_until(lambda: work.poll(second) == {"state": "ended"}, "the job to end", 20)
+    wait_until(lambda: has_ended(process), "the job's process to end", SOONER_THAN_ABANDONED)
+    wait_until(lambda: work.poll(second) == {"state": "ended"}, "the job to end", SOONER_THAN_ABANDONED)
     assert work.runs == [process.pid]
     assert next_one.finish(first) == next_one.finish(second) == {"buses": 6, "process": next_one.runs[0]}
 
@@ -112,7 +116,7 @@ def test_visitors_of_two_workers_share_a_job_that_stops_only_when_all_have_left(
 def test_a_killed_job_fails_with_a_message_and_runs_again(workers, work):
     first, second = workers
     work.start(first).kill()
-    wait_until(lambda: work.poll(second)["state"] == "failed", "the failure")
+    wait_until(lambda: all(work.poll(worker)["state"] == "failed" for worker in workers), "the failure")
     assert "stopped before its end" in work.poll(second)["message"]
     assert work.ask(second)["message"] == work.ask(first)["message"] == jobs.ENDED
 
@@ -134,11 +138,19 @@ def test_a_failure_says_why(workers, work, order, said):
 
 
 def test_a_job_outlives_the_deletion_of_the_cache(workers, data, work):
-    work.start(workers[0])
+    work.start(*workers)
     shutil.rmtree(data / "cache")
     time.sleep(3 * jobs.TICK_SECONDS)
     assert work.finish(workers[0]) == work.finish(workers[1])
     assert len(work.runs) == 1
+
+
+def test_files_that_vanish_while_they_are_read_do_not_stop_a_job(tmp_path, monkeypatch):
+    entry, age = job_registry.Entry(tmp_path / "job"), job_registry._age
+    entry.ask()
+    entry.wait("aaaaaaaa")
+    monkeypatch.setattr(job_registry, "_age", lambda path: (path.unlink(), age(path))[1])
+    assert entry.wanted_for() is None
 
 
 def test_the_same_files_share_results_until_the_last_upload_of_them_is_deleted(workers, data, tmp_path):
@@ -190,7 +202,7 @@ def test_too_many_jobs_are_refused_as_busy_and_abandoned_ones_stop(here, tmp_pat
     entries = [job_registry.Entry(folder) for folder in tmp_path.glob("data/cache/jobs/*/")]
     assert sum(entry.state() is not None for entry in entries) == len(folders)
     monkeypatch.setattr(job_registry, "ABANDONED_SECONDS", 0)
-    wait_until(lambda: not any(entry.state() for entry in entries), "the jobs to stop", 20)
+    wait_until(lambda: not any(entry.state() for entry in entries), "the jobs to stop", SOONER_THAN_ABANDONED)
 
 
 def test_jobs_run_where_no_cache_can_be_written(here, work):

@@ -61,6 +61,7 @@ def test_a_cluster_that_loses_a_worker(network, monkeypatch):
     import psutil
 
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setattr(running, "CONNECT_SECONDS", 120)
     monkeypatch.setattr(period, "STACK_NODES", 12)
     monkeypatch.setattr(running, "WAVE", 2)
     expected = settle(network, scheduler="synchronous")
