@@ -66,10 +66,10 @@ def solve_for_every_generator(point: OperatingPoint, matrix: sparse.csc_array, t
 def cost(point: OperatingPoint, method: str, lu: Callable[[], object], rounds: int) -> Cost:
     result = losstrace.allocate(point, method)
     tasks: dict[str, Callable[[], object]] = {"lu": lu, "totals": partial(totals, point, method)}
-    for side in ("source", "sink") if result.shares.sink else ("source",):
+    for side in result.shares.sides:
         for name in result.side(side).tables:
             table = result.linear(name, side)
-            party = table.parties[abs(result.side_totals(side)).argmax()]
+            party = table.parties[int(abs(result.side_totals(side)).argmax())]
             element = table.rows[len(table.rows) // 2]
             tasks[f"column {name} {side}"] = partial(result.table, name, parties=[party], side=side)
             tasks[f"row {name} {side}"] = partial(result.table, name, elements=[element], side=side)
@@ -91,7 +91,7 @@ def report_methods(point: OperatingPoint, rounds: int) -> bool:
         for found, most in zip(astuple(cost(point, method, lu, rounds)), astuple(targets(method)), strict=True):
             missed = buses >= TARGETS_FROM and found > most
             met &= not missed
-            cells.append("" if np.isnan(found) else f"{found:.2f}" + f" (over {most})" * missed)
+            cells.append("" if np.isnan(found) else f"{found:.2f} (over {most})" if missed else f"{found:.2f}")
         print(f"| `{method}` | {' | '.join(cells)} |", flush=True)
     return met
 
@@ -109,7 +109,7 @@ def report_speed_up(point: OperatingPoint, rounds: int) -> bool:
     missed = buses >= TARGETS_FROM and to_totals / ours < LEAST_SPEED_UP
     print(
         f"\nAll totals by superposition take {ours:.3g} ms. By solving for every generator they take "
-        f"{to_totals:,.4g} ms, {to_totals / ours:.3g} times as long{f' (under {LEAST_SPEED_UP})' * missed}. "
+        f"{to_totals:,.4g} ms, {to_totals / ours:.3g} times as long{f' (under {LEAST_SPEED_UP})' if missed else ''}. "
         f"Its solves alone, in blocks, take {to_voltages:,.4g} ms, {to_voltages / ours:.3g} times as long."
     )
     return not missed

@@ -50,7 +50,7 @@ def measure(server: Server, label: str, heavy: Callable[[int], str]) -> None:
         while not is_over.is_set():
             status = ask(server, heavy(next(NUMBERS)))
             answers[status] += 1
-            time.sleep(0.5 * (status == 503))
+            time.sleep(0.5 if status == 503 else 0)
 
     with ThreadPoolExecutor(CROWD) as pool:
         crowd = [pool.submit(keep_asking) for _ in range(CROWD)]

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import losstrace
 from benchmarks.networks import CASES, case_path
@@ -23,41 +24,46 @@ def raw_lines(network: Network) -> Iterator[str]:
     types = dict.fromkeys(devices.bus[devices.control == "pv"], 2)
     types |= dict.fromkeys(devices.bus[devices.control == "slack"], 3)
     yield from (f"0, {network.base_mva}, 33, 0, 0, 60.00", network.name, "")
-    for bus in network.buses.fillna({"kv": 0}).itertuples():
-        yield (
-            f"{bus.Index:>6},'{bus.name[:12].replace(chr(39), ''):12}',{bus.kv:9.4f},{types.get(bus.Index, 1)},"
-            f"{bus.area:>4},{bus.zone:>4},   1,{bus.vm:.8f},{bus.va:11.6f}, 1.10000, 0.90000, 1.10000, 0.90000"
-        )
+    buses = network.buses.fillna({"kv": 0}).assign(type=[types.get(bus, 1) for bus in network.buses.index])
+    yield from _formatted(
+        buses.assign(name=buses["name"].str[:12].str.replace("'", "")),
+        "{id:>6},'{name:12}',{kv:9.4f},{type},{area:>4},{zone:>4},   1,{vm:.8f},{va:11.6f},"
+        " 1.10000, 0.90000, 1.10000, 0.90000",
+    )
     forms = {
-        "load": "{on},   1,   1,{d.p_mw:10},{d.q_mvar:10},     0.000,     0.000,     0.000,     0.000,   1,1,0",
-        "shunt": "{on},{d.p_mw:10},{b:10}",
-        "generator": "{d.p_mw:10},{d.q_mvar:10},  9999.000, -9999.000,{d.vm},    0,   100.000,   0.00000,   1.00000,"
-        "   0.00000,   0.00000,1.00000,{on},  100.0,  9999.000,     0.000," + OWNERS + ",0, 1.0000",
+        "load": "{in_service:d},   1,   1,{p_mw:10},{q_mvar:10},     0.000,     0.000,     0.000,     0.000,   1,1,0",
+        "shunt": "{in_service:d},{p_mw:10},{b:10}",
+        "generator": "{p_mw:10},{q_mvar:10},  9999.000, -9999.000,{vm},    0,   100.000,   0.00000,   1.00000,"
+        "   0.00000,   0.00000,1.00000,{in_service:d},  100.0,  9999.000,     0.000," + OWNERS + ",0, 1.0000",
     }
     for kind, form in forms.items():
         yield "0"
         rows = devices[devices.kind == kind].fillna({"vm": 1.0})
-        for device, key in zip(rows.itertuples(), rows.groupby("bus").cumcount() + 1, strict=True):
-            yield f"{device.bus:>6},'{key:<2}'," + form.format(d=device, on=int(device.in_service), b=-device.q_mvar)
-
+        rows = rows.assign(key=rows.groupby("bus").cumcount() + 1, b=-rows.q_mvar)
+        yield from _formatted(rows, "{bus:>6},'{key:<2}'," + form)
     ends = np.sort(branches[["from_bus", "to_bus"]].to_numpy(dtype=int))
     branches = branches.assign(key=branches.groupby([ends[:, 0], ends[:, 1]]).cumcount() + 1).fillna({"rating_mva": 0})
     is_line = (branches.ratio == 1) & (branches["shift"] == 0) & ((branches.kind == "line") | (branches.b_to != 0))
+    branches = branches.assign(b=2 * branches.b_to, base=network.base_mva, owners=OWNERS)
     yield "0"
-    for b in branches[is_line].itertuples():
-        yield (
-            f"{b.from_bus:>6},{b.to_bus:>6},'{b.key:<2}',{b.r:11},{b.x:11},{2 * b.b_to:9},{b.rating_mva:8.2f},    0.00,"
-            f"    0.00,  0.00000,  0.00000,  0.00000,  0.00000,{b.in_service:d},1,   0.0,{OWNERS}"
-        )
+    yield from _formatted(
+        branches[is_line],
+        "{from_bus:>6},{to_bus:>6},'{key:<2}',{r:11},{x:11},{b:9},{rating_mva:8.2f},    0.00,"
+        "    0.00,  0.00000,  0.00000,  0.00000,  0.00000,{in_service:d},1,   0.0,{owners}",
+    )
     yield "0"
-    for b in branches[~is_line].itertuples():
-        yield (
-            f"{b.from_bus:>6},{b.to_bus:>6},     0,'{b.key:<2}',1,1,1,  0.00000,{2 * b.b_to:9},2,'            ',"
-            f"{b.in_service:d},{OWNERS},'            '\n{b.r:11},{b.x:11},{network.base_mva:8.2f}\n"
-            f"{b.ratio},  0.000,{b.shift:8},{b.rating_mva:8.2f},    0.00,    0.00, 0,     0, 1.10000, 0.90000,"
-            " 1.10000, 0.90000,  33, 0, 0.00000, 0.00000,  0.000\n1.00000,  0.000"
-        )
+    yield from _formatted(
+        branches[~is_line],
+        "{from_bus:>6},{to_bus:>6},     0,'{key:<2}',1,1,1,  0.00000,{b:9},2,'            ',"
+        "{in_service:d},{owners},'            '\n{r:11},{x:11},{base:8.2f}\n"
+        "{ratio},  0.000,{shift:8},{rating_mva:8.2f},    0.00,    0.00, 0,     0, 1.10000, 0.90000,"
+        " 1.10000, 0.90000,  33, 0, 0.00000, 0.00000,  0.000\n1.00000,  0.000",
+    )
     yield from ("0", "Q", "")
+
+
+def _formatted(table: pd.DataFrame, record: str) -> Iterator[str]:
+    return map(record.format_map, table.reset_index().to_dict("records"))
 
 
 def main() -> None:

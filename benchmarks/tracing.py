@@ -5,6 +5,7 @@ python -m benchmarks.tracing --infrafair infrafair/bin/python    # `reading` say
 
 import argparse
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -43,7 +44,7 @@ def with_storage(network: Network) -> Network:
 def beside_settlement(title: str, network: Network, end: str | None, rounds: int) -> None:
     settle = partial(losstrace.settle, network, "proportional", end=end, scheduler="synchronous")
     year = settle()
-    tasks = {
+    tasks: dict[str, Callable[[], object]] = {
         "settlement": settle,
         "emissions": partial(losstrace.emissions, year, {"*": 400}),
         "charges": partial(losstrace.charges, year, {"*": COST}),

@@ -50,8 +50,8 @@ def find_groups(network: Network, by: str) -> Groups:
     devices = network.devices
     consumers = parties = pd.Series(buses.reindex(devices.bus).to_numpy(), index=devices.index)
     if by == "fuel":
-        parties = devices.fuel.map({fuel: _name(by, fuel) for fuel in devices.fuel.unique()})
-        parties = parties.where(devices.kind == "generator", devices.kind + "s")
+        fuels = devices.fuel.map({fuel: _name(by, fuel) for fuel in devices.fuel.unique()})
+        parties = fuels.where(devices.kind == "generator", devices.kind + "s")
     return Groups(by, buses, branches, consumers, parties)
 
 

@@ -1,6 +1,7 @@
 """A method's answer, and every question that can be put to it."""
 
 from collections.abc import Iterable, Sequence
+from math import isfinite
 from numbers import Real
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -76,15 +77,19 @@ class Result(Generic[Point]):
     @lazy
     def notes(self) -> tuple[str, ...]:
         """Sentences that the reader should see beside the numbers."""
-        notes = self.point.notes + self.shares.notes
-        if self.offsetting > OFFSETTING_WARNED:
-            advice = "" if self.method.name == "proportional" else " The method `proportional` avoids this."
-            text = (
-                "Large positive and negative shares offset each other: their magnitudes add up to "
-                f"{self.offsetting:,.1f} times the losses, so one share says little by itself.{advice}"
-            )
-            notes += (Note(text, Code.OFFSETTING),)
-        return notes
+        return self.point.notes + self.method_notes
+
+    @property
+    def method_notes(self) -> tuple[str, ...]:
+        """The notes on how the losses were shared out, without those on the network and its power flow."""
+        if not self.offsetting > OFFSETTING_WARNED:
+            return self.shares.notes
+        advice = "" if self.method.name == "proportional" else " The method `proportional` avoids this."
+        text = (
+            "Large positive and negative shares offset each other: their magnitudes add up to "
+            f"{self.offsetting:,.1f} times the losses, so one share says little by itself.{advice}"
+        )
+        return (*self.shares.notes, Note(text, Code.OFFSETTING))
 
     def table(
         self,
@@ -103,10 +108,9 @@ class Result(Generic[Point]):
     def side(self, name: str) -> Side:
         if name not in ("source", "sink"):
             raise LosstraceError(f'There is no side {name!r}. Choose "source" or "sink".')
-        side = self.shares.source if name == "source" else self.shares.sink
-        if side is None:
+        if name not in self.shares.sides:
             raise LosstraceError(f"{self.method.name} has only one side. Leave out `side`.")
-        return side
+        return self.shares.sides[name]
 
     def side_totals(self, name: str) -> Complexes:
         """MVA by party of one side, as if it paid everything."""
@@ -202,12 +206,12 @@ def blend(load_share: float) -> dict[str, float]:
 def in_network_order(point: Flows, parties: Sequence[pd.Index]) -> pd.Index:
     """Each party once: devices as the network lists them, or groups by name; then `network`."""
     devices = point.circuit.devices.index
-    is_named, others = np.zeros(len(devices), dtype=bool), set()
+    is_named, others = np.zeros(len(devices), dtype=bool), set[str]()
     for ids in parties:
         at = devices.get_indexer(ids)
         is_named[at[at >= 0]] = True
         others.update(ids[at < 0])
-    return pd.Index(np.append(devices[is_named], np.array(sorted(others, key=party_key), dtype=object)), dtype=object)
+    return pd.Index([*devices[is_named].tolist(), *sorted(others, key=party_key)], dtype=object)
 
 
 def positions_in(index: pd.Index, ids: Iterable[str] | None, role: str, hint: str = "") -> Positions:
@@ -229,6 +233,12 @@ def find_method(name: str) -> Method:
 def check_load_share(load_share: float) -> None:
     if not isinstance(load_share, Real) or not 0 <= load_share <= 1:
         raise LosstraceError(f"The load share must be a number from 0 to 1, not {load_share!r}.")
+
+
+def checked_price(price: float) -> float:
+    if not isinstance(price, Real) or not isfinite(price):
+        raise LosstraceError(f"The price per MWh must be a number, not {price!r}.")
+    return float(price)
 
 
 def choose_method(name: str, load_share: float) -> Method:

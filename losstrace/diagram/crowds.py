@@ -37,11 +37,11 @@ def gathered(network: Network) -> tuple[Network, list[Crowd]]:
     devices = network.devices
     if len(devices) <= MOST_APART:
         return network, []
-    nodes, symbols = node_ids(network.buses)[network.buses.index.get_indexer(devices["bus"])], symbols_of(devices)
-    place, places = pd.factorize(pd.Series(list(zip(nodes, symbols, strict=True))))
+    nodes = node_ids(network.buses)[network.buses.index.get_indexer(pd.Index(devices["bus"]))]
+    place, places = pd.factorize(pd.Series(list(zip(nodes, symbols_of(devices), strict=True))))
     order = np.lexsort((-devices["p_mw"].abs().to_numpy(), (devices["control"] != "slack").to_numpy()))
     crowds, ids, is_drawn = [], devices.index.to_numpy(copy=True), np.ones(len(devices), dtype=bool)
-    for number in np.flatnonzero(np.bincount(place) > MOST_APART):
+    for number in np.flatnonzero(np.bincount(place) > MOST_APART).tolist():
         (node, symbol), rows = places[number], order[place[order] == number]
         crowds.append(Crowd(f"{symbol}s\n{node}", node, symbol, devices.index[rows]))
         ids[rows[SLOTS]], is_drawn[rows[SLOTS + 1 :]] = crowds[-1].id, False

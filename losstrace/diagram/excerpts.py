@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra, minimum_spanning
 
 from losstrace.diagram.drawing import Drawing
 from losstrace.diagram.packing import draw_packed
-from losstrace.diagram.topology import node_ids, topology_of
+from losstrace.diagram.topology import are_open, node_ids, topology_of
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
 
@@ -33,8 +33,8 @@ class Graph:
         self.size = len(ids)
         self.start, self.end = self.nodes_of(branches["from_bus"]), self.nodes_of(branches["to_bus"])
         self.device_node = self.nodes_of(network.devices["bus"])
-        self.is_open = (~branches["in_service"] | branches["from_open"] | branches["to_open"]).to_numpy()
-        self.admittance = 1 / np.hypot(branches["r"], branches["x"]).to_numpy().clip(1e-9)
+        self.is_open = are_open(branches)
+        self.admittance = 1 / np.hypot(branches["r"].to_numpy(), branches["x"].to_numpy()).clip(1e-9)
 
         # Each branch is an entry in both directions; parallel branches stay separate entries.
         tails, heads = np.r_[self.start, self.end], np.r_[self.end, self.start]
@@ -45,7 +45,7 @@ class Graph:
 
     def nodes_of(self, buses: Sequence[str] | pd.Series) -> np.ndarray:
         wanted = np.asarray(buses, dtype=object)
-        places = self.network.buses.index.get_indexer(wanted)
+        places = self.network.buses.index.get_indexer(pd.Index(wanted))
         if (places < 0).any():
             raise LosstraceError(f"{self.network.name} has no bus {wanted[places.argmin()]!r}.")
         return self.node[places]

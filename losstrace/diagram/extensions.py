@@ -159,7 +159,7 @@ def _ports(bus: BusShape, towards: BusShape) -> list[tuple[complex, complex]]:
         return [(centre, way) for way in (1, -1, 1j, -1j)]
     along, half = (1j, bus.height / 2 - 4) if bus.height > bus.width else (1, bus.width / 2 - 4)
     facing = ((complex(*towards.at) - centre) / along).real
-    offsets = {*np.linspace(-half, half, PORTS).round().tolist(), *[facing] * (abs(facing) < half)}
+    offsets = {*np.linspace(-half, half, PORTS).round().tolist(), *([facing] if abs(facing) < half else [])}
     return [(centre + offset * along, along * side) for offset in sorted(offsets, key=abs) for side in (1j, -1j)]
 
 

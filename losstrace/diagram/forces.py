@@ -21,8 +21,7 @@ GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 def free_positions(graph: csr_array, steps: int = 70) -> np.ndarray:
     """Typical neighbours are 1 apart, and islands lie side by side."""
-    count, island = connected_components(graph, directed=False)
-    members = sorted((np.flatnonzero(island == i) for i in range(count)), key=len, reverse=True)
+    members = islands_by_size(graph)
     parts = [
         connected_positions(graph[nodes][:, nodes], steps) if len(nodes) > 2 else np.arange(len(nodes), dtype=complex)
         for nodes in members
@@ -32,6 +31,12 @@ def free_positions(graph: csr_array, steps: int = 70) -> np.ndarray:
     for nodes, part, corner in zip(members, parts, corners, strict=True):
         positions[nodes] = part - complex(part.real.min(), part.imag.min()) + corner
     return positions
+
+
+def islands_by_size(graph: csr_array) -> list[np.ndarray]:
+    """The nodes of each island, the largest island first."""
+    count, island = connected_components(graph, directed=False)
+    return sorted((np.flatnonzero(island == i) for i in range(count)), key=len, reverse=True)
 
 
 def shelve(sizes: list[tuple[float, float]]) -> list[complex]:

@@ -19,6 +19,10 @@ def lettering(label: Label, font: float, **style: object) -> str:
     )
 
 
+def rectangle(centre: Point, width: float, height: float, **style: object) -> str:
+    return markup("rect", x=centre[0] - width / 2, y=centre[1] - height / 2, width=width, height=height, **style)
+
+
 def turned(body: str, at: Point, direction: complex) -> str:
     return markup("g", body, transform=f"{translate(at)} rotate({rounded(degrees(phase(direction)))})")
 

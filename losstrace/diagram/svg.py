@@ -6,7 +6,7 @@ from math import pi, tau
 from textwrap import wrap
 from zlib import crc32
 
-from losstrace.diagram.boxes import bounds, box_at, direction_at, text_width
+from losstrace.diagram.boxes import bounds, direction_at, text_width
 from losstrace.diagram.drawing import (
     NAME_FONT,
     SYMBOL_SIZE,
@@ -21,7 +21,7 @@ from losstrace.diagram.drawing import (
     Mark,
     Paint,
 )
-from losstrace.diagram.markup import coordinates, escaped, lettering, markup, rounded, translate, turned
+from losstrace.diagram.markup import coordinates, escaped, lettering, markup, rectangle, rounded, translate, turned
 from losstrace.diagram.tags import tag_layer
 from losstrace.figures.theme import legible_on
 
@@ -138,9 +138,8 @@ def _glows(drawing: Drawing, paint: Paint, boost: float) -> Iterator[str]:
             yield markup("polyline", points=coordinates(*branch.path), stroke_width=(mark.width + GLOW) * boost, **glow)
     for bus in drawing.buses:
         if (mark := paint.marks.get(bus.id)) and mark.alarm:
-            left, top, *_ = box_at(bus.at, bus.width, bus.height)
-            box = {"x": left, "y": top, "width": bus.width, "height": bus.height}
-            yield markup("rect", **box, rx=min(bus.width, bus.height) / 2, stroke_width=GLOW * boost, **glow)
+            rounding = min(bus.width, bus.height) / 2
+            yield rectangle(bus.at, bus.width, bus.height, rx=rounding, stroke_width=GLOW * boost, **glow)
 
 
 def _faded(body: str, mark: Mark) -> str:
@@ -152,11 +151,9 @@ def _dashes(mark: Mark) -> dict[str, str]:
 
 
 def _bus(bus: BusShape, mark: Mark, boost: float) -> str:
-    x, y = bus.at
     rounding = 1.5 if bus.shape == "bar" else min(bus.width, bus.height) / 2
-    corner = {"x": x - bus.width / 2, "y": y - bus.height / 2}
     swell = {"stroke": mark.colour, "stroke_width": mark.width * boost} if mark.width else {}
-    return markup("rect", **corner, width=bus.width, height=bus.height, rx=rounding, fill=mark.colour, **swell)
+    return rectangle(bus.at, bus.width, bus.height, rx=rounding, fill=mark.colour, **swell)
 
 
 def _zone(zone: BusShape, mark: Mark, paint: Paint) -> str:
@@ -187,17 +184,13 @@ def _branch(branch: BranchShape, mark: Mark, paint: Paint, boost: float) -> str:
     if branch.transformer:
         across, along = TRANSFORMER_SIZE
         coils = "".join(markup("circle", cx=way * (along - across) / 2, r=across / 2 - 1) for way in (-1, 1))
-        body = markup("g", coils, fill=paint.paper) + markup(
-            "g", coils, fill="none", stroke=mark.colour, stroke_width=2
-        )
+        outline = markup("g", coils, fill="none", stroke=mark.colour, stroke_width=2)
+        body = markup("g", coils, fill=paint.paper) + outline
         parts.append(turned(body, branch.transformer, direction_at(branch, branch.transformer)))
     if mark.arrow:
         half = min(4 + width * 0.55, max(8.0, width))
-        head = markup(
-            "polygon",
-            points=coordinates((half + 1, 0), (-half, half), (-half * 0.6, 0), (-half, -half)),
-            fill=mark.colour,
-        )
+        points = coordinates((half + 1, 0), (-half, half), (-half * 0.6, 0), (-half, -half))
+        head = markup("polygon", points=points, fill=mark.colour)
         parts.append(turned(head, branch.arrow, mark.arrow * direction_at(branch, branch.arrow)))
     return "".join(parts)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from losstrace.diagram.boxes import bounds, text_width
 from losstrace.diagram.drawing import NAME_FONT, Drawing, Label, Paint, Point
-from losstrace.diagram.markup import lettering, markup
+from losstrace.diagram.markup import lettering, markup, rectangle
 
 HEIGHT, PADDING = 1.6, 0.9  # times the font size
 GAPS = (1.0, 2.0, 3.5, 5.5)  # between a tag and its shape, likewise
@@ -32,11 +32,10 @@ def tag_layer(drawing: Drawing, paint: Paint, names: Mapping[str, str], parts: M
     for element, tag in tags.items():
         (x, y), (to_x, to_y), stroke = tag.at, tag.shape, {"stroke": paint.ink, "stroke_width": tag.font / 14}
         fill, ink, weight = (paint.ink, paint.paper, "bold") if element in names else (paint.paper, paint.ink, "normal")
-        box = {"x": x - tag.width / 2, "y": y - tag.height / 2, "width": tag.width, "height": tag.height}
         leaders.append(markup("line", x1=x, y1=y, x2=to_x, y2=to_y, **stroke))
         if element in branches:  # or the leader could mean any line that it crosses
             leaders.append(markup("circle", cx=to_x, cy=to_y, r=tag.font / 7))
-        boxes.append(markup("rect", **box, rx=tag.font / 4, fill=fill, **stroke))
+        boxes.append(rectangle(tag.at, tag.width, tag.height, rx=tag.font / 4, fill=fill, **stroke))
         boxes.append(lettering(Label(tag.text, tag.at), tag.font, font_weight=weight, fill=ink))
     return "".join(leaders + boxes)
 

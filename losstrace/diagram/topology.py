@@ -52,6 +52,10 @@ def node_ids(buses: pd.DataFrame) -> np.ndarray:
     return np.where(nodes == "", buses.index.to_numpy(), nodes)
 
 
+def are_open(branches: pd.DataFrame) -> np.ndarray:
+    return ~branches["in_service"].to_numpy() | branches["from_open"].to_numpy() | branches["to_open"].to_numpy()
+
+
 def symbols_of(devices: pd.DataFrame) -> list[Symbol]:
     pairs = zip(devices["kind"].tolist(), devices["type"].tolist(), strict=True)
     return ["grid" if pair == ("generator", "external grid") else pair[0] for pair in pairs]
@@ -68,7 +72,7 @@ def topology_of(network: Network, names: Mapping[str, str] | None = None) -> Top
     coordinates = np.full(len(ids), np.nan, dtype=complex)
     coordinates[node[located]] = x[located] + 1j * y[located]
 
-    is_open = ~branches["in_service"].to_numpy() | branches["from_open"].to_numpy() | branches["to_open"].to_numpy()
+    is_open = are_open(branches)
     links = [
         Link(id_, number[start], number[end], kind == "transformer", opened)
         for id_, start, end, kind, opened in zip(

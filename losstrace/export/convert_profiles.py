@@ -36,23 +36,18 @@ def profile_sheets(network: Network) -> list[Sheet]:
         return []
     names, devices = Names(network), readings.device.unique()
     are_plain = all(names.find(f"{d} Q") == Subject((d,), "q") and names.devices(d) == (d,) for d in devices)
-    if (
-        are_plain
-        and not any(d.startswith("#") for d in devices)
-        and readings.groupby("shape").device.nunique().max() == 1
-    ):
+    are_shared = readings.groupby("shape").device.nunique().max() > 1
+    if are_plain and not are_shared and not any(d.startswith("#") for d in devices):
         readings, constants = _with_own_columns(network, readings)
-        headers = [f"{each.device} {_ENDINGS[each.quantity]}" for each in readings.itertuples()]
+        headers = [f"{d} {_ENDINGS[quantity]}" for d, quantity in zip(readings.device, readings.quantity, strict=True)]
         constant_headers = [f"{device} {_ENDINGS['q_mvar']}" for device in constants.index]
         shapes, scales = readings["shape"].to_numpy(), readings.scale.to_numpy()
         return [_sheet(profiles, headers + constant_headers, shapes, scales, constants.tolist())]
     places, used = pd.factorize(readings["shape"])
-    shapes = [f"Shape {number + 1}" for number in range(len(used))]
-    rows = zip(
-        readings.device, readings.quantity.map(QUANTITY_NAMES), np.take(shapes, places), readings.scale, strict=True
-    )
+    titles, quantities = [f"Shape {number + 1}" for number in range(len(used))], readings.quantity.map(QUANTITY_NAMES)
+    rows = zip(readings.device, quantities, np.take(titles, places), readings.scale, strict=True)
     return [
-        _sheet(profiles, [f"{shape} (shape)" for shape in shapes], used.to_numpy(), np.ones(len(used)), []),
+        _sheet(profiles, [f"{title} (shape)" for title in titles], used.to_numpy(), np.ones(len(used)), []),
         Sheet(SCALES_SHEET, SCALES_HEADER, rows, text_columns=SCALES_HEADER[:1]),
     ]
 
@@ -62,35 +57,34 @@ def _with_own_columns(network: Network, readings: pd.DataFrame) -> tuple[pd.Data
     p, q = (readings[readings.quantity == quantity].set_index("device") for quantity in ("p_mw", "q_mvar"))
     stored = network.devices.loc[p.index].query("control == 'fixed' and p_mw != 0 and q_mvar != 0")
     p, q = p.loc[stored.index], q.reindex(stored.index)
-    follows = (q["shape"] == p["shape"]) & np.isclose(
-        q.scale, p.scale * stored.q_mvar / stored.p_mw, rtol=1e-12, atol=0
-    )
+    keeps_ratio = np.isclose(q.scale, p.scale * stored.q_mvar / stored.p_mw, rtol=1e-12, atol=0)
+    follows = (q["shape"] == p["shape"]) & keeps_ratio
     is_implied = (readings.quantity == "q_mvar") & readings.device.isin(stored.index[follows])
     return readings[~is_implied], stored.q_mvar[q.scale.isna()]
 
 
 def _sheet(profiles: Profiles, headers: list[str], shapes: np.ndarray, scales: Floats, constants: list[float]) -> Sheet:
-    about, left_out = _about(profiles), profiles.intervals.left_out.to_numpy()
+    described, left_out = _interval_columns(profiles), profiles.intervals.left_out.to_numpy()
 
     def rows() -> Iterator[Row]:
-        for at, cells in enumerate(zip(*about.values(), strict=True)):
+        for at, cells in enumerate(zip(*described.values(), strict=True)):
             values = [] if left_out[at] else [*(profiles.shapes[at, shapes] * scales).tolist(), *constants]
             yield [*cells, *values]
 
-    return Sheet(PROFILES_SHEET, [*about, *headers], rows())
+    return Sheet(PROFILES_SHEET, [*described, *headers], rows())
 
 
-def _about(profiles: Profiles) -> dict[str, Any]:
+def _interval_columns(profiles: Profiles) -> dict[str, Any]:
     """The columns that describe the intervals."""
     intervals, index = profiles.intervals, profiles.intervals.index
     columns: dict[str, Any] = {}
     if isinstance(index, pd.DatetimeIndex):
-        stamps = intervals.clock.dt.strftime("%Y-%m-%d %H:%M:%S" if index.second.any() else "%Y-%m-%d %H:%M").tolist()
+        stamps = intervals.clock.dt.strftime("%Y-%m-%d %H:%M:%S" if any(index.second) else "%Y-%m-%d %H:%M").tolist()
         if index.tz is not None:
             minutes = (intervals.clock.to_numpy() - index.tz_convert(None).to_numpy()) // np.timedelta64(1, "m")
             offsets = (f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes.tolist())
             stamps = [stamp + offset for stamp, offset in zip(stamps, offsets, strict=True)]
-        columns["Time"], step = stamps, np.diff(index.as_unit("s").asi8) / 3600
+        columns["Time"], step = stamps, np.diff(index.as_unit("s").astype("int64")) / 3600
     elif index.dtype.kind in "iuf":
         columns["Hour"], step = index.tolist(), np.diff(index)
     else:

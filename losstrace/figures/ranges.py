@@ -58,15 +58,15 @@ def ranges(
         }
 
     traces = [
-        markers(methods[name], shares, at, SYMBOLS[list(methods).index(name) % len(SYMBOLS)], method=name)
-        for (name, shares), at in zip(values.items(), heights.T, strict=False)
+        markers(methods[name], values[name], at, SYMBOLS[list(methods).index(name) % len(SYMBOLS)], method=name)
+        for name, at in zip(values.columns, heights.T, strict=False)
     ]
     if measured.notna().any():
         traces.append(markers(MEASURED, measured, heights[:, -1], "circle"))
     band = {"type": "rect", "layer": "below", "opacity": 0.3, "line": {"width": 0}}
     bands = [
         band
-        | {"x0": shares.min() - room / 2, "x1": shares.max() + room / 2, "fillcolor": colours[party]}
+        | {"x0": shares.min() - room / 2, "x1": shares.max() + room / 2, "fillcolor": colours[str(party)]}
         | {"y0": middle - count / 2, "y1": middle + count / 2}
         for (party, shares), middle, count in zip(values.iterrows(), middles.tolist(), counts.tolist(), strict=True)
     ]

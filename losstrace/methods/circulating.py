@@ -7,11 +7,12 @@ from losstrace.methods.impedance import Impedance
 from losstrace.methods.method import Method
 from losstrace.methods.partials import Partials, cross_loss
 from losstrace.methods.shares import Shares, Side, Table, and_network
-from losstrace.methods.steps import Step, listing, matrix
+from losstrace.methods.steps import Numbers, Step, listing, matrix
 from losstrace.methods.working import admittance_step, power_table
 from losstrace.network import NETWORK_PARTY
 from losstrace.powerflow.operators import Solver, last_column, scatter
 from losstrace.powerflow.point import OperatingPoint
+from losstrace.support.arrays import Flags
 
 
 def share_out(point: OperatingPoint) -> Shares:
@@ -49,6 +50,11 @@ def share_out(point: OperatingPoint) -> Shares:
     def working() -> tuple[Step, ...]:
         currents = side.tables["current"]().operator @ np.eye(len(parties))[:, :-1]
         ids, branches, is_load = c.devices.index, c.branches.index, ~is_held[node]
+
+        def in_branches(title: str, chosen: Flags) -> Numbers:
+            return matrix(f"{title} in the branches", "pu", currents[:, chosen], branches, ids[chosen]).summed(True)
+
+        voltages = listing("The two parts of the voltages", "pu", c.node_ids, {"vL": v_load, "vC": v_circulating})
         return (
             admittance_step(c),
             Step(
@@ -58,9 +64,7 @@ def share_out(point: OperatingPoint) -> Shares:
                 (r"I_L = \left(\frac{S_L}{V_L}\right)^*", r"v^{L} = Y_{LL}^{-1} I_L"),
                 (
                     listing("Load currents", "pu", ids[is_load], {"I": load_current[is_load]}),
-                    matrix("Load currents in the branches", "pu", currents[:, is_load], branches, ids[is_load]).summed(
-                        True
-                    ),
+                    in_branches("Load currents", is_load),
                 ),
             ),
             Step(
@@ -70,12 +74,8 @@ def share_out(point: OperatingPoint) -> Shares:
                 (r"I^{C}_G = (Y_{GG} - Y_{GL} Y_{LL}^{-1} Y_{LG})\, V_G", r"v_g = Y^{-1} e_g I^{C}_g"),
                 (
                     listing("Circulating currents", "pu", ids[holds], {"I": circulating[holds]}),
-                    matrix(
-                        "Circulating currents in the branches", "pu", currents[:, holds], branches, ids[holds]
-                    ).summed(True),
-                    listing(
-                        "The two parts of the voltages", "pu", c.node_ids, {"vL": v_load, "vC": v_circulating}
-                    ).summed(True),
+                    in_branches("Circulating currents", holds),
+                    voltages.summed(True),
                 ),
             ),
             Step(

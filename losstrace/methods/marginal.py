@@ -28,6 +28,7 @@ def share_out(point: OperatingPoint) -> Shares:
 
     def working() -> tuple[Step, ...]:
         shares = {"injection": point.injection, "unscaled share": unscaled, "share": totals}
+        in_mva = {name: values * point.base_mva for name, values in shares.items()}
         return (
             Step(
                 "Loss factors",
@@ -44,11 +45,7 @@ def share_out(point: OperatingPoint) -> Shares:
                     r"u_k = \frac{\partial L}{\partial P_k} P_k + \frac{\partial L}{\partial Q_k} Q_k",
                     r"L_k = L\, \frac{u_k}{\sum_m u_m}",
                 ),
-                (
-                    listing(
-                        "Shares", "MVA", c.devices.index, {k: v * point.base_mva for k, v in shares.items()}
-                    ).summed(down=True),
-                ),
+                (listing("Shares", "MVA", c.devices.index, in_mva).summed(down=True),),
             ),
         )
 

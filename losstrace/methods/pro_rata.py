@@ -21,9 +21,8 @@ def share_out(point: OperatingPoint) -> Shares:
         unclaimed = losses * ((total == 0) & (abs(losses) > island_noise(c)))
         totals = np.append(power * (losses / np.where(total > 0, total, 1))[island], unclaimed.sum())
         kept = np.append(is_listed | (power > 0), unclaimed.any())
-        return Side(and_network(c.devices.index)[kept], totals=totals[kept], unclaimed=unclaimed), np.append(power, 0)[
-            kept
-        ]
+        parties = and_network(c.devices.index)[kept]
+        return Side(parties, totals=totals[kept], unclaimed=unclaimed), np.append(power, 0)[kept]
 
     source, produced = side(positive(point.injection.real, floor), c.is_generator)
     sink, drawn = side(positive(-point.injection.real, floor), c.is_load)

@@ -59,6 +59,7 @@ def share_out(point: OperatingPoint) -> Shares:
         flow = "the power that arrives over the branch; line charging arrives from `network`"
         taken = (parts[0].towards("sink")[1].fractions @ np.eye(len(tracing.ids)))[: c.size]
         taken = taken[:, tracing.ids.get_indexer(sink.parties)]
+        fractions = matrix("Consumers’ fractions K′, active power", "", taken.T, sink.parties, c.node_ids)
         last = Step(
             "Loads and losses take the mix",
             "A load has the mix of its bus, and a branch's loss that of the bus that feeds it. The same steps "
@@ -71,9 +72,7 @@ def share_out(point: OperatingPoint) -> Shares:
             (
                 power_table(point, source, "supply", "Supply"),
                 power_table(point, source, "loss", "Losses by source"),
-                matrix("Consumers’ fractions K′, active power", "", taken.T, sink.parties, c.node_ids).summed(
-                    down=True
-                ),
+                fractions.summed(down=True),
                 power_table(point, sink, "loss", "Losses by consumer"),
             ),
         )

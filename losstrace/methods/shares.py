@@ -71,6 +71,10 @@ class Shares:
     # Forms dense matrices, so call it only for small networks.
     working: Callable[[], tuple[Step, ...]] = tuple
 
+    @property
+    def sides(self) -> dict[str, Side]:
+        return {"source": self.source} if self.sink is None else {"source": self.source, "sink": self.sink}
+
 
 def and_network(ids: pd.Index) -> pd.Index:
     if ids.dtype.kind == "i":

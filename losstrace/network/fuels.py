@@ -60,5 +60,5 @@ def is_storage(devices: pd.DataFrame) -> Flags:
 
 def fuel_labels(devices: pd.DataFrame) -> pd.Series:
     """What each device counts as when it produces."""
-    unnamed = np.where(devices.type == "external grid", "external grid", "no fuel")
+    unnamed = devices.type.where(devices.type == "external grid", "no fuel")
     return devices.fuel.where(devices.fuel != "", unnamed).mask(is_storage(devices), STORAGE)

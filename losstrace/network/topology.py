@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -31,13 +32,13 @@ class Energised:
 
 def energised(network: Network) -> Energised:
     buses, branches, devices = network.buses, network.branches, network.devices
-    node = buses.index.get_indexer(buses.node)
+    node, f, t, at = (
+        buses.index.get_indexer(pd.Index(ids)) for ids in (buses.node, branches.from_bus, branches.to_bus, devices.bus)
+    )
     bus_on = buses.in_service.to_numpy()
-    f, t = buses.index.get_indexer(branches.from_bus), buses.index.get_indexer(branches.to_bus)
     from_open, to_open = branches.from_open.to_numpy(), branches.to_open.to_numpy()
     f, t = np.where(from_open, t, f), np.where(to_open, f, t)
     branch_on = branches.in_service.to_numpy() & bus_on[f] & bus_on[t] & ~(from_open & to_open)
-    at = buses.index.get_indexer(devices.bus)
     device_on = devices.in_service.to_numpy() & bus_on[at]
     is_slack = device_on & (devices.kind.to_numpy() == "generator") & (devices.control.to_numpy() == "slack")
     if not is_slack.any():

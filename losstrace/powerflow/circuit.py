@@ -65,6 +65,10 @@ class Circuit:
         vars(other)["holds_voltage"] = holds_voltage
         return other
 
+    def before_limits(self) -> Self:
+        """The same circuit, in which the generators that a reactive limit released hold their voltage again."""
+        return self.holding(self.is_generator & (self.devices.control.to_numpy() != "fixed"))
+
     def by_ends(self, at_from: np.ndarray, at_to: np.ndarray) -> sparse.csr_array:
         """Branches by nodes, with the given values at each branch's two ends."""
         count = len(self.from_node)
@@ -101,7 +105,7 @@ class Circuit:
     @lazy
     def roots(self) -> Positions:
         """By island, the node of its slack; of several, the one with the lowest id."""
-        slacks = sorted(np.flatnonzero(self.is_slack), key=lambda at: natural_key(self.devices.index[at]))
+        slacks = sorted(np.flatnonzero(self.is_slack).tolist(), key=lambda at: natural_key(self.devices.index[at]))
         nodes = self.device_node[slacks]
         return nodes[np.unique(self.island[nodes], return_index=True)[1]]
 
@@ -159,4 +163,4 @@ def _dead_notes(network: Network, dead_bus: Flags, dead_device: Flags) -> tuple[
         power = lost.p_mw[lost.kind == kind]
         if len(power):
             note += f" {counted(len(power), kind).capitalize()} of {power.sum():.4g} MW {verb}."
-    return (note + NO_SAVING * bool(network.cut_off),)
+    return (note + NO_SAVING if network.cut_off else note,)

@@ -1,6 +1,7 @@
 """Why a power flow did not converge, in words that point at the data."""
 
 import numpy as np
+import pandas as pd
 
 from losstrace.network import Network
 from losstrace.powerflow.circuit import Circuit
@@ -28,7 +29,7 @@ def explain_failure(network: Network, circuit: Circuit, mismatch: Complexes, lim
         sentences.append(
             f"The loads add up to {demand.sum():,.6g} MW; the largest is {demand.idxmax()} with {demand.max():,.6g} MW."
         )
-    impedance = np.hypot(circuit.branches.r, circuit.branches.x)
+    impedance = pd.Series(np.hypot(circuit.branches.r, circuit.branches.x))
     if len(impedance):
         sentences.append(
             f"The largest impedance is that of {impedance.idxmax()}: {impedance.max():,.4g} per unit "

@@ -62,7 +62,7 @@ class OperatingPoint:
     @property
     def notes(self) -> tuple[str, ...]:
         """What reading and solving the network left out or assumed, with the warnings first."""
-        vm_moved = abs(self.voltage[self.circuit.bus_node]) - self.circuit.buses.vm.to_numpy()
+        vm_moved = np.abs(self.voltage[self.circuit.bus_node]) - self.circuit.buses.vm.to_numpy()
         saved = saved_state_notes(self.network, self.losses.real, vm_moved)
         network = self.network
         notes = network.change_notes + network.notes + saved + self.solver_notes + _profile_notes(network)

@@ -26,17 +26,13 @@ class Stack(Circuit):
             return pd.Index(np.arange(copies * count))
 
         shunts = {name: np.tile(one.branches[name].to_numpy(), copies) for name in SHUNT_COLUMNS}
-        parts = {
-            "buses": pd.DataFrame(index=numbered(len(one.buses))),
-            "branches": pd.DataFrame(shunts, index=numbered(len(one.branches))),
-            "devices": pd.DataFrame(index=numbered(len(one.devices))),
-            "node_ids": numbered(one.size),
-            "island": _shifted(one.island, len(one.roots), copies),
-        }
-        for name in (field.name for field in fields(Circuit) if field.name not in parts):
-            values = getattr(one, name)
-            parts[name] = _shifted(values, one.size, copies) if name.endswith("_node") else np.tile(values, copies)
-        stack = cls(**parts, original=one)
+        arrays: dict[str, np.ndarray] = {"island": _shifted(one.island, len(one.roots), copies)}
+        for name in (field.name for field in fields(Circuit) if field.name not in arrays):
+            if isinstance(values := getattr(one, name), np.ndarray):
+                arrays[name] = _shifted(values, one.size, copies) if name.endswith("_node") else np.tile(values, copies)
+        buses, devices = (pd.DataFrame(index=numbered(len(table))) for table in (one.buses, one.devices))
+        branches = pd.DataFrame(shunts, index=numbered(len(one.branches)))
+        stack = cls(buses, branches, devices, numbered(one.size), **arrays, original=one)
         _ = stack.y_bus, stack.rounding, stack.ordered, stack.roots  # so that `holding` hands them on
         return stack
 

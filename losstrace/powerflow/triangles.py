@@ -36,7 +36,8 @@ class Triangles:
                     among = rows[:, span]
                     inverse = sparse.csr_array(np.linalg.inv(np.eye(rows.shape[0]) + among.toarray()))
                     rows = own + inverse @ (rows - among @ own - own)
-                products += [(span, rows)] * (rows.nnz > 0)
+                if rows.nnz:
+                    products.append((span, rows))
             return products
 
         self._forward, self._backward = by_level(lower, spans), by_level(upper, spans[::-1])

@@ -69,9 +69,8 @@ class Store:
 
     def digest(self, upload: str) -> str | None:
         """The same for the same files, whoever uploaded them."""
-        return next(
-            (str(digest) for (digest,) in self._select("SELECT digest FROM uploads WHERE id = ?", upload)), None
-        )
+        found = self._select("SELECT digest FROM uploads WHERE id = ?", upload)
+        return str(found[0][0]) if found else None
 
     def has_digest(self, digest: str) -> bool:
         return bool(self._select("SELECT 1 FROM uploads WHERE digest = ?", digest))

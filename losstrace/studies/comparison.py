@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from math import inf
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from losstrace.allocation.result import Flows, allocate, check_load_share, find_method, in_network_order
+from losstrace.allocation.result import Flows, allocate, check_load_share, checked_price, find_method, in_network_order
 from losstrace.errors import LosstraceError
 from losstrace.methods import METHODS, Method
 from losstrace.methods.islands import island_noise
@@ -47,9 +45,7 @@ class Comparison:
 
     def cost(self, price: float) -> Spread:
         """The active shares as money per hour, at a price per MWh. A price may be negative, as on markets."""
-        if not isinstance(price, Real) or not -inf < price < inf:
-            raise LosstraceError(f"The price per MWh must be a number, not {price!r}.")
-        return self._spread(self.shares.to_numpy().real, float(price))
+        return self._spread(self.shares.to_numpy().real, checked_price(price))
 
     def _spread(self, cells: np.ndarray, factor: float) -> Spread:
         values = pd.DataFrame(cells * factor + 0.0, self.shares.index, self.shares.columns)
@@ -85,7 +81,7 @@ def comparison(
             refusals[name] = str(refusal)
             continue
         totals[name] = (result.grouped(group) if group else result).totals
-        notes[name], offsetting[name] = result.notes[len(point.notes) :], result.offsetting
+        notes[name], offsetting[name] = result.method_notes, result.offsetting
     return side_by_side(point, chosen, totals, load_share, refusals, notes, offsetting)
 
 

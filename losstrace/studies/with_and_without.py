@@ -14,24 +14,22 @@ from losstrace.support.words import listed
 
 def with_and_without(point: OperatingPoint, parties: Iterable[str] | None = None) -> pd.Series:
     """MW by device, as `losstrace.with_and_without` describes them."""
-    devices = point.circuit.devices.index
-    wanted = list(devices) if parties is None else [parties] if isinstance(parties, str) else list(map(str, parties))
-    if unknown := [repr(name) for name in wanted if name not in devices]:
+    ids = point.circuit.devices.index
+    wanted = list(ids) if parties is None else [parties] if isinstance(parties, str) else list(map(str, parties))
+    if unknown := [repr(name) for name in wanted if name not in ids]:
         raise LosstraceError(f"Not a running device of {point.network.name}: {listed(unknown)}.")
 
-    c, positions = point.circuit, devices.get_indexer(wanted)
-    control = c.devices.control.to_numpy()
-    plant = Devices(c.holding(c.is_generator & (control != "fixed")), point.base_mva)  # before any reactive limit
-    stored = plant.stored
-    batch = Batch(plant.equations(stored).cases(0), point.q_limits, point.voltage, len(wanted))
+    c, positions = point.circuit, ids.get_indexer(pd.Index(wanted))
+    devices = Devices(c.before_limits(), point.base_mva)
+    stored = devices.stored
+    batch = Batch(devices.equations(stored).cases(0), point.q_limits, point.voltage, len(wanted))
     differences, switchable = np.full(len(wanted), np.nan), np.flatnonzero(~c.is_slack[positions])
     for start in range(0, len(switchable), batch.size):
         some = switchable[start : start + batch.size]
-        is_on = np.arange(len(devices))[:, None] != positions[some]
-        equations = plant.equations(
+        is_on = np.arange(len(ids))[:, None] != positions[some]
+        equations = devices.equations(
             SetPoints(stored.p_mw * is_on, stored.q_mvar * is_on, stored.vm, stored.holds_voltage & is_on)
         )
-        differences[some] = (
-            point.losses.real - batch.solve(equations, len(some)).losses(equations).real * point.base_mva
-        )
+        without = batch.solve(equations, len(some)).losses(equations).real
+        differences[some] = point.losses.real - without * point.base_mva
     return pd.Series(differences, pd.Index(wanted, dtype=object, name="party"), name="loss_mw")

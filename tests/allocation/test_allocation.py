@@ -52,7 +52,7 @@ def test_groups_are_sums_of_the_ungrouped_table(point, name, by):
     assert_same(grouped.totals, result.totals.groupby(parties).sum(), 1)
     assert "network" not in grouped.totals.index[:-1]
     wanted = [(table, side) for side in sides(result) for table in result.side(side).tables]
-    for table, side in wanted + [("loss", None)] * ("loss" in result.tables):
+    for table, side in wanted + ([("loss", None)] if "loss" in result.tables else []):
         expected = result.table(table, side=side).T.groupby(parties).sum().T
         if rows := {"loss": branches, "supply": consumers, "pair-loss": consumers}.get(table):
             expected = expected.groupby(rows).sum()

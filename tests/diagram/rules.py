@@ -38,7 +38,7 @@ def lines(drawing):
     """Each with its owner's id, and the buses that it starts or ends on."""
     for branch in drawing.branches:
         for k, (a, b) in enumerate(pairwise(branch.path)):
-            ends = [branch.from_bus] * (k == 0) + [branch.to_bus] * (k == len(branch.path) - 2)
+            ends = ([branch.from_bus] if k == 0 else []) + ([branch.to_bus] if k == len(branch.path) - 2 else [])
             yield branch.id, ends, a, b
     for device in drawing.devices:
         yield device.id, [device.bus], device.port, device.at

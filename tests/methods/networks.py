@@ -33,7 +33,7 @@ def build(branches, devices):
     """On 100 MVA, with the usual ids. Odd and even buses are two zones."""
 
     def table(rows, ids, columns):
-        ids = [name + f".{ids[: at + 1].count(name)}" * (name in ids[:at]) for at, name in enumerate(ids)]
+        ids = [name + (f".{ids[: at + 1].count(name)}" if name in ids[:at] else "") for at, name in enumerate(ids)]
         return with_defaults(pd.DataFrame(rows, index=ids), columns)
 
     ends = [row[end] for row in branches for end in ("from_bus", "to_bus")]
@@ -67,8 +67,9 @@ def generated(seed, meshed, features, first=1):
 
     pairs = [(random.choice(buses[:at]), buses[at]) for at in range(1, len(buses))]
     pairs += [random.choice(buses, 2, replace=False) for _ in range(random.integers(1, 4) * meshed)]
-    pairs += [pairs[0]] * (meshed and "parallel" in features)
-    pairs += [(some_bus(), buses[-1] + 1)] * ("dead end" in features)
+    pairs += [pairs[0]] if meshed and "parallel" in features else []
+    dead_end = (some_bus(), buses[-1] + 1)
+    pairs += [dead_end] if "dead end" in features else []
     branches = [some_line(*pair, b=between(0.005, 0.05) * ("charging" in features)) for pair in pairs]
     for feature, columns in {
         "taps": {"ratio": between(0.96, 1.04)},

@@ -58,7 +58,7 @@ def test_a_column_a_row_and_the_totals_agree_with_the_full_table(network, load_s
         result = losstrace.allocate(point, name, load_share=load_share if method.charges == "either" else 0)
         close(result.totals.sum(), point.losses, abs(result.totals).sum())
         wanted = [(table, side) for side in sides(result) for table in result.side(side).tables]
-        for table, side in wanted + [("loss", None)] * ("loss" in result.tables):
+        for table, side in wanted + ([("loss", None)] if "loss" in result.tables else []):
             full = result.table(table, side=side)
             party, element, scale = full.columns[-1], full.index[0], abs(full.to_numpy()).sum()
             close(result.table(table, parties=[party], side=side), full[[party]], scale)

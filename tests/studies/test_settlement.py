@@ -51,7 +51,7 @@ def test_a_period_is_its_intervals_allocated_alone_and_added(method, seed, monke
     assert_equal(year.series().dropna(), series.fillna(0), scale)
     assert_equal(year.at(year.intervals.index[3]).totals, alone[3].totals, scale)
     for name in year.tables:
-        for side in [None] + ["sink"] * (share > 0 and name in ("flow", "loss")):
+        for side in [None] + (["sink"] if share > 0 and name in ("flow", "loss") else []):
             expected = added([result.table(name, side=side) for result in results], hours)
             assert_equal(year.table(name, side=side), expected, scale)
             one = expected.index[-1:]  # a row goes through the transposed product

@@ -2,12 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
-from scipy.sparse.csgraph import connected_components
-
 from losstrace.diagram.boxes import bounds
 from losstrace.diagram.drawing import Drawing, Label, Point
-from losstrace.diagram.forces import LANDSCAPE, shelve
+from losstrace.diagram.forces import LANDSCAPE, islands_by_size, shelve
 from losstrace.diagram.schematic.arrows import with_arrows
 from losstrace.diagram.schematic.feeders import feeder_placements, is_radial
 from losstrace.diagram.schematic.meshes import mesh_placements
@@ -21,9 +18,8 @@ ISLAND_GAP = 48.0
 
 
 def draw_schematic(topology: Topology) -> Drawing:
-    count, island = connected_components(adjacency(len(topology.ids), topology.links), directed=False)
-    members = sorted((np.flatnonzero(island == i).tolist() for i in range(count)), key=len, reverse=True)
-    parts = [_draw_island(_part(topology, nodes)) for nodes in members]
+    members = islands_by_size(adjacency(len(topology.ids), topology.links))
+    parts = [_draw_island(_part(topology, nodes.tolist())) for nodes in members]
     frames = [bounds(part) for part in parts]
     corners = shelve([(right - left + ISLAND_GAP, bottom - top + ISLAND_GAP) for left, top, right, bottom in frames])
     parts = [

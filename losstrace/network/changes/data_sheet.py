@@ -1,5 +1,6 @@
 """A branch's values in the units of a data sheet, read from its pi model and written back to it."""
 
+from collections.abc import Hashable
 from math import isfinite, isnan, sqrt
 from typing import Any
 
@@ -16,7 +17,7 @@ class DataSheet:
 
     def __init__(self, network: Network, branch: str) -> None:
         self.branch, self._base = branch, network.base_mva
-        self.row: dict[str, Any] = network.branches.loc[branch].to_dict()
+        self.row: dict[Hashable, Any] = network.branches.loc[branch].to_dict()
         self._kv, self._to_kv = (float(network.buses.kv[self.row[end]]) for end in ("from_bus", "to_bus"))
         windings = self.row["rated_from"], self.row["rated_to"]
         self._windings = windings if all(winding > 0 for winding in windings) else (1.0, 1.0)

@@ -51,7 +51,8 @@ def with_line(network: Network, change: Change) -> Network:
 
 def switched(network: Network, change: Change) -> Network:
     target, is_on = change.target, change.action == "on"
-    tripped = tuple(other for other in network.tripped if other != target) + (target,) * (change.action == "trip")
+    others = tuple(other for other in network.tripped if other != target)
+    tripped = (*others, target) if change.action == "trip" else others
     if target in network.branches.index:
         branches = network.branches.copy()
         branches.loc[target, ["in_service", "from_open", "to_open"]] = [is_on, False, False]

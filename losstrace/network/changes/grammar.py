@@ -70,7 +70,8 @@ class Amount(NamedTuple):
     def parse(cls, key: str, text: str) -> "Amount":
         noun, units = QUANTITIES[key]
         found = _AMOUNT.fullmatch(text.strip())
-        unit = found[2].translate(_SPELLINGS) or units[0] * (len(units) == 1) if found else ""
+        default = units[0] if len(units) == 1 else ""
+        unit = (found[2].translate(_SPELLINGS) or default) if found else ""
         if not found or unit not in units or not isfinite(float(found[1])):
             raise BadValue(
                 f"The {noun} must be a number in {listed(units, last='or')}, like {key}=2.5{units[0]}, not {text!r}.",
@@ -79,7 +80,7 @@ class Amount(NamedTuple):
         return cls(key, float(found[1]), unit)
 
     def __str__(self) -> str:
-        return f"{self.value:g}{' ' * (self.unit != '%')}{self.unit.replace('uS', 'µS')}"
+        return f"{self.value:g}{'' if self.unit == '%' else ' '}{self.unit.replace('uS', 'µS')}"
 
 
 @dataclass(frozen=True)

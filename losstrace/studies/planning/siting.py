@@ -32,9 +32,8 @@ def siting(
     point: OperatingPoint, power: complex, buses: Iterable[str] | None = None, progress: Progress | None = None
 ) -> pd.DataFrame:
     """`power` is the MW + j Mvar that the newcomer injects. `losstrace.siting` describes the table."""
-    c = point.circuit
-    plant = Devices(c.holding(c.is_generator & (c.devices.control.to_numpy() != "fixed")), point.base_mva)
-    trial = _Trial(point.network, plant, point.q_limits, np.array([power]), np.ones(1), start=point.voltage)
+    devices = Devices(point.circuit.before_limits(), point.base_mva)
+    trial = _Trial(point.network, devices, point.q_limits, np.array([power]), np.ones(1), start=point.voltage)
     table = trial.table(np.zeros(1, dtype=np.intp), buses, progress, None)
     table = table.rename(columns={"loss": "loss_change_mw"}).drop(columns="hours_in_new_breach")
     return table.assign(new_breaches=table.new_breaches.astype("Int64"))
@@ -75,7 +74,7 @@ def shape_like(network: Network, device: str) -> Floats:
 def checked_power(p_mw: Any, q_mvar: Any) -> complex:
     for name, value in (("p_mw", p_mw), ("q_mvar", q_mvar)):
         if not isinstance(value, Real) or not isfinite(value):
-            advice = " Give a series of values as its profile." * bool(np.ndim(value))
+            advice = " Give a series of values as its profile." if np.ndim(value) else ""
             raise LosstraceError(f"The newcomer's {name} must be one finite number.{advice}")
     return complex(p_mw, q_mvar)
 

@@ -23,25 +23,27 @@ def value_text(row: Any) -> str:
 def limit_text(row: Any) -> str:
     if row.breach == OVERLOAD:
         return "of its rating"
-    return f"{'below' if row.breach == UNDERVOLTAGE else 'above'} {'the default ' * row.default_limit}{row.limit:.4g}"
+    side = "below" if row.breach == UNDERVOLTAGE else "above"
+    return f"{side} the default {row.limit:.4g}" if row.default_limit else f"{side} {row.limit:.4g}"
 
 
 def tally(breaches: pd.DataFrame) -> str:
     """2 overloads and 1 undervoltage; empty for none."""
-    return listed([counted(count, kind) for kind, count in breaches.breach.value_counts(sort=False).items()])
+    return listed([counted(count, str(kind)) for kind, count in breaches.breach.value_counts(sort=False).items()])
 
 
 def verdict(found: Survey) -> str:
     """It does not rule out an overload where no branch has a rating."""
-    return tally(found.breaches) or "no overload and " * bool(len(found.values(OVERLOAD))) + "no voltage out of band"
+    no_overload = "no overload and " if len(found.values(OVERLOAD)) else ""
+    return tally(found.breaches) or f"{no_overload}no voltage out of band"
 
 
 def effect(after: Survey, before: Survey, called: Callable[[str], str] = str) -> str:
     """Which breaches the changes create and cure; empty if neither."""
 
     def named(table: pd.DataFrame) -> str:
-        names = [f"{called(row.Index)} at {value_text(row)}" for row in table[:MOST_NAMED].itertuples()]
-        return f"{tally(table)} ({', '.join(names)}{', …' * (len(table) > MOST_NAMED)})"
+        names = [f"{called(str(row.Index))} at {value_text(row)}" for row in table[:MOST_NAMED].itertuples()]
+        return f"{tally(table)} ({', '.join(names)}{', …' if len(table) > MOST_NAMED else ''})"
 
     found = {"create": after.breaches[after.created(before)], "cure": after.cured(before)}
     parts = [f"{verb} {named(table)}" for verb, table in found.items() if len(table)]
@@ -55,7 +57,7 @@ def basis(found: Survey, branches: int) -> str:
     if rated < branches:
         ratings = f"Only {rated:,} of {branches:,} branches can be checked: the others have no rating."
     default = "the default band of {:g} to {:g} pu".format(*DEFAULT_BAND)
-    voltages = f"the network’s own limits{f', or else {default}' * bool(bands.any())}"
+    voltages = f"the network’s own limits, or else {default}" if bands.any() else "the network’s own limits"
     return (
         f"{ratings if rated else 'No branch has a rating, so none is checked for overload.'} "
         f"Voltages are checked against {default if bands.all() else voltages}."

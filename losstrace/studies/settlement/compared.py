@@ -27,13 +27,11 @@ class EveryMethod:
         kept, weight = Kept(), block.hours * block.point.base_mva
         for name, method in METHODS.items():
             try:
-                shares = method.share_out(block.point)
-                for which, side in (("source", shares.source), ("sink", shares.sink)):
-                    if side is not None:
-                        totals = block.totals(side) * weight
-                        kept.sums[name, which, "parties"] = block.named(side.parties)
-                        kept.sums[name, which, "energy"] = totals.sum(axis=0)
-                        kept.sums[name, which, "cost"] = block.prices @ totals.real
+                for which, side in method.share_out(block.point).sides.items():
+                    totals = block.totals(side) * weight
+                    kept.sums[name, which, "parties"] = block.named(side.parties)
+                    kept.sums[name, which, "energy"] = totals.sum(axis=0)
+                    kept.sums[name, which, "cost"] = block.prices @ totals.real
             except LosstraceError:
                 kept.sums[name, "refused"] = np.array(True)
         return kept

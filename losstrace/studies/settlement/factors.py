@@ -29,7 +29,7 @@ class FactorSums:
     def __call__(self, block: Block) -> Kept:
         point, shares = block.point, METHODS[self.method].share_out(block.point)
         loss = point.base_mva * sum(
-            (part * block.totals(getattr(shares, side)).real for side, part in blend(self.load_share).items()),
+            (part * block.totals(shares.sides[side]).real for side, part in blend(self.load_share).items()),
             np.zeros(1),
         )
 
@@ -43,10 +43,8 @@ class FactorSums:
         for flowing in (-power, power):
             energy = np.where(flowing > IDLE, flowing, 0)
             cells += [energy, loss * (energy > 0), energy * mlf]
-        table, (labels, names) = (
-            np.array(cells) * block.hours,
-            breakdown(block.intervals.iloc[block.rows], self.by, False),
-        )
+        table = np.array(cells) * block.hours
+        labels, names = breakdown(block.intervals.iloc[block.rows], self.by, is_whole=False)
         return Kept({name: table[:, labels == label].sum(axis=1) for label, name in enumerate(names)})
 
 

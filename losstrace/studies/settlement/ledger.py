@@ -24,12 +24,11 @@ class Totals:
     def __call__(self, block: Block) -> Kept:
         point, kept = block.point, self.also(block)
         shares, base, one = METHODS[self.method].share_out(point), point.base_mva, point.circuit.one
-        for name, side in (("source", shares.source), ("sink", shares.sink)):
-            if side is not None:
-                kept.sums["parties", name] = is_party = block.named(side.parties)
-                if name in self.sides:
-                    parties = np.flatnonzero(is_party)
-                    kept.series[name] = Columns(block.totals(side)[:, parties] * base, parties, len(is_party))
+        for name, side in shares.sides.items():
+            kept.sums["parties", name] = is_party = block.named(side.parties)
+            if name in self.sides:
+                parties = np.flatnonzero(is_party)
+                kept.series[name] = Columns(block.totals(side)[:, parties] * base, parties, len(is_party))
         if shares.consumers is not None:
             kept.sums["consumers"] = block.named(shares.consumers)
         for note in shares.notes:

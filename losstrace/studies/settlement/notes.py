@@ -57,7 +57,8 @@ def coverage(ledger: Ledger, rows: Positions) -> str:
         return text
     text += f" In {counted(len(filled), 'interval')} a missing reading was filled in"
     if columns := _columns(profiles_of(ledger.period.network).gaps.filled, filled):
-        text += f" by interpolation, {'first ' * (len(filled) > 1)}at {stamp(intervals.index[filled[0]])}: {columns}"
+        when = "first at" if len(filled) > 1 else "at"
+        text += f" by interpolation, {when} {stamp(intervals.index[filled[0]])}: {columns}"
     return f"{text}."
 
 
@@ -96,9 +97,8 @@ def _failures(ledger: Ledger, rows: Positions) -> list[str]:
     for reason, some in kinds.items():
         starts = [stamp(start) for start in ledger.period.intervals.index[some[:3]]]
         named = listed(starts + [""] * (len(some) - len(starts)), 3)
-        why = (
-            reason or f"The method refuses {'it' if len(some) == 1 else 'them'}. The first: {ledger.failures[some[0]]}"
-        )
+        pronoun = "it" if len(some) == 1 else "them"
+        why = reason or f"The method refuses {pronoun}. The first: {ledger.failures[some[0]]}"
         if reason == MISSING and (columns := _columns(profiles_of(ledger.period.network).gaps.missing, some)):
             why = f"{MISSING.removesuffix('.')}: {columns}."
         notes.append(f"Left out, and in no total: {counted(len(some), 'interval')} ({named}). {why}")

@@ -3,15 +3,13 @@
 from collections.abc import Hashable, Iterable, Mapping
 from copy import copy
 from functools import partial
-from math import isfinite
-from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from losstrace.allocation.groups import Groups, find_groups, group_shares
-from losstrace.allocation.result import Allocation, Result, allocate, blend, choose_method, positions_in
+from losstrace.allocation.result import Allocation, Result, allocate, blend, checked_price, choose_method, positions_in
 from losstrace.errors import LosstraceError
 from losstrace.methods import DEFAULT_METHOD, METHODS
 from losstrace.methods.shares import POWER_TABLES, Shares, Side, Table, and_network
@@ -139,7 +137,9 @@ class Settlement(Result[Energies]):
         cells, members = np.zeros((len(parties), len(self.rows))), self._party_of.groupby(self._party_of).indices
         for row, party in zip(cells, parties, strict=True):
             for side, weight in sides.items():
-                row += weight * getattr(self.ledger.series(side, members[party], self.rows), part).sum(axis=1)
+                row += weight * getattr(self.ledger.series(side, np.asarray(members[party]), self.rows), part).sum(
+                    axis=1
+                )
         cells[:, ~np.isin(self.rows, self.settled)] = np.nan
         return pd.DataFrame(cells.T, self.period.intervals.index[self.rows], parties.rename("party"), copy=False)
 
@@ -154,9 +154,7 @@ class Settlement(Result[Energies]):
         """By row of the profiles."""
         given = self.period.intervals.price
         if price is not None:
-            if not isinstance(price, Real) or not isfinite(price):
-                raise LosstraceError(f"The price per MWh must be a number, not {price!r}.")
-            return np.full(len(given), float(price))
+            return np.full(len(given), checked_price(price))
         if (unknown := given.iloc[self.settled].isna()).any():
             where = "The profiles have no price" if unknown.all() else f"{stamp(unknown.idxmax())} has no price"
             raise LosstraceError(f"{where}. Give one price for the whole period, or a full column headed Price.")
@@ -189,9 +187,8 @@ class Settlement(Result[Energies]):
         """
         intervals, has_cost = self.period.intervals, price is not None or self.has_prices
         labels, names = breakdown(intervals, by)
-        if price is not None:
-            self.prices(price)  # refuses what is no price
-        task = FactorSums(self.method.name, self.load_share, by, None if price is None else float(price), marginal)
+        price = None if price is None else checked_price(price)
+        task = FactorSums(self.method.name, self.load_share, by, price, marginal)
         if self._form:
             found = self._form(task)
         else:

@@ -36,7 +36,7 @@ class Schedule:
         self._network, self._circuit, self._stored, self._follow_load = network, circuit, stored, follow_load
         self._profiles = profiles_of(network)
         readings = self._profiles.readings
-        readings = readings.assign(at=circuit.devices.index.get_indexer(readings.device)).query("at >= 0")
+        readings = readings.assign(at=circuit.devices.index.get_indexer(pd.Index(readings.device))).query("at >= 0")
         self._readings = {}
         for quantity in SET_POINTS:
             chosen = readings[readings.quantity == quantity]

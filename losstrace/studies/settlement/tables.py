@@ -40,7 +40,7 @@ class Products:
     def __call__(self, block: Block) -> Kept:
         shares, kept = METHODS[self.method].share_out(block.point), Kept()
         for number, (name, side, weights, is_transposed) in enumerate(self.wanted):
-            table = getattr(shares, side).tables[name]()
+            table = shares.sides[side].tables[name]()
             elements = block.devices if name in BY_CONSUMER else len(block.point.circuit.one.from_node)
             across, down = block.positions(table.parties, block.devices), block.positions(table.rows, elements)
             operator = table.operator
@@ -76,9 +76,8 @@ class WholeTable:
     def __call__(self, block: Block) -> Kept:
         weights = np.zeros((self.places, len(self.positions)))
         weights[self.positions, range(len(self.positions))] = 1
-        return Products(self.method, [Product(self.name, self.side, weights, self.is_transposed)], self.is_priced)(
-            block
-        )
+        product = Product(self.name, self.side, weights, self.is_transposed)
+        return Products(self.method, [product], self.is_priced)(block)
 
 
 Former = Callable[[Task], Mapping[Hashable, np.ndarray]]  # gives a task's sums over the period

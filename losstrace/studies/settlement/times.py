@@ -22,7 +22,7 @@ def rows_between(intervals: pd.DataFrame, start: Any = None, end: Any = None) ->
     if end is not None:
         kept &= _hours_since(intervals, end) < 0
     if not kept.any():
-        limits = [f"from {start}"] * (start is not None) + [f"before {end}"] * (end is not None)
+        limits = [f"{word} {time}" for word, time in (("from", start), ("before", end)) if time is not None]
         raise LosstraceError(f"No interval begins {' and '.join(limits)}. The profiles cover {span(intervals)}.")
     return np.flatnonzero(kept)
 
@@ -67,7 +67,7 @@ def span(intervals: pd.DataFrame) -> str:
     """From the first interval's start to the last one's end, in words."""
     index, hours = intervals.index, float(intervals.hours.iloc[-1])
     if _are_named(intervals):
-        return f"the load case{'s' * (len(index) > 1)} {listed(index)}"
+        return f"the load case{'s' if len(index) > 1 else ''} {listed(index)}"
     if not isinstance(index, pd.DatetimeIndex):
         return f"hour {index[0]:g} to the end of hour {index[-1]:g}"
     return f"{stamp(index[0])} to {stamp(index[-1] + pd.Timedelta(seconds=round(3600 * hours)))}"

@@ -30,7 +30,7 @@ def test_buses_against_pandapower(make, power, rows, q_limits):
 
     def solved():
         pp.runpp(net, numba=False, enforce_q_lims=q_limits)
-        return pd.concat([net.res_line, *[net.res_trafo] * bool(len(net.trafo))])
+        return pd.concat([net.res_line, *([net.res_trafo] if len(net.trafo) else [])])
 
     before, new = solved().pl_mw.sum(), pp.create_sgen(net, 0, power.real, power.imag)
     for row, site in zip(rows, sites.itertuples(), strict=True):
