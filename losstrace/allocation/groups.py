@@ -64,7 +64,7 @@ def _name(by: str, value: str | float) -> str:
 
 
 def group_shares(shares: Shares, groups: Groups, rows_too: bool) -> Shares:
-    """The same shares with groups as parties: a group's column costs one solve, like a device's."""
+    """The same shares with groups as parties, and with `rows_too` as rows. A group's column costs one solve."""
 
     def grouped(side: Side) -> Side:
         codes, names = coded(side.parties, groups.parties)
@@ -96,6 +96,7 @@ def party_key(name: str) -> tuple[bool, list[tuple[int, str]]]:
 
 
 def coded(ids: pd.Index, group_of: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    """For each id, the position of its group; and the groups' names in order."""
     labels = group_of.reindex(ids, fill_value=NETWORK_PARTY)
     names = pd.Index(sorted(labels.unique(), key=party_key))
     return names.get_indexer(labels), names

@@ -1,4 +1,4 @@
-"""A method's answer, and every question that can be put to it."""
+"""`allocate`, and its result: the totals, tables and notes of one method."""
 
 from collections.abc import Iterable, Sequence
 from math import isfinite
@@ -121,7 +121,7 @@ class Result(Generic[Point]):
         return loss.row(np.ones(len(loss.rows)))
 
     def linear(self, name: str, side: str | None = None) -> Table:
-        """A table as an operator, in its final unit."""
+        """A table as a linear operator, with powers in MVA."""
         if (name, side) not in self._built:
             self._built[name, side] = self._build(name, side)
         return self._built[name, side]
@@ -182,7 +182,10 @@ class Result(Generic[Point]):
 
 
 class Allocation(Result[OperatingPoint]):
-    """`totals`, `tables`, `table`, `notes`, `grouped`, `heatmap` and `diagram` are public."""
+    """One operating point's losses by party.
+
+    `totals`, `tables`, `table`, `notes`, `grouped`, `heatmap` and `diagram` are public.
+    """
 
     grouped_by = ""
 
@@ -198,7 +201,7 @@ class Allocation(Result[OperatingPoint]):
 
 
 def blend(load_share: float) -> dict[str, float]:
-    """The sides that pay, each with its part."""
+    """The sides that pay, each with its fraction of the losses."""
     weights = {"source": 1 - load_share, "sink": load_share}
     return {name: weight for name, weight in weights.items() if weight}
 
@@ -242,7 +245,7 @@ def checked_price(price: float) -> float:
 
 
 def choose_method(name: str, load_share: float) -> Method:
-    """The method, if it takes this load share."""
+    """The method of this name. It is refused if it does not take this load share."""
     chosen = find_method(name)
     check_load_share(load_share)
     if load_share and chosen.charges != "either":

@@ -20,7 +20,7 @@ MOST_PORTS = 24
 
 
 def with_device(drawing: Drawing, id_: str, symbol: Symbol, bus_id: str) -> Drawing:
-    """The device takes the spot at its bus that covers least, with a short and upright stub if possible."""
+    """Add a device where it covers least at its bus, with a short and upright stub if possible."""
     bus = next(bus for bus in drawing.buses if bus.id == bus_id)
     choices = [drawing]
     if bus.shape == "bar" and bus.label.align == "center":  # above an upright bar, where the stub should go
@@ -31,7 +31,9 @@ def with_device(drawing: Drawing, id_: str, symbol: Symbol, bus_id: str) -> Draw
             Label(bus.label.text, (x + NAME_GAP, y), "left"),
         ):
             box = np.array([bus_text_box(label)])
-            if np.count_nonzero(overlaps(box, solids)) <= 1 and not cuts(lines, box).any():  # but its old self
+            if (
+                np.count_nonzero(overlaps(box, solids)) <= 1 and not cuts(lines, box).any()
+            ):  # it overlaps only its old place
                 buses = tuple(replace(bus, label=label) if other is bus else other for other in drawing.buses)
                 choices.append(replace(drawing, buses=buses))
     awkwardness, shapes = zip(*_candidates(id_, symbol, bus), strict=True)

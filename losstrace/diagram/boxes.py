@@ -46,7 +46,7 @@ def text_width(text: str, font: float) -> float:
 
 
 def shortened(name: str) -> str:
-    """Both ends are kept, since long names tend to differ only at one of them."""
+    """Cut the middle out of a long name, since such names tend to differ only at one end."""
     if len(name) <= LONGEST_NAME:
         return name
     tail = LONGEST_NAME // 2 - 1
@@ -99,7 +99,7 @@ def direction_at(branch: BranchShape, point: Point) -> complex:
 
 
 def solid_boxes(drawing: Drawing) -> Iterator[Box]:
-    """Everything but the lines."""
+    """The boxes of every symbol and text, without the lines."""
     for bus in drawing.buses:
         yield box_at(bus.at, bus.width, bus.height)
         if bus.label.text:

@@ -23,7 +23,7 @@ class Crowd:
     members: pd.Index  # a slack first, then by size
 
     def apart(self, wanted: Collection[str]) -> tuple[str, ...]:
-        """Who stands in each slot: the first members, but the last of those make way for the wanted ones."""
+        """The devices that get their own symbol: the first members, of which the last make way for the wanted ones."""
         slots = list(self.members[:SLOTS])
         free = [at for at, member in enumerate(slots) if member not in wanted]
         for device in wanted:
@@ -51,7 +51,7 @@ def gathered(network: Network) -> tuple[Network, list[Crowd]]:
 def with_slots_filled(
     drawing: Drawing, crowds: Sequence[Crowd], apart: Sequence[Sequence[str]], names: Mapping[str, str]
 ) -> Drawing:
-    """Nothing moves. `apart` has each crowd's devices for its slots."""
+    """Relabel each crowd's own symbols with its devices in `apart`. Nothing moves."""
     taken = {
         first: device
         for crowd, devices in zip(crowds, apart, strict=True)

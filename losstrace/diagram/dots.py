@@ -90,7 +90,7 @@ def inked(branches: Sequence[BranchShape]) -> Occupancy:
 
 
 def with_clear_values(branches: Sequence[BranchShape], ink: Occupancy) -> tuple[BranchShape, ...]:
-    """Each value stays, changes sides or slides along its branch."""
+    """Move each branch's value to the emptiest spot: where it is, across the branch, or along it."""
     penalties, cleared = np.array([0, 0.5, 2, 2, 2.5, 2.5]), []
     for branch in branches:
         start, end, at = complex(*branch.path[0]), complex(*branch.path[-1]), complex(*branch.value.at)
@@ -128,7 +128,7 @@ def _name_spots(width: float) -> tuple[list[Label], np.ndarray, np.ndarray]:
 
 @lru_cache
 def _symbol_spots(is_source: bool, rings: int) -> tuple[list[complex], np.ndarray, np.ndarray]:
-    """Sources stand above their bus and the rest hang below it, where there is room."""
+    """Candidate places for a device's symbol. Sources prefer to stand above their bus, and the rest below it."""
     ring, step = np.divmod(np.arange(rings * ANGLES), ANGLES)
     turns = tau * (step + ring % 2 / 2) / ANGLES
     offsets = (STUB + 0.8 * SYMBOL_SIZE * ring) * np.exp(1j * turns) * (-1j if is_source else 1j)

@@ -72,7 +72,7 @@ class Mark(NamedTuple):
     pie: tuple[tuple[str, float], ...] = ()  # a load's suppliers: colour and fraction
     dead: bool = False  # open, out of service or without a source: dashed and faint
     value: float | None = None  # for a tooltip: the number behind the text
-    total: float | None = None  # and the whole that it is a part of
+    total: float | None = None  # for a tooltip: the whole that the value is a part of
     alarm: str = ""  # the value at which it passes a limit, such as 112%
 
 
@@ -86,7 +86,7 @@ class Legend:
 
 @dataclass(frozen=True)
 class Paint:
-    """A shape without a mark is drawn in ink."""
+    """The colours, widths and values of a drawing's shapes. One without a mark is drawn in `ink`."""
 
     ink: str
     paper: str

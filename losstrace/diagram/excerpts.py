@@ -72,7 +72,7 @@ class Graph:
         )
 
     def _thinned(self, branches: np.ndarray, sizes: np.ndarray, anchors: Nodes, most_pairs: int) -> np.ndarray:
-        """Keeps what holds the nodes together, what touches an anchor, and then the largest."""
+        """The branches to keep: those that hold the nodes together, those at an anchor, and then the largest."""
         ends = np.sort([self.start[branches], self.end[branches]], axis=0)
         nodes, local = np.unique(ends, return_inverse=True)
         low, high = local.reshape(2, -1)

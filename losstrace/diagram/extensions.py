@@ -39,14 +39,16 @@ Path = tuple[complex, ...]
 
 
 def with_bus(drawing: Drawing, id_: str, line: str, from_bus: str) -> Drawing:
-    """It is a bar or a dot, as the bus that its line comes from."""
+    """Add a bus and its line. The bus is a bar or a dot, like the one that the line comes from."""
     origin = _bus(drawing, from_bus)
-    room, spots = _Room(drawing, [origin]), list(_spots(id_, origin))
+    obstacles, spots = _Obstacles(drawing, [origin]), list(_spots(id_, origin))
     near = np.array([box_at(spot.at, spot.width + 2 * CLEARANCE, 2 * AIR) for spot in spots])
     own = np.array([box_at(spot.at, spot.width + 2 * CLEARANCE, spot.height + 4 * CLEARANCE) for spot in spots])
     names = np.array([bus_text_box(spot.label) for spot in spots])
     frame = np.array(bounds(drawing))
-    costs = THROUGH_BUS * room.taken(own) + THROUGH_TEXT * room.taken(names) + CROSSING * room.taken(near)
+    costs = (
+        THROUGH_BUS * obstacles.taken(own) + THROUGH_TEXT * obstacles.taken(names) + CROSSING * obstacles.taken(near)
+    )
     size = np.maximum(near[:, 2:], frame[2:]) - np.minimum(near[:, :2], frame[:2])
     costs = costs + GROWTH * (size / [SCREEN_SHAPE, 1]).max(axis=1)
     costs += [abs(complex(*spot.at) - complex(*origin.at)) / 2 for spot in spots]
@@ -78,7 +80,7 @@ def _spots(id_: str, origin: BusShape) -> Iterator[BusShape]:
         yield BusShape(id_, origin.shape, point(at), width, height, name)
 
 
-class _Room:
+class _Obstacles:
     """What is drawn around some buses."""
 
     def __init__(self, drawing: Drawing, buses: Sequence[BusShape]) -> None:
@@ -95,11 +97,11 @@ class _Room:
         self.lines = lines[cuts(lines, sight)[:, 0]]
 
     def taken(self, boxes: np.ndarray) -> np.ndarray:
-        """How many things lie in each."""
+        """How many symbols, texts and lines lie in each box."""
         return np.asarray((overlaps(boxes, self.solids) > 0).sum(axis=1) + cuts(self.lines, boxes).sum(axis=0))
 
     def costs(self, paths: Sequence[Path]) -> np.ndarray:
-        """A path is judged from where it has left its buses."""
+        """The cost of each path, in pixels of line. What it meets at its own two buses does not count."""
         owner = np.repeat(np.arange(len(paths)), [len(path) - 1 for path in paths])
         start, end = np.array([leg for path in paths for leg in pairwise(path)]).T
         length = abs(end - start)
@@ -122,13 +124,13 @@ class _Room:
 
 
 def _routed(drawing: Drawing, id_: str, start: BusShape, end: BusShape) -> tuple[float, BranchShape]:
-    room = _Room(drawing, [start, end])
+    obstacles = _Obstacles(drawing, [start, end])
     paths = [*(_square_paths(start, end) if "bar" in (start.shape, end.shape) else ()), *_direct_paths(start, end)]
     is_slanted = [any(a.real != b.real and a.imag != b.imag for a, b in pairwise(path)) for path in paths]
-    costs = room.costs(paths) + THROUGH_BUS * (start.shape == "bar") * np.array(is_slanted)
+    costs = obstacles.costs(paths) + THROUGH_BUS * (start.shape == "bar") * np.array(is_slanted)
     if start.shape == "bar" and costs.min() > THROUGH_TEXT + abs(complex(*start.at) - complex(*end.at)):
         more = list(_winding_paths(start, end))
-        paths, costs = paths + more, np.append(costs, room.costs(more) if more else [])
+        paths, costs = paths + more, np.append(costs, obstacles.costs(more) if more else [])
     path = paths[int(costs.argmin())]
 
     first, last = max(pairwise(path), key=lambda leg: abs(leg[1] - leg[0]))
@@ -136,7 +138,7 @@ def _routed(drawing: Drawing, id_: str, start: BusShape, end: BusShape) -> tuple
     beside = across * (abs(across.real) * VALUE_WIDTH / 2 + abs(across.imag) * VALUE_FONT / 2 + CLEARANCE)
     spots = [(first + (last - first) * part, side * beside) for part in (0.5, 0.35, 0.65) for side in (-1, 1)]
     labels = [Label("", point(arrow + offset)) for arrow, offset in spots]
-    best = int(room.taken(np.array(list(map(value_box, labels)))).argmin())
+    best = int(obstacles.taken(np.array(list(map(value_box, labels)))).argmin())
     shape = BranchShape(id_, start.id, end.id, tuple(map(point, path)), point(spots[best][0]), labels[best])
     return float(costs.min()), shape
 
@@ -182,7 +184,7 @@ def _square_paths(start: BusShape, end: BusShape) -> Iterator[Path]:
 
 
 def _winding_paths(start: BusShape, end: BusShape) -> Iterator[Path]:
-    """Out of each port a little, and then round by a lane beside them."""
+    """Paths that leave each port a little, and then go round by a lane beside the buses."""
     for (first, out), (last, back) in product(_ports(start, end), _ports(end, start)):
         near, far = first + out * DETOURS[0], last + back * DETOURS[0]
         lanes = [(far - near) / out / 2] if out in (back, -back) else []
@@ -204,7 +206,7 @@ def _winding_paths(start: BusShape, end: BusShape) -> Iterator[Path]:
 
 
 def _straightened(points: Path) -> Path | None:
-    """Only its corners; None if it turns back on itself, or has a leg too short to see."""
+    """The path with only its corners; None if it turns back on itself, or has a leg too short to see."""
     path = [points[0]]
     for at in points[1:]:
         if at == path[-1]:
@@ -220,7 +222,7 @@ def _straightened(points: Path) -> Path | None:
 
 
 def with_long_bars(drawing: Drawing) -> Drawing:
-    """For a drawing that is going to grow, and has nothing to the right of its bars."""
+    """Lengthen short bars to the right, where the drawing must be empty, to make room for additions."""
     buses = (
         replace(bus, at=(bus.at[0] + (BAR[0] - bus.width) / 2, bus.at[1]), width=BAR[0])
         if bus.shape == "bar" and bus.height < bus.width < BAR[0]

@@ -20,7 +20,7 @@ GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 def free_positions(graph: csr_array, steps: int = 70) -> np.ndarray:
-    """Typical neighbours are 1 apart, and islands lie side by side."""
+    """Positions in which typical neighbours are 1 apart, and islands lie side by side."""
     members = islands_by_size(graph)
     parts = [
         connected_positions(graph[nodes][:, nodes], steps) if len(nodes) > 2 else np.arange(len(nodes), dtype=complex)
@@ -100,7 +100,7 @@ def _pivot_scaling(graph: csr_array) -> np.ndarray:
 
 
 def spread(force: np.ndarray, starts: np.ndarray, ends: np.ndarray, size: int) -> np.ndarray:
-    """Each pair's force on its start, and the opposite on its end."""
+    """By node, the sum of the forces: each acts on its pair's start, and the opposite on its end."""
     total = np.zeros(size, dtype=complex)
     np.add.at(total, starts, force)
     np.subtract.at(total, ends, force)
@@ -123,7 +123,7 @@ def _exact_repulsion(z: np.ndarray) -> np.ndarray:
 
 
 class _MeshRepulsion:
-    """The same field, by convolving the number of nodes at each point of a mesh."""
+    """The field of `_exact_repulsion`, approximated by convolving the number of nodes at each point of a mesh."""
 
     def __init__(self) -> None:
         offsets = np.fft.fftfreq(2 * MESH, 1 / (2 * MESH))

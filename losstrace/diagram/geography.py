@@ -17,7 +17,7 @@ def is_located(coordinates: np.ndarray) -> bool:
 
 
 def geographic_positions(coordinates: np.ndarray, graph: csr_array) -> np.ndarray:
-    """Typical neighbours are 1 apart."""
+    """Positions scaled so that typical neighbours are 1 apart."""
     known = np.isfinite(coordinates)
     x, y = coordinates.real, coordinates.imag
     if _are_degrees(x[known], y[known]):
@@ -32,7 +32,7 @@ def geographic_positions(coordinates: np.ndarray, graph: csr_array) -> np.ndarra
 
 
 def _are_degrees(x: np.ndarray, y: np.ndarray) -> bool:
-    """Files do not say. Sketches on a plane also have small numbers, but round ones, or lie around the origin."""
+    """Whether these are longitudes and latitudes. A sketch's small numbers are round, or lie around the origin."""
     in_range = np.abs(x).max() <= 180 and np.abs(y).max() <= 85 and np.ptp(y) <= 45
     on_a_grid = np.allclose(np.r_[x, y] * 4, np.round(np.r_[x, y] * 4), rtol=0, atol=1e-6)
     near_origin = np.hypot(x, y).min() < np.hypot(np.ptp(x), np.ptp(y)) / 2
@@ -56,7 +56,7 @@ def _filled_in(z: np.ndarray, known: np.ndarray, graph: csr_array) -> np.ndarray
 
 
 def _parted(z: np.ndarray) -> np.ndarray:
-    """Nodes on one spot form a sunflower around the first of them."""
+    """Spread the nodes that share one spot in a spiral around the first of them."""
     seen: dict[complex, int] = {}
     rank = np.zeros(len(z))
     for node, spot in enumerate(np.round(z, 2).tolist()):

@@ -18,12 +18,12 @@ NEIGHBOUR_DISTANCE = 170.0  # between typical neighbours
 
 
 def layouts_for(network: Network) -> tuple[str, ...]:
-    """Those of schematic, geographic and free that apply, best first."""
+    """Which of the layouts schematic, geographic and free apply to this network, the best first."""
     return _layouts(topology_of(network))
 
 
 def draw(network: Network, layout: str, names: Mapping[str, str] | None = None) -> Drawing:
-    """`names` are written in place of the ids that they are given for."""
+    """The network in this layout. `names` are written in place of the ids that they are given for."""
     topology = topology_of(network, names)
     if layout not in (layouts := _layouts(topology)):
         raise LosstraceError(f"{network.name} has no {layout!r} layout. Choose {' or '.join(layouts)}.")

@@ -1,4 +1,4 @@
-"""SVG's elements as text. A user's words stay words."""
+"""SVG elements as text, with users' text escaped."""
 
 import re
 from cmath import phase
@@ -44,7 +44,7 @@ def escaped(text: str) -> str:
 
 
 def markup(name: str, body: str = "", /, **attributes: object) -> str:
-    """The body is markup already; attributes are escaped here."""
+    """One SVG element. The body is markup already; attributes are escaped here."""
     pairs = "".join(
         f' {key.replace("_", "-")}="{rounded(value) if isinstance(value, float) else escaped(str(value))}"'
         for key, value in attributes.items()

@@ -8,7 +8,7 @@ BLOCKED = 4  # a symbol or a text is this much worse to cover than a line
 
 
 class Occupancy:
-    """Points are complex numbers."""
+    """A grid of cells that are marked as they are drawn on. Points are complex numbers."""
 
     def __init__(self) -> None:
         self._ink = np.zeros(SIDE * SIDE, dtype=np.uint8)
@@ -27,7 +27,7 @@ class Occupancy:
         self._ink[self._cells(points)] = BLOCKED
 
     def take_best(self, choices: np.ndarray, penalties: np.ndarray) -> int:
-        """Each row has the points that a choice covers. The cheapest is inked."""
+        """Choose the row of points that covers least, counting its penalty, and mark them as taken."""
         cells = self._cells(choices)
         best = int((self._ink[cells].sum(axis=1) + penalties).argmin())
         self._ink[cells[best]] = BLOCKED

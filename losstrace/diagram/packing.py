@@ -8,8 +8,8 @@ from losstrace.diagram.drawing import Drawing
 from losstrace.diagram.forces import GOLDEN_ANGLE, LANDSCAPE, free_positions, spread
 from losstrace.diagram.topology import Topology, adjacency
 
-BUS_DISTANCE = 108.0  # in a drawing
-DEVICE_DISTANCE = 12.0  # and more for each device that a typical bus has
+BUS_DISTANCE = 108.0  # pixels between neighbours
+DEVICE_DISTANCE = 12.0  # added for each device that a typical bus has
 AREA = 1.25  # for each node
 CLEAR = 0.42  # between a node and a link that passes it
 WALL = 0.45
@@ -26,7 +26,7 @@ def draw_packed(topology: Topology) -> Drawing:
 
 
 def packed_positions(graph: csr_array) -> np.ndarray:
-    """Nodes are about 1 apart. The free layout is stretched over the pane, and then settles within its walls."""
+    """Positions about 1 apart: the free layout is stretched over the pane, and then relaxed within its walls."""
     size = graph.shape[0]
     z = free_positions(graph, steps=30)
     if size < 3:

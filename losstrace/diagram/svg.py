@@ -131,7 +131,7 @@ def _picture(drawing: Drawing, paint: Paint, boost: float) -> Iterator[str]:
 
 
 def _glows(drawing: Drawing, paint: Paint, boost: float) -> Iterator[str]:
-    """Under whatever passes a limit."""
+    """The highlights that lie under the branches and buses that pass a limit."""
     glow = {"fill": "none", "stroke": paint.alarm, "opacity": 0.35, "stroke_linejoin": "round", "class": "breach"}
     for branch in drawing.branches:
         if (mark := paint.marks.get(branch.id)) and mark.alarm:
@@ -165,7 +165,7 @@ def _zone(zone: BusShape, mark: Mark, paint: Paint) -> str:
 
 
 def _bus_lines(bus: BusShape, mark: Mark) -> list[tuple[Label, float, str]]:
-    """Its name, over its value if it has one; each with a font's size and weight."""
+    """A bus's name, over its value if it has one; each with a font's size and weight."""
     if not (mark.text and bus.label.text):
         return [(bus.label, NAME_FONT, "bold")]
     (x, y), align = bus.label.at, bus.label.align
@@ -236,7 +236,7 @@ def _pie(mark: Mark, paint: Paint) -> str:
 
 
 def _legend(legend: Legend) -> tuple[str, float]:
-    """With its height."""
+    """A legend as SVG, and its height."""
     parts, y = [], 0.0
     for line in _lines(legend.title, LEGEND_WIDTH, VALUE_FONT):
         parts.append(lettering(Label(line, (0, y + LEGEND_LINE / 2), "left"), VALUE_FONT, font_weight="bold"))

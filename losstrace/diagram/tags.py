@@ -26,7 +26,7 @@ class Tag:
 
 
 def tag_layer(drawing: Drawing, paint: Paint, names: Mapping[str, str], parts: Mapping[str, str], scale: float) -> str:
-    """As SVG: dark tags for `names`, which choose their places first, and light ones for `parts`."""
+    """The tags as SVG: dark ones for `names`, which choose their places first, and light ones for `parts`."""
     tags = placed_tags(drawing, paint, {**names, **parts}, scale)
     leaders, boxes, branches = [], [], {branch.id for branch in drawing.branches}
     for element, tag in tags.items():
@@ -41,7 +41,7 @@ def tag_layer(drawing: Drawing, paint: Paint, names: Mapping[str, str], parts: M
 
 
 def placed_tags(drawing: Drawing, paint: Paint, names: Mapping[str, str], scale: float) -> dict[str, Tag]:
-    """Each where it hides the least: thick branches count most. `scale` is how much the picture will be shrunk."""
+    """Place each tag where it hides least; thick branches count most. The picture will be shrunk by `scale`."""
     spots = {branch.id: branch.arrow for branch in drawing.branches}
     if scale > 1 or not drawing.roomy:  # otherwise a device's own label is legible
         spots |= {device.id: device.at for device in drawing.devices}

@@ -32,7 +32,7 @@ class Device(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Topology:
-    """Buses that closed switches join are one node."""
+    """A network as a graph to draw. Buses that closed switches join are one node."""
 
     ids: list[str]
     internal: list[bool]
@@ -90,7 +90,7 @@ def topology_of(network: Network, names: Mapping[str, str] | None = None) -> Top
 
 
 def adjacency(size: int, links: list[Link]) -> csr_array:
-    """Symmetric, with a one for each pair of different nodes that is linked."""
+    """The symmetric matrix with a one for each pair of different nodes that is linked."""
     pairs = np.array([(link.start, link.end) for link in links if link.start != link.end], dtype=np.int32)
     starts, ends = pairs.reshape(-1, 2).T
     matrix = coo_array((np.ones(2 * len(starts)), (np.r_[starts, ends], np.r_[ends, starts])), (size, size)).tocsr()

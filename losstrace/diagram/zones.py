@@ -18,7 +18,7 @@ LEAST_GAP = 22.0
 
 
 def draw_zones(sizes: Mapping[str, int], links: Sequence[tuple[str, str, str]]) -> Drawing:
-    """A zone's label is at its centre, with room for a second line."""
+    """Draw zones with these numbers of buses. Each label is at its zone's centre, with room for a second line."""
     names = list(sizes)
     if not names:
         return Drawing((), (), (), roomy=False)

@@ -30,7 +30,7 @@ def _built(source: Callable[[str], Network], name: str) -> Network:
 
 
 def _from_paper(name: str) -> Network:
-    """Each file names its source."""
+    """Read one of this package's MATPOWER files, each of which names its source."""
     file_name = name.replace("-", "_") + ".m"
     return replace(read_files([(file_name, (files(__name__) / file_name).read_bytes())]), name=name)
 

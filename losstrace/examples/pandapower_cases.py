@@ -30,7 +30,7 @@ def build(name: str) -> Network:
 
 
 def _stored(path: str) -> dict[str, Any]:
-    """Importing pandapower and running its decoder would take seconds."""
+    """The tables of one of pandapower's JSON files, read directly: importing pandapower would take seconds."""
     package = find_spec("pandapower")
     assert package and package.origin  # a dependency
     return json_tables(path, (Path(package.origin).parent / "networks" / path).read_text(encoding="utf-8"))

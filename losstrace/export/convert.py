@@ -86,7 +86,7 @@ def _file_name(title: str) -> str:
 
 
 def _write_folder(sheets: Sequence[Sheet], folder: Path) -> None:
-    """Any other table in the folder would be read as part of the network, so there may be none."""
+    """Write one CSV file for each sheet. A folder with other files is refused: they would be read with these."""
     further = (PROFILES_SHEET, SCALES_SHEET, COSTS_SHEET, EMISSIONS_SHEET)
     ours = {_file_name(title) for title in (*(layout.title for layout in SHEETS), *further)}
     is_new = not folder.exists()

@@ -53,7 +53,10 @@ def profile_sheets(network: Network) -> list[Sheet]:
 
 
 def _with_own_columns(network: Network, readings: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
-    """A column of P alone means the stored power factor: so a Q that keeps it needs none, and a constant Q does."""
+    """The readings that need a column, and the constant Qs that do.
+
+    A column of P alone means the stored power factor, so a Q that keeps it needs none.
+    """
     p, q = (readings[readings.quantity == quantity].set_index("device") for quantity in ("p_mw", "q_mvar"))
     stored = network.devices.loc[p.index].query("control == 'fixed' and p_mw != 0 and q_mvar != 0")
     p, q = p.loc[stored.index], q.reindex(stored.index)

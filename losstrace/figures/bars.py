@@ -25,7 +25,7 @@ class Bars:
 
 
 def bar_shapes(values: Sequence[float], colours: Sequence[str]) -> list[str]:
-    """All on one scale and around one zero line."""
+    """Each value's `Bar.shape`, all on one scale and around one zero line."""
     low, high = min([0, *values]), max([0, *values])
     scale = 98 / (high - low or 1)
     zero = 1 - low * scale

@@ -19,7 +19,7 @@ DAY = 24 * 60
 
 @dataclass(frozen=True, eq=False)
 class Weave:
-    """Where each interval lies. A day's name plus a slot's is the `at` of a link."""
+    """The carpet's grid, and each interval's cell in it. A day's name plus a slot's is the `at` of a link."""
 
     days: list[str] | list[int]
     slots: list[str] | list[float]
@@ -29,7 +29,7 @@ class Weave:
 
     @classmethod
     def of(cls, intervals: pd.DataFrame) -> "Weave | None":
-        """None without times, with long steps, or for less than two days."""
+        """None if the intervals have no times, have long steps, or cover less than two days."""
         has_dates, hours = bool(intervals.clock.notna().all()), intervals.hours.to_numpy()
         if has_dates:
             start = intervals.clock.to_numpy().astype("datetime64[m]").astype(np.int64)
@@ -49,7 +49,7 @@ class Weave:
         return cls(days.astype("datetime64[D]").astype(str).tolist(), names, minutes, cell, hours)
 
     def means(self, values: Floats) -> Floats:
-        """Slots down, days across; NaN where there is no value."""
+        """Each cell's mean, with slots down and days across; NaN where there is no value."""
         size, weights = len(self.slots) * len(self.days), self.hours * ~np.isnan(values)
         sums, hours = (np.bincount(self.cell, each, size) for each in (np.nan_to_num(values) * weights, weights))
         return np.divide(sums, hours, out=np.full(size, np.nan), where=hours > 0).reshape(len(self.slots), -1)

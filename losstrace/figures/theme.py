@@ -39,7 +39,7 @@ class Theme:
         return _ramp((*reversed(self.negative), zero, *self.positive))
 
     def bus_scale(self, middle: str) -> tuple[str, ...]:
-        """As many, from green to purple."""
+        """2 STEPS + 1 colours, from green to purple."""
         return _ramp((*reversed(self.green), middle, *self.purple))
 
     def colours(self, strength: Floats) -> list[str]:
@@ -83,7 +83,7 @@ DARK = Theme(
 
 
 def strength(values: Floats, limit: float) -> Floats:
-    """From -1 to 1, by the square root, so that small shares show beside the largest."""
+    """Values scaled to -1 to 1 by the square root, so that small shares show beside the largest."""
     return np.sign(values) * np.sqrt(np.minimum(abs(values) / limit, 1)) if limit > 0 else np.zeros(values.shape)
 
 

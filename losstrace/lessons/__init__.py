@@ -27,7 +27,7 @@ class Lesson:
 
 
 def lesson_files(own_folder: Path | None) -> dict[str, Path]:
-    """By name: the file's, without a leading number, which only sets the order."""
+    """The lessons' files by name, which is the file's without the leading number that sets the order."""
     folders = [BUILT_IN, *([own_folder] if own_folder else [])]
     return {re.sub(r"^\d+-(?=.)", "", path.stem): path for each in folders for path in sorted(each.glob("*.toml"))}
 
@@ -62,5 +62,5 @@ def _texts(table: object, keys: tuple[str, ...], where: str) -> list[str]:
 
 
 def _query(view: str) -> str:
-    """A teacher may paste a whole link."""
+    """The part of a view after its question mark, since a teacher may paste a whole link."""
     return view.strip().partition("?")[2] or view.strip()

@@ -29,7 +29,7 @@ class Exchange:
     gives: Floats  # by terminal
     takes: Floats
     exported: Floats  # by node: the fraction of what its terminals give that is left after serving its own
-    imported: Floats  # and of what they take, the fraction that comes from elsewhere
+    imported: Floats  # by node: the fraction of what they take that comes from elsewhere
     given: Floats
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from losstrace.methods.islands import ROUNDINGS_TOLERATED, island_name, remarks
+from losstrace.methods.islands import ROUNDINGS_TOLERATED, island_name, island_notes
 from losstrace.powerflow.circuit import Circuit
 from losstrace.powerflow.operators import Sparse, diagonal, gather, scatter
 from losstrace.support.arrays import Complexes, Flags
@@ -77,8 +77,10 @@ class Impedance:
             "it, so the shares hang on small charging and shunt values."
         )
         return (
-            *remarks(c, self.is_floating & matters, lambda islands: f"{island_name(c, islands)} {floating}"),
-            *remarks(c, is_weak & ~self.is_floating & matters, lambda islands: f"{island_name(c, islands)} {weak}"),
+            *island_notes(c, self.is_floating & matters, lambda islands: f"{island_name(c, islands)} {floating}"),
+            *island_notes(
+                c, is_weak & ~self.is_floating & matters, lambda islands: f"{island_name(c, islands)} {weak}"
+            ),
         )
 
 

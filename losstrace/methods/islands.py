@@ -22,20 +22,20 @@ def island_noise(circuit: Circuit) -> Floats:
     return ROUNDINGS_TOLERATED * np.bincount(circuit.island, circuit.rounding).astype(float)
 
 
-class Remark(str):
-    """A note that may hold for only some of a stack's copies."""
+class IslandNote(str):
+    """A note on some islands. In a stack, it holds for `copies` of the intervals."""
 
     copies = 1
 
 
-def remarks(circuit: Circuit, chosen: Flags, wording: Callable[[Flags], str]) -> tuple[str, ...]:
+def island_notes(circuit: Circuit, chosen: Flags, wording: Callable[[Flags], str]) -> tuple[str, ...]:
     """A note on the chosen islands, if there are any. `wording` is told which of one copy's islands they are."""
     if not chosen.any():
         return ()
     notes = []
     for islands, copies in zip(*np.unique(chosen.reshape(circuit.copies, -1), axis=0, return_counts=True), strict=True):
         if islands.any():
-            notes.append(Remark(wording(islands)))
+            notes.append(IslandNote(wording(islands)))
             notes[-1].copies = int(copies)
     return tuple(notes)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from losstrace.errors import LosstraceError
-from losstrace.methods.islands import island_losses, island_name, island_noise, remarks
+from losstrace.methods.islands import island_losses, island_name, island_noise, island_notes
 from losstrace.methods.method import Method
 from losstrace.methods.shares import Shares, Side
 from losstrace.methods.steps import Step, listing
@@ -57,7 +57,7 @@ def _turned_signs(c: Circuit, scale: Floats, name: str) -> tuple[str, ...]:
         f"The {name} losses and the sum of their marginal shares have opposite signs, as when line charging "
         f"outweighs the lines' own demand. Scaling has turned the signs of the {name} shares."
     )
-    return remarks(c, scale.reshape(c.copies, -1).min(axis=1) < 0, lambda _: text)
+    return island_notes(c, scale.reshape(c.copies, -1).min(axis=1) < 0, lambda _: text)
 
 
 def _scale(point: OperatingPoint, unscaled: Floats, losses: Floats, name: str) -> Floats:

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator
 from losstrace.powerflow.circuit import Circuit
 from losstrace.powerflow.operators import Solver, Sparse, scatter
 from losstrace.powerflow.point import OperatingPoint
-from losstrace.powerflow.sparse_tracing import Spread
+from losstrace.powerflow.sparse_tracing import Propagation
 from losstrace.support.arrays import Flags, Floats, Positions
 from losstrace.support.cache import lazy
 
@@ -51,6 +51,7 @@ class Mix:
 
     @lazy
     def through(self) -> Floats:
+        """By node, all that enters it: from its devices and from its neighbours."""
         _, end, carried = self._flows
         return self.own + np.bincount(end, carried, len(self.own))
 
@@ -68,12 +69,12 @@ class Mix:
         per_unit = np.divide(1, self.through, out=np.zeros(size), where=reached)
         entries = (np.append(self.put_in * per_unit[node], np.ones(len(unreached))), np.append(node, unreached))
         starts = np.append(np.arange(len(node) + 1), len(node) + len(unreached))
-        spread = Spread(
+        propagation = Propagation(
             size,
             lambda: sparse.csc_array((carried * per_unit[end], (end, start)), shape=(size, size)),
             lambda: _solver(balance, circle, per_unit),
         )
-        return spread @ Sparse(sparse.csc_array((*entries, starts), shape=(size, len(node) + 1)))
+        return propagation @ Sparse(sparse.csc_array((*entries, starts), shape=(size, len(node) + 1)))
 
     @lazy
     def of_network(self) -> Floats:

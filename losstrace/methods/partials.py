@@ -15,7 +15,10 @@ from losstrace.support.arrays import Complexes
 
 @dataclass(frozen=True, eq=False)
 class Partials:
-    """B(a, b) is a branch's loss form: the voltage a times the conjugate current due to b, at both ends."""
+    """Each party's part of the voltages.
+
+    B(a, b) is a branch's loss form: the voltage a times the conjugate current due to b, at both ends.
+    """
 
     circuit: Circuit
     parties: pd.Index

@@ -57,11 +57,13 @@ class Side:
     parties: pd.Index
     tables: Builders = field(default_factory=dict)
     totals: Complexes | None = None  # for a method without a loss table
-    unclaimed: Complexes | None = None  # and with them, by island, the part of `network`
+    unclaimed: Complexes | None = None  # for such a method: by island, the share of `network`
 
 
 @dataclass(frozen=True, eq=False)
 class Shares:
+    """What `Method.share_out` returns."""
+
     source: Side  # the only side, unless the method traces both ways
     sink: Side | None = None
     notes: tuple[str, ...] = ()

@@ -13,7 +13,7 @@ class Numbers:
     unit: str  # empty for fractions and counts; "MVA" for complex MW + j Mvar
     values: pd.DataFrame  # real or complex, labelled by ids, which are users' text
     across: bool = False  # whether the sum of each row means something
-    down: bool = False  # and that of each column
+    down: bool = False  # whether the sum of each column does
 
     def summed(self, across: bool = False, down: bool = False) -> "Numbers":
         return replace(self, across=across, down=down)
@@ -28,7 +28,7 @@ class Step:
 
 
 def matrix(title: str, unit: str, values: np.ndarray | LinearOperator, rows: pd.Index, columns: pd.Index) -> Numbers:
-    """An operator is formed in full, so this is for small networks."""
+    """A labelled table of the working. An operator is formed in full, so this is for small networks."""
     dense = values @ np.eye(len(columns)) if isinstance(values, LinearOperator) else values
     return Numbers(title, unit, pd.DataFrame(dense + 0.0, index=rows.rename(None), columns=columns.rename(None)))
 

@@ -29,7 +29,7 @@ class Part:
     power: np.ndarray  # complex: what this part brings into the branch
     upstream: Positions  # the node whose mix of sources that power has
     sources: Mix
-    downstream: Positions | None = None  # and whose mix of sinks
+    downstream: Positions | None = None  # the node whose mix of sinks it has
     sinks: Mix | None = None
 
     @property
@@ -45,7 +45,7 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Tracing:
-    """Inside, parties are all devices and then `network`; a table keeps those that take part."""
+    """Builds a tracing method's tables. Parties are all devices and then `network`; a table keeps those involved."""
 
     point: OperatingPoint
     parts: tuple[Part, Part]

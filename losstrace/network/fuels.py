@@ -59,6 +59,6 @@ def is_storage(devices: pd.DataFrame) -> Flags:
 
 
 def fuel_labels(devices: pd.DataFrame) -> pd.Series:
-    """What each device counts as when it produces."""
+    """By device, the fuel that it counts as when it produces."""
     unnamed = devices.type.where(devices.type == "external grid", "no fuel")
     return devices.fuel.where(devices.fuel != "", unnamed).mask(is_storage(devices), STORAGE)

@@ -26,8 +26,8 @@ BUS_COLUMNS: Mapping[str, Any] = {
     "zone": "",
     "x": nan,
     "y": nan,
-    "vm": nan,  # where the power flow starts: per unit
-    "va": nan,  # and degrees
+    "vm": nan,  # where the power flow starts, in per unit
+    "va": nan,  # likewise, in degrees
     "vm_min": nan,  # the band that its voltage should stay in, per unit
     "vm_max": nan,
     "in_service": True,
@@ -100,10 +100,10 @@ class Network:
     changes: tuple[str, ...] = ()  # what-if changes made since, in words
     profiles: Profiles | None = None
     saved_losses_mw: float | None = None  # at the buses' voltages, where the file was saved solved
-    tripped: tuple[str, ...] = ()  # elements that a what-if has tripped,
-    cut_off: tuple[str, ...] = ()  # and the buses that have had no supply since
+    tripped: tuple[str, ...] = ()  # elements that a what-if has tripped
+    cut_off: tuple[str, ...] = ()  # buses that a trip has left without supply
     currency: str = ""  # of the branches' costs
-    files: tuple[Source, ...] = ()  # that it was read from, without those of `profiles`
+    files: tuple[Source, ...] = ()  # the files that it was read from, without those of `profiles`
     unchanged: "Network | None" = None  # as it was before the first of `changes`, without profiles
     constants: frozenset[tuple[str, str]] = frozenset()  # (device, column) that a what-if has set for the whole period
 

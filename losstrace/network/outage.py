@@ -6,13 +6,13 @@ from losstrace.network.model import Network
 from losstrace.support.arrays import Positions
 
 
-class Lost(NamedTuple):
+class NotServed(NamedTuple):
     load: float
     generation: float
 
 
-def not_served(network: Network, rows: Positions | None = None) -> Lost:
-    """MW as stored or, for these intervals of the profiles, MWh."""
+def not_served(network: Network, rows: Positions | None = None) -> NotServed:
+    """The load and generation that trips have lost: MW as stored or, for these rows of the profiles, MWh."""
     devices = network.devices
     devices = devices[(devices.in_service & devices.bus.isin(network.cut_off)) | devices.index.isin(network.tripped)]
     power, profiles = devices.p_mw, network.profiles
@@ -21,4 +21,4 @@ def not_served(network: Network, rows: Positions | None = None) -> Lost:
         readings = readings[(readings.quantity == "p_mw") & readings.device.isin(devices.index)].set_index("device")
         energy = readings.scale * (hours @ profiles.shapes[:, readings["shape"].to_numpy()][rows])
         power = energy.reindex(devices.index).fillna(power * hours.sum())
-    return Lost(*(float(power[devices.kind == kind].sum()) for kind in ("load", "generator")))
+    return NotServed(*(float(power[devices.kind == kind].sum()) for kind in ("load", "generator")))

@@ -62,7 +62,7 @@ class Profiles:
         return self.shapes.nbytes + int(self.intervals.memory_usage().sum() + self.readings.memory_usage().sum())
 
     def values(self, quantity: str, rows: Positions | slice = slice(None)) -> pd.DataFrame:
-        """Written out: intervals down, and across the devices that have this quantity."""
+        """One quantity as a table: intervals down, and across the devices that have readings of it."""
         chosen = self.readings[self.readings.quantity == quantity]
         cells = self.shapes[rows][:, chosen["shape"].to_numpy()] * chosen.scale.to_numpy()
         return pd.DataFrame(cells, self.intervals.index[rows], pd.Index(chosen.device, dtype=object), copy=False)
@@ -79,14 +79,14 @@ class Profiles:
 
 
 def interval_table(index: pd.Index, **columns: Any) -> pd.DataFrame:
-    """The columns that are not given take their defaults, and the clock is that of the index."""
+    """A table for `Profiles.intervals`. Columns that are not given take their defaults; the clock is the index's."""
     clock = index.tz_localize(None) if isinstance(index, pd.DatetimeIndex) else pd.DatetimeIndex([pd.NaT] * len(index))
     given = {name: np.asarray(values) if np.ndim(values) else values for name, values in columns.items()}
     return pd.DataFrame({**INTERVAL_COLUMNS, "clock": clock.to_numpy(), **given}, index=index.rename("interval"))
 
 
 def reading_table(devices: Any, quantity: Any, shape: Any, scale: Any = 1.0) -> pd.DataFrame:
-    """Each argument is a sequence, or one value for all the devices."""
+    """A table for `Profiles.readings`. Each argument is a sequence, or one value for all the devices."""
     table = pd.DataFrame({"device": np.asarray(devices, dtype=object)})
     columns = {"quantity": (quantity, object), "shape": (shape, np.intp), "scale": (scale, float)}
     return table.assign(**{name: np.full(len(table), *column) for name, column in columns.items()})

@@ -22,7 +22,7 @@ MEDIAN, FOR_OTHERS = "life-cycle median", "given for all others"
 
 @dataclass(frozen=True)
 class Factors:
-    """In g/kWh, beside those that a network has itself."""
+    """Emission factors in g/kWh that the user gives, beside those that a network has itself."""
 
     devices: Mapping[str, float] = field(default_factory=dict)
     fuels: Mapping[str, float] = field(default_factory=dict)  # by the labels of `fuel_labels`

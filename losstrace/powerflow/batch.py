@@ -10,7 +10,7 @@ from losstrace.powerflow.flow import COLLAPSED_PU, first_solution, within_limits
 from losstrace.powerflow.jacobian import Jacobian
 from losstrace.powerflow.newton import newton
 from losstrace.powerflow.operators import factorise
-from losstrace.powerflow.triangles import PlainFactors, Triangles
+from losstrace.powerflow.triangles import LevelSolver, PlainFactors
 from losstrace.support.arrays import Complexes, Flags, Floats, Positions
 
 MOST_STEPS = 40
@@ -20,7 +20,7 @@ FEWEST_CASES = 8
 
 @dataclass(frozen=True, eq=False)
 class Solutions:
-    """Nodes down, cases across. A case without a solution has NaN."""
+    """The power flows of a batch, with nodes down and cases across. A case without a solution has NaN."""
 
     voltage: Complexes
     magnitude_held: Flags  # as in the equations, less the nodes at a reactive limit
@@ -77,15 +77,15 @@ class Chord:
         self._typical, self._voltage = typical, voltage
         jacobian = Jacobian(typical.circuit, typical.angle_held, typical.magnitude_held)
         factors = factorise(jacobian.at(voltage, typical.response(voltage)), is_ordered=True)
-        self._triangles = Triangles(factors) if has_many_cases else PlainFactors(factors)
+        self._solver = LevelSolver(factors) if has_many_cases else PlainFactors(factors)
         self._equations, self._unknowns = (
-            jacobian.unknowns[order] for order in (self._triangles.equations, self._triangles.unknowns)
+            jacobian.unknowns[order] for order in (self._solver.equations, self._solver.unknowns)
         )
         self._nodes, self._parts = np.divmod(self._equations, 2)
         self._tolerance = typical.tolerance[:, None] / 2  # for P and Q apart
 
     def solve(self, equations: Equations, count: int) -> Complexes:
-        """NaN for the cases that do not settle."""
+        """The voltages, with NaN for the cases that do not converge."""
         size, start = equations.circuit.size, self._voltage[:, None]
         at_set_points = start * np.where(equations.magnitude_held, equations.magnitude / abs(start), 1)
         voltage = np.broadcast_to(at_set_points, (size, count)).copy()
@@ -109,7 +109,7 @@ class Chord:
                 if not is_open.any():
                     break
 
-            before, proposed = proposed, self._triangles.solve(wanted)
+            before, proposed = proposed, self._solver.solve(wanted)
             if released is not None:
                 proposed = released.completed(proposed, surplus)
             step = np.empty((len(proposed) + 1, len(cases)))
@@ -118,7 +118,7 @@ class Chord:
             magnitude = step.take(rows[1:-1:2], axis=0)
             if released is not None:
                 magnitude[released.node, np.arange(len(cases))] += taken[-1]
-            voltage *= _turned(step.take(rows[:-1:2], axis=0), magnitude)
+            voltage *= _step_factor(step.take(rows[:-1:2], axis=0), magnitude)
 
             if is_open.sum() <= 0.6 * len(cases):
                 voltage, proposed, taken = (each.compress(is_open, axis=1) for each in (voltage, proposed, taken))
@@ -136,7 +136,7 @@ class Chord:
         matrix, place = whole.at(self._voltage, self._typical.response(self._voltage)), np.argsort(whole.unknowns)
         node = freed.argmax(axis=0)
         own = place[2 * node + 1]
-        column = self._triangles.solve(matrix[:, own][place[self._equations]].toarray(order="C"))
+        column = self._solver.solve(matrix[:, own][place[self._equations]].toarray(order="C"))
         row = sparse.csr_array(matrix)[own][:, place[self._unknowns]].T.toarray(order="C")
         pivot = matrix.diagonal()[own] - np.einsum("ij,ij->j", row, column)
         return Released(node, freed.sum(axis=0) > 0, row, column, pivot)
@@ -165,7 +165,7 @@ class Released:
 
 
 def _are_within(mismatch: Floats, tolerance: Floats) -> Flags:
-    """By case. Most steps are far from it, which a few rows show."""
+    """By case, whether every mismatch is within tolerance. A few rows are tried first, as most steps are far off."""
     few = slice(None, None, 16)
     is_within = (abs(mismatch[few]) <= tolerance[few]).all(axis=0)
     return np.asarray((abs(mismatch) <= tolerance).all(axis=0) if is_within.any() else is_within)
@@ -183,7 +183,7 @@ def _secant(proposed: Floats, before: Floats, taken: Floats, out: Floats) -> Flo
     return np.subtract(proposed, change, out=out)
 
 
-def _turned(angle: Floats, magnitude: Floats) -> Complexes:
+def _step_factor(angle: Floats, magnitude: Floats) -> Complexes:
     """Nearly (1 - magnitude) exp(-j angle), by Cayley's form: it is cheaper, and keeps a held magnitude as well."""
     quarter = angle * angle
     quarter *= 0.25

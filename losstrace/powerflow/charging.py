@@ -8,7 +8,7 @@ from losstrace.support.arrays import Floats
 
 
 def line_charging(point: OperatingPoint) -> Floats:
-    """By branch and end, in per unit."""
+    """The reactive power that charging gives, by branch and end, in per unit."""
     c = point.circuit
     susceptance = np.column_stack([c.branches.b_from.to_numpy() / abs(c.tap) ** 2, c.branches.b_to.to_numpy()])
     squares = abs(point.voltage[np.column_stack([c.from_node, c.to_node])]) ** 2
@@ -18,7 +18,7 @@ def line_charging(point: OperatingPoint) -> Floats:
 
 
 def reactive_remark(point: OperatingPoint) -> str:
-    """Both parts of the reactive losses; empty where nothing charges."""
+    """A sentence that splits the reactive losses into absorption and charging; empty where nothing charges."""
     unit = loss_unit(point, "q")
     given = line_charging(point).sum() * point.base_mva * unit.factor
     absorbed = point.losses.imag * unit.factor + given

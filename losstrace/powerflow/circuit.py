@@ -11,7 +11,7 @@ from scipy import sparse
 from losstrace.network import Network
 from losstrace.network.admittance import admittance_blocks
 from losstrace.network.topology import energised
-from losstrace.powerflow.ordering import Ordered
+from losstrace.powerflow.ordering import OrderedAdmittance
 from losstrace.support.arrays import Complexes, Flags, Floats, Positions
 from losstrace.support.cache import lazy
 from losstrace.support.words import counted, listed, natural_key
@@ -51,7 +51,7 @@ class Circuit:
 
     @property
     def copies(self) -> int:
-        """Of one network, side by side: see `Stack`."""
+        """How many copies of one network this holds side by side: see `Stack`."""
         return 1
 
     @property
@@ -60,7 +60,7 @@ class Circuit:
         return self
 
     def holding(self, holds_voltage: Flags) -> Self:
-        """The same circuit, with all that was worked out for it, where other generators hold their voltage."""
+        """A copy in which other generators hold their voltage. It shares the matrices already worked out."""
         other = copy(self)
         vars(other)["holds_voltage"] = holds_voltage
         return other
@@ -99,8 +99,8 @@ class Circuit:
         return np.finfo(float).eps * abs(self.y_bus).sum(axis=1)
 
     @lazy
-    def ordered(self) -> Ordered:
-        return Ordered.of(self.y_bus)
+    def ordered(self) -> OrderedAdmittance:
+        return OrderedAdmittance.of(self.y_bus)
 
     @lazy
     def roots(self) -> Positions:

@@ -16,7 +16,7 @@ SAME_SET_POINT = 1e-6
 
 
 class SetPoints(NamedTuple):
-    """As in `Network.devices`. Devices down; cases across, or one column that holds for all."""
+    """The columns of `Network.devices` that vary. Devices down; cases across, or one column that holds for all."""
 
     p_mw: Floats
     q_mvar: Floats
@@ -25,7 +25,7 @@ class SetPoints(NamedTuple):
 
 
 class Devices:
-    """Each injects a + b|V| + c|V|^2, apart from what the solution decides. Arrays have cases across."""
+    """A circuit's devices. Each injects a + b|V| + c|V|^2, apart from what the solution decides."""
 
     def __init__(self, circuit: Circuit, base_mva: float) -> None:
         self.circuit = c = circuit
@@ -67,7 +67,7 @@ class Devices:
         )
 
     def injections(self, set_points: SetPoints, voltage: Complexes, surplus: Complexes) -> Complexes:
-        """By device, with the equations' surplus given to those that balance it."""
+        """The power that each device injects, with the equations' surplus given to those that balance it."""
         c = self.circuit
         power = np.empty((len(c.device_node), voltage.shape[1]), dtype=complex)
         power.real, power.imag = (

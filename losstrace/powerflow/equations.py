@@ -54,7 +54,7 @@ class Equations:
         return surplus
 
     def mismatch(self, voltage: Complexes) -> Complexes:
-        """Of one case."""
+        """The surplus of one case, without the P and Q that generators balance."""
         surplus = self.surplus(voltage)
         surplus.real[self.angle_held] = surplus.imag[self.magnitude_held] = 0
         return surplus
@@ -72,7 +72,7 @@ class Equations:
 
     @lazy
     def tolerance(self) -> Floats:
-        """By node, of one case."""
+        """By node, the mismatch that counts as solved, for one case."""
         scheduled = abs(self.constant) + abs(self.per_volt) + abs(self.per_volt_squared)
         return ROUNDINGS_TOLERATED * (self.circuit.rounding + np.finfo(float).eps * scheduled)
 

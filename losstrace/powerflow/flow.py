@@ -45,7 +45,7 @@ def _solve(network: Network, q_limits: bool) -> OperatingPoint:
 
 
 def first_solution(equations: Equations) -> Attempt:
-    """Without reactive limits."""
+    """Solve without reactive limits, trying each start until one converges to a plausible voltage."""
     attempts = []
     for start in starts(equations):
         attempts.append(newton(equations, start))

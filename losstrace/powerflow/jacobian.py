@@ -35,7 +35,7 @@ class Jacobian:
         self._rows, self._sources = rows[entries], entries + np.repeat(kind * len(rows), lengths)
 
     def at(self, voltage: Complexes, response: Complexes) -> sparse.csc_array:
-        """`response` is as in `Equations`."""
+        """The matrix at these voltages. `response` is that of `Equations.response`."""
         ordered, matrix = self._ordered, self._ordered.matrix
         voltage = voltage[ordered.order]
         term = voltage[matrix.indices] * np.conj(matrix.data * voltage[self._columns])

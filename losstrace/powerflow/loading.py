@@ -7,7 +7,7 @@ from losstrace.support.arrays import Complexes, Floats
 
 
 class Loading:
-    """Of the branches that have a rating. A rating limits the current, so a low voltage raises the loading."""
+    """The loading of the branches that have a rating. A rating limits the current, so a low voltage raises it."""
 
     def __init__(self, circuit: Circuit, base_mva: float) -> None:
         c, rating = circuit, circuit.branches.rating_mva.to_numpy()
@@ -19,5 +19,5 @@ class Loading:
         self._to = c.by_ends(c.y_tf * at_to, c.y_tt * at_to)[rated]
 
     def percent(self, voltage: Complexes) -> Floats:
-        """At the worse end. Cases may be across."""
+        """Each branch's loading at its worse end. Cases may be across."""
         return np.maximum(abs(self._from @ voltage), abs(self._to @ voltage))

@@ -10,7 +10,7 @@ from losstrace.support.arrays import Complexes, Positions
 
 
 @dataclass(frozen=True, eq=False)
-class Ordered:
+class OrderedAdmittance:
     """The admittance matrix with its nodes in an order that keeps its factors sparse."""
 
     order: Positions  # the node at each place
@@ -19,7 +19,7 @@ class Ordered:
     diagonal: Positions  # by place: where that entry is
 
     @classmethod
-    def of(cls, y_bus: sparse.csr_array) -> "Ordered":
+    def of(cls, y_bus: sparse.csr_array) -> "OrderedAdmittance":
         size, entries = y_bus.shape[0], y_bus.tocoo()
         row, column = (np.append(nodes, np.arange(size)) for nodes in entries.coords)
         dominant = np.append(np.ones(entries.nnz), np.full(size, 2.0 * size))  # of the same pattern, never singular

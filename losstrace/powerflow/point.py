@@ -66,9 +66,9 @@ class OperatingPoint:
         saved = saved_state_notes(self.network, self.losses.real, vm_moved)
         network = self.network
         notes = network.change_notes + network.notes + saved + self.solver_notes + _profile_notes(network)
-        return warnings_first(notes + self._emptiness())
+        return warnings_first(notes + self._empty_result_warnings())
 
-    def _emptiness(self) -> tuple[str, ...]:
+    def _empty_result_warnings(self) -> tuple[str, ...]:
         """A result without load or without losses more often comes from a misread file than from a real network."""
         if about(self.network.notes, Code.NO_LOAD):
             return ()

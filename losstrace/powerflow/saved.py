@@ -7,7 +7,7 @@ from losstrace.support.arrays import Floats
 
 
 def saved_state_notes(network: Network, losses_mw: float, vm_moved: Floats) -> tuple[str, ...]:
-    """Nothing for a network that was changed since, or whose powers follow profiles."""
+    """A note that compares the two, unless the network was changed since or has profiles."""
     saved = network.saved_losses_mw
     if saved is None or network.changes or network.profiles is not None:
         return ()

@@ -17,7 +17,7 @@ MOST_FILLED = 0.2  # of the nodes times the parties: beyond that, solving is qui
 VANISHED = 1e-18
 
 
-class Spread(Operator):
+class Propagation(Operator):
     """The inverse of 1 - step, where a step passes fractions on along a flow. Both are built when first needed."""
 
     def __init__(self, size: int, step: Callable[[], sparse.csc_array], solver: Callable[[], LinearOperator]) -> None:
@@ -35,7 +35,7 @@ class Spread(Operator):
         return self._solver.H @ x
 
     def between(self, left: sparse.csc_array, right: sparse.csc_array) -> sparse.csc_array | None:
-        """Step by step, until all has arrived or, in a circle, has died away. None if that takes too long."""
+        """left @ self @ right, by passing the flows on until they have died away. None if that takes too long."""
         step, passed = self._step(), [right]
         work = MOST_FILLED * right.shape[0] * right.shape[1]
         while passed[-1].nnz and abs(passed[-1].data).max() > VANISHED:
@@ -46,25 +46,28 @@ class Spread(Operator):
         return _added(left @ sparse.hstack(passed, format="csc"), len(passed))
 
 
-def thin_cells(operator: LinearOperator) -> sparse.csc_array | None:
-    """None unless it is a sum of sparse factors around one `Spread` each, whose products stay sparse."""
+def sparse_cells(operator: LinearOperator) -> sparse.csc_array | None:
+    """The operator as a sparse matrix.
+
+    None unless it is a sum of sparse factors around one `Propagation` each, whose products stay sparse.
+    """
     chains, found = _chains(operator), []
     others = [[factor for factor in chain if not isinstance(factor, Sparse)] for chain in chains]
-    if not all(not each or (len(each) == 1 and isinstance(each[0], Spread)) for each in others):
+    if not all(not each or (len(each) == 1 and isinstance(each[0], Propagation)) for each in others):
         return None
-    for chain, spreads in zip(chains, others, strict=True):
-        if not spreads:
+    for chain, propagations in zip(chains, others, strict=True):
+        if not propagations:
             found.append(_product(chain))
             continue
-        at = chain.index(spreads[0])
-        found.append(spreads[0].between(_product(chain[:at]), _product(chain[at + 1 :])))
+        at = chain.index(propagations[0])
+        found.append(propagations[0].between(_product(chain[:at]), _product(chain[at + 1 :])))
         if found[-1] is None:
             return None
     return _added(sparse.hstack(found, format="csc"), len(found))
 
 
 def _chains(operator: LinearOperator) -> list[list[LinearOperator]]:
-    """Multiplied out: a sum of products."""
+    """The operator multiplied out into a sum of products, each as a list of its factors."""
     if type(operator) not in (PRODUCT, SUM):
         return [[operator]]
     first, second = map(_chains, operator.args)

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from losstrace.powerflow.circuit import Circuit
-from losstrace.powerflow.ordering import Ordered
+from losstrace.powerflow.ordering import OrderedAdmittance
 from losstrace.support.arrays import Positions
 from losstrace.support.cache import lazy
 
@@ -16,7 +16,7 @@ SHUNT_COLUMNS = ("g_from", "b_from", "g_to", "b_to")  # all that the methods rea
 
 @dataclass(frozen=True, eq=False)
 class Stack(Circuit):
-    """Ids are numbers: element k of copy i has i * count + k, where count is the number of such elements in a copy."""
+    """Its ids are numbers: element k of copy i has i * count + k, where a copy has `count` such elements."""
 
     original: Circuit
 
@@ -45,14 +45,14 @@ class Stack(Circuit):
         return self.original
 
     @lazy
-    def ordered(self) -> Ordered:
+    def ordered(self) -> OrderedAdmittance:
         one, size, copies = self.original.ordered, self.original.size, self.copies
         entries = one.matrix.nnz
         rows = _shifted(one.matrix.indices, size, copies).astype(np.intc)
         starts = np.append(_shifted(one.matrix.indptr[:-1], entries, copies), copies * entries).astype(np.intc)
         matrix = sparse.csc_array((np.tile(one.matrix.data, copies), rows, starts), shape=(self.size, self.size))
         order, rank = (_shifted(nodes, size, copies) for nodes in (one.order, one.rank))
-        return Ordered(order, rank, matrix, _shifted(one.diagonal, entries, copies))
+        return OrderedAdmittance(order, rank, matrix, _shifted(one.diagonal, entries, copies))
 
     @lazy
     def roots(self) -> Positions:

@@ -28,16 +28,16 @@ def starts(equations: Equations) -> Iterator[Complexes]:
         (abs(circuit.y_ft) * impedance_sign, (equations.constant + equations.per_volt).real),  # the DC power flow
         (abs(circuit.y_ft), np.zeros(circuit.size)),  # flat, but for the transformers' shifts
     ):
-        va = _spread(circuit, weight, np.angle(circuit.tap), power, equations.angle_held, angle)
+        va = _potentials(circuit, weight, np.angle(circuit.tap), power, equations.angle_held, angle)
         if va is not None:
             yield holding(1.0, va)
             log_ratio, log_vm = np.log(abs(circuit.tap)), np.log(magnitude)
-            vm = _spread(circuit, np.abs(weight), log_ratio, 0 * power, equations.magnitude_held, log_vm)
+            vm = _potentials(circuit, np.abs(weight), log_ratio, 0 * power, equations.magnitude_held, log_vm)
             if vm is not None:
                 yield holding(np.exp(vm), va)
 
 
-def _spread(
+def _potentials(
     circuit: Circuit, weight: np.ndarray, step: Floats, injection: Floats, held: Flags, value: Floats
 ) -> Floats | None:
     """Solve for x by node, where a branch carries weight * (x_from - x_to - step); None if singular."""

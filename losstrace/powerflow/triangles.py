@@ -13,7 +13,7 @@ FEWEST_ROWS = 24  # a product with fewer costs less than the call
 Level = tuple[slice, sparse.csr_array]
 
 
-class Triangles:
+class LevelSolver:
     """Unknowns that do not depend on each other make a level, and a level is one sparse product for all columns.
 
     The equations are expected in the order `equations`, and the unknowns come in the order `unknowns`.
@@ -46,7 +46,7 @@ class Triangles:
         self.unknowns: Positions = np.argsort(factors.perm_c)[order]
 
     def solve(self, x: Floats) -> Floats:
-        """In place."""
+        """Overwrites the right-hand sides with the solutions."""
         for span, rows in self._forward:
             x[span] -= rows @ x
         x *= self._scale
@@ -56,7 +56,7 @@ class Triangles:
 
 
 class PlainFactors:
-    """Stands in for `Triangles` where the columns are too few to repay finding the levels."""
+    """Stands in for `LevelSolver` where the columns are too few to repay finding the levels."""
 
     def __init__(self, factors: SuperLU) -> None:
         self._factors = factors

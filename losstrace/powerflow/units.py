@@ -24,7 +24,7 @@ def hour_suffix(point: Amounts) -> str:
 
 
 def power_unit(point: Amounts, part: str) -> Unit:
-    """For output, demand and flows: MW on a grid, kW on a feeder."""
+    """The unit for output, demand and flows: MW on a grid, kW on a feeder."""
     return _unit(point, part, _generated(point) / 10)
 
 

@@ -1,6 +1,6 @@
-"""Heavy requests take turns, so that they can use up neither the server's threads nor its interpreter.
+"""Admission control: only a few heavy requests run at once, so they use up neither the threads nor the interpreter.
 
-Each kind has its own lane, so a crowd of one kind holds up no other. Looking at a small network takes no turn.
+Each kind of request has its own queue, so a crowd of one kind holds up no other. Small views are not queued.
 """
 
 from collections import deque
@@ -18,54 +18,54 @@ from losstrace.page.link.study import Study
 from losstrace.readers.limits import MB
 
 AT_ONCE = 2
-MOST_IN_LANE = 10  # working or waiting. Each holds a thread: see THREADS in serve.py.
+MOST_QUEUED = 10  # working or waiting. Each holds a thread: see THREADS in serve.py.
 WAIT_SECONDS = 10
 LARGE_ELEMENTS = 800  # buses, branches and devices; ieee118 has about 470
-INTERVALS_OF_A_POINT = 50  # that take a request as long as one operating point does
+INTERVALS_OF_A_POINT = 50  # this many intervals take a request as long as one operating point does
 STUDY_TABS = ("what-if", "compare")  # many power flows, or many methods
 SPOOLED_IN_MEMORY = 16 * MB
 BUSY = "The server is busy with other large requests. Try again in a moment."
 
 
-class Lane:
-    """First come, first served."""
+class RequestQueue:
+    """Lets a few requests run at once, in the order of their arrival, and refuses those that wait too long."""
 
     def __init__(self, at_once: int = AT_ONCE) -> None:
         self._at_once = at_once
-        self._line: deque[object] = deque()  # those at work, then those who wait
-        self._moved = Condition()
+        self._requests: deque[object] = deque()  # those at work, then those who wait
+        self._changed = Condition()
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
+    def admitted(self) -> Iterator[None]:
         place = object()
-        with self._moved:
-            if len(self._line) >= MOST_IN_LANE:
+        with self._changed:
+            if len(self._requests) >= MOST_QUEUED:
                 raise Busy(BUSY)
-            self._line.append(place)
+            self._requests.append(place)
         try:
-            with self._moved:
-                if not self._moved.wait_for(lambda: self._line.index(place) < self._at_once, WAIT_SECONDS):
+            with self._changed:
+                if not self._changed.wait_for(lambda: self._requests.index(place) < self._at_once, WAIT_SECONDS):
                     raise Busy(BUSY)
             yield
         finally:
-            with self._moved:
-                self._line.remove(place)
-                self._moved.notify_all()
+            with self._changed:
+                self._requests.remove(place)
+                self._changed.notify_all()
 
 
-def keep_turns(site: Flask) -> None:
-    """Call it before anything else that reworks a response, so that such work is within the turn."""
-    site.extensions["lanes"] = {kind: Lane() for kind in ("large view", "small study", "large study")}
-    site.after_request(_finish_within_turn)
-    site.teardown_request(lambda _: g.pop("turn", ExitStack()).close())
+def install_admission(site: Flask) -> None:
+    """Add the queues to the site. Call it before adding other hooks on responses, so that those run while admitted."""
+    site.extensions["queues"] = {kind: RequestQueue() for kind in ("large view", "small study", "large study")}
+    site.after_request(_spool_stream)
+    site.teardown_request(lambda _: g.pop("admission", ExitStack()).close())
 
 
 def admit(study: Study, is_export: bool = False) -> None:
-    """Wait for the turn that this request needs, which lasts until its response is made, or refuse it as busy."""
+    """Wait for this request's turn, which lasts until its response is made, or refuse it as busy."""
     is_study = is_export or bool(study.view.change) or study.view.tab in STUDY_TABS
-    if "turn" not in g:
-        g.turn = ExitStack()
-        g.turn.enter_context(turn(study.original.network, is_study, _intervals(study)))
+    if "admission" not in g:
+        g.admission = ExitStack()
+        g.admission.enter_context(turn(study.original.network, is_study, _intervals(study)))
 
 
 def _intervals(study: Study) -> int:
@@ -75,18 +75,19 @@ def _intervals(study: Study) -> int:
 
 
 def turn(network: Network, is_study: bool, intervals: int = 0) -> AbstractContextManager[None]:
-    size = "large" if elements(network) * (1 + intervals / INTERVALS_OF_A_POINT) > LARGE_ELEMENTS else "small"
-    lane = current_app.extensions["lanes"].get(f"{size} {'study' if is_study else 'view'}")
-    return lane.turn() if lane else nullcontext()
+    """A context that waits in the queue for this kind of request, if there is one."""
+    size = "large" if element_count(network) * (1 + intervals / INTERVALS_OF_A_POINT) > LARGE_ELEMENTS else "small"
+    queue = current_app.extensions["queues"].get(f"{size} {'study' if is_study else 'view'}")
+    return queue.admitted() if queue else nullcontext()
 
 
-def elements(network: Network) -> int:
+def element_count(network: Network) -> int:
     return len(network.buses) + len(network.branches) + len(network.devices)
 
 
-def _finish_within_turn(response: Response) -> Response:
-    """A stream would be computed after the turn; and held to its end, the turn would be as long as a slow download."""
-    if "turn" in g and response.is_streamed:
+def _spool_stream(response: Response) -> Response:
+    """Compute a streamed response now, while it is admitted, so that a slow download holds no place in the queue."""
+    if "admission" in g and response.is_streamed:
         spool = SpooledTemporaryFile(SPOOLED_IN_MEMORY)  # noqa: SIM115 - the response closes it
         response.call_on_close(spool.close)
         for piece in response.iter_encoded():

@@ -37,7 +37,7 @@ def _bundle_path(request: Request) -> str:
 
 
 class _Bundles:
-    """Flask-Compress offers it every response; it keeps the bundles alone."""
+    """A cache for Flask-Compress, which offers it every response. It keeps only the script bundles."""
 
     def __init__(self) -> None:
         self._kept: dict[str, bytes] = {}

@@ -1,4 +1,4 @@
-"""Where a server's workers see each other's jobs: who does one, how far it is, and whether anyone still waits.
+"""The jobs of all a server's workers: who runs each, how far it is, and whether anyone still waits for it.
 
 It is a folder of small files. The system frees a lock when its process ends, so a killed worker leaves nothing stuck.
 A file that is missing or unreadable says nothing, and the worst that follows is that a job runs twice.
@@ -18,61 +18,61 @@ from losstrace.page.link.jobs import Failed, Running
 from losstrace.support.whole_file import whole_file
 
 ABANDONED_SECONDS = 90  # a browser may let a hidden tab ask only once a minute
-FIRST_POLL_SECONDS = 3  # in which someone who has asked for a job says who waits
+FIRST_POLL_SECONDS = 3  # the time that a browser has for its first poll, once another has left
 FAILURE_SECONDS = 600  # for which a failure is reported, rather than the job started again
 STALE_SECONDS = 3600
 
-Held = ExitStack  # a lock; leaving it frees it
+HeldLock = ExitStack  # a lock; leaving it frees it
 
 
-class Board:
+class JobRegistry:
     def __init__(self, folder: Path, slots: int) -> None:
         self._folder, self._slots = folder, slots
 
-    def entry(self, job: str) -> "Entry":
-        return Entry(self._folder / job)
+    def entry(self, job: str) -> "JobEntry":
+        return JobEntry(self._folder / job)
 
-    def free_slot(self) -> Held | None:
-        """The right to run a process."""
+    def free_slot(self) -> HeldLock | None:
+        """Lock one of the slots that limit how many jobs run at once. None if all are taken."""
         return next(filter(None, (_lock(self._folder / f"slot-{number}") for number in range(self._slots))), None)
 
-    def tidy(self) -> None:
+    def remove_stale(self) -> None:
         for folder in self._folder.glob("*/"):
             if min(map(_age, (folder, *folder.glob("*")))) > STALE_SECONDS:
                 shutil.rmtree(folder, ignore_errors=True)
 
 
-class Entry:
+class JobEntry:
     """One job's files."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self.id = folder, folder.name
 
-    def claim(self) -> Held | None:
-        """The right to do the job, unless another has it."""
+    def claim(self) -> HeldLock | None:
+        """Lock the job, so that no other worker runs it. None if another has it."""
         return _lock(self._folder / "lock")
 
-    def tell(self, state: Running | Failed) -> None:
+    def publish(self, state: Running | Failed) -> None:
         with suppress(OSError, LosstraceError):
             self._folder.mkdir(parents=True, exist_ok=True)
             with whole_file(self._folder / "state") as stream:
                 stream.write(json.dumps(vars(state)).encode())
 
     def state(self) -> Running | Failed | None:
-        """None if nobody is doing the job, and it has not failed lately."""
+        """The job's progress or recent failure. None if nobody is running it, and it has not failed lately."""
         if not self._folder.is_dir():
             return None
         is_claimed = (lock := self.claim()) is None
         with lock or ExitStack():
-            told = self._told()
-        if isinstance(told, Failed):
-            return told
-        return (told or Running(self.id)) if is_claimed else None
+            published = self._read_state()
+        if isinstance(published, Failed):
+            return published
+        return (published or Running(self.id)) if is_claimed else None
 
     def failure(self) -> Failed | None:
-        return told if isinstance(told := self._told(), Failed) else None
+        return published if isinstance(published := self._read_state(), Failed) else None
 
-    def _told(self) -> Running | Failed | None:
+    def _read_state(self) -> Running | Failed | None:
         path = self._folder / "state"
         with suppress(OSError, ValueError, TypeError):
             fields = json.loads(path.read_bytes())
@@ -82,26 +82,26 @@ class Entry:
                 return Failed(**fields)
         return None
 
-    def ask(self) -> None:
-        """Someone wants the job, and has not yet said who."""
+    def mark_requested(self) -> None:
+        """Record that a request wants the job, before its browser has polled with a waiter's id."""
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
             (self._folder / "asked").touch()
             (self._folder / "left").unlink(missing_ok=True)
 
-    def wait(self, waiter: str) -> None:
+    def add_waiter(self, waiter: str) -> None:
         with suppress(OSError):
             (self._folder / f"waiter-{waiter}").touch()
 
-    def leave(self, waiter: str) -> None:
-        """Also forgets a failure, so that the job can be run again."""
+    def remove_waiter(self, waiter: str) -> None:
+        """Record that a browser has stopped waiting. A failure is forgotten, so that the job can be run again."""
         with suppress(OSError):
             (self._folder / f"waiter-{waiter}").unlink(missing_ok=True)
             if self.failure():
                 (self._folder / "state").unlink()
             (self._folder / "left").touch()
 
-    def wanted_for(self) -> float | None:
+    def seconds_wanted(self) -> float | None:
         """Seconds for which the job should go on if nobody asks again. None where the files have been lost."""
         has_left = (self._folder / "left").exists()
         seconds = [(FIRST_POLL_SECONDS if has_left else ABANDONED_SECONDS) - _age(self._folder / "asked")]
@@ -110,8 +110,8 @@ class Entry:
         return max(filter(isfinite, seconds), default=0 if has_left else None)
 
 
-def _lock(path: Path) -> Held | None:
-    """None if another holds it. Where no lock can be had at all, as on a read-only disk, everyone may go ahead."""
+def _lock(path: Path) -> HeldLock | None:
+    """Lock a file; None if another holds it. Where locks are impossible, as on a read-only disk, all may go ahead."""
     held = ExitStack()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

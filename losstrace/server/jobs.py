@@ -15,7 +15,7 @@ from losstrace.network import Network
 from losstrace.page.link.jobs import Done, Failed, Job, Running
 from losstrace.readers.limits import MB
 from losstrace.server.faults import log, log_fault
-from losstrace.server.job_registry import ABANDONED_SECONDS, Board, Entry, Held
+from losstrace.server.job_registry import ABANDONED_SECONDS, HeldLock, JobEntry, JobRegistry
 from losstrace.server.processes import Ended, Limits, Process, Report
 from losstrace.server.repository import NetworkRepository
 from losstrace.server.results import result_key
@@ -33,24 +33,24 @@ NO_CLUSTER = "The Dask cluster does not answer, or has no worker. Whoever runs t
 Value = TypeVar("Value")
 
 
-class _Unwanted(Exception):
+class _Abandoned(Exception):
     """Nobody waits for the job any more."""
 
 
 @dataclass(eq=False)
-class _Run:
-    """A job that this worker has taken on. The board may be lost or unwritable, so it is known here too."""
+class _LocalJob:
+    """A job that this worker has taken on. The registry may be lost or unwritable, so it is known here too."""
 
     content: str
-    entry: Entry
+    entry: JobEntry
     state: Running
     wanted_until: float = field(default_factory=lambda: time.monotonic() + ABANDONED_SECONDS)
 
 
 class ServerJobs:
-    def __init__(self, settings: Settings, library: NetworkRepository) -> None:
-        self._settings, self._library = settings, library
-        self._board = Board(settings.cache / "jobs", settings.jobs)
+    def __init__(self, settings: Settings, repository: NetworkRepository) -> None:
+        self._settings, self._repository = settings, repository
+        self._registry = JobRegistry(settings.cache / "jobs", settings.jobs)
         self._limits = Limits(
             settings.job_seconds,
             settings.job_mb,
@@ -59,98 +59,100 @@ class ServerJobs:
             variable="LOSSTRACE_JOB",
         )
         self._values: Cache[tuple[int, Any]] = Cache(KEPT_BYTES, lambda entry: entry[0])
-        self._runs: dict[str, _Run] = {}  # the oldest first
-        self._untold: dict[str, Failed] = {}  # failures that the board could not take
+        self._runs: dict[str, _LocalJob] = {}  # the oldest first
+        self._unpublished: dict[str, Failed] = {}  # failures that the registry could not take
         self._lock = Lock()
 
     def ask(self, name: str, network: Network, job: Job[Value], wait: float = 0) -> Done[Value] | Running | Failed:
-        content, deadline = self._library.content(name), time.monotonic() + wait
-        entry = self._board.entry(_key(content, job))
+        content, deadline = self._repository.content(name), time.monotonic() + wait
+        entry = self._registry.entry(_key(content, job))
         while True:
-            answer = self._done(content, entry.id) or self._join(content, entry, network, job)
+            answer = self._done(content, entry.id) or self._join_or_start(content, entry, network, job)
             if not isinstance(answer, Running) or time.monotonic() >= deadline:
                 return answer
             time.sleep(TICK_SECONDS / 4)
 
     def ready(self, name: str, job: Job[Value]) -> Done[Value] | None:
-        content = self._library.content(name)
+        content = self._repository.content(name)
         return self._done(content, _key(content, job))
 
     def poll(self, job: str, waiter: str) -> Running | Failed | None:
-        """None once the job is no longer being done: the next `ask` has its value, or starts it again."""
-        entry = self._board.entry(job)
-        entry.wait(waiter)
+        """The job's state, for a browser that still waits. After None, `ask` has its value or starts it again."""
+        entry = self._registry.entry(job)
+        entry.add_waiter(waiter)
         return self._own_state(job) or entry.state()
 
     def leave(self, job: str, waiter: str) -> None:
-        """The job stops unless others wait for it. One that has failed may then be asked for again."""
-        self._untold.pop(job, None)
-        self._board.entry(job).leave(waiter)
+        """Stop waiting. The job stops unless others wait for it, and one that has failed may be asked for again."""
+        self._unpublished.pop(job, None)
+        self._registry.entry(job).remove_waiter(waiter)
 
     def _own_state(self, job: str) -> Running | Failed | None:
         if run := self._runs.get(job):
             run.wanted_until = time.monotonic() + ABANDONED_SECONDS
             return run.state
-        return self._untold.get(job)
+        return self._unpublished.get(job)
 
     def _done(self, content: str, job: str) -> Done[Any] | None:
         if kept := self._values.peek(job):
             return Done(kept[1])
-        pickled = self._library.results.get(content, job)
+        pickled = self._repository.results.get(content, job)
         return None if pickled is None else Done(self._keep(job, pickled))
 
     def _keep(self, job: str, pickled: bytes) -> Any:
         return self._values.get(job, lambda: (len(pickled), pickle.loads(pickled)))[1]
 
-    def _join(self, content: str, entry: Entry, network: Network, job: Job[Value]) -> Done[Value] | Running | Failed:
+    def _join_or_start(
+        self, content: str, entry: JobEntry, network: Network, job: Job[Value]
+    ) -> Done[Value] | Running | Failed:
         with suppress(OSError):
             self._settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
-        entry.ask()
+        entry.mark_requested()
         with self._lock, ExitStack() as held:
             if state := self._own_state(entry.id) or entry.failure():
                 return state
             if (claim := entry.claim()) is None:
                 return entry.state() or Running(entry.id)
             held.push(claim)
-            if ended := self._done(content, entry.id) or entry.failure():  # a moment ago
+            if ended := self._done(content, entry.id) or entry.failure():  # it ended a moment ago
                 return ended
             if len(self._runs) >= self._settings.jobs + MOST_WAITING:
                 raise Busy("The server is busy with other long calculations. Try again in a minute.")
-            run = self._runs[entry.id] = _Run(content, entry, Running(entry.id))
-            entry.tell(run.state)
+            run = self._runs[entry.id] = _LocalJob(content, entry, Running(entry.id))
+            entry.publish(run.state)
             task = partial(_work, job, network, self._settings.dask)
-            Thread(target=self._attend, args=(run, task, held.pop_all()), daemon=True).start()
+            Thread(target=self._run_to_end, args=(run, task, held.pop_all()), daemon=True).start()
             return run.state
 
-    def _attend(self, run: _Run, task: Callable[[Report], bytes], claim: ExitStack) -> None:
+    def _run_to_end(self, run: _LocalJob, task: Callable[[Report], bytes], claim: ExitStack) -> None:
         with claim:
             try:
-                with self._slot(run):
+                with self._wait_for_slot(run):
                     pickled = self._supervise(run, task)
-                self._library.results.put(run.content, run.entry.id, pickled)
+                self._repository.results.put(run.content, run.entry.id, pickled)
                 self._keep(run.entry.id, pickled)
-            except _Unwanted:
+            except _Abandoned:
                 pass
             except Exception as error:
                 self._fail(run.entry, error)
             finally:
                 with self._lock:
                     del self._runs[run.entry.id]
-        self._board.tidy()
+        self._registry.remove_stale()
 
-    def _slot(self, run: _Run) -> Held:
+    def _wait_for_slot(self, run: _LocalJob) -> HeldLock:
         while True:
             with self._lock:
                 waiting = [other for other in self._runs.values() if other.state.fraction is None]
                 has_room = len(self._runs) - len(waiting) < self._settings.jobs
-                if has_room and run is waiting[0] and (slot := self._board.free_slot()):
+                if has_room and run is waiting[0] and (slot := self._registry.free_slot()):
                     run.state = Running(run.entry.id, 0.0)
                     return slot
             self._check_wanted(run)
             time.sleep(TICK_SECONDS)
 
-    def _supervise(self, run: _Run, task: Callable[[Report], bytes]) -> bytes:
-        process, told, checked = Process(), None, 0.0
+    def _supervise(self, run: _LocalJob, task: Callable[[Report], bytes]) -> bytes:
+        process, published, checked = Process(), None, 0.0
         try:
             reports = process.run(task, self._limits)
             while True:
@@ -158,30 +160,30 @@ class ServerJobs:
                     run.state = Running(run.entry.id, fraction)
                 if time.monotonic() - checked > TICK_SECONDS:
                     self._check_wanted(run)
-                    if told != run.state:
-                        run.entry.tell(run.state)
-                    told, checked = run.state, time.monotonic()
+                    if published != run.state:
+                        run.entry.publish(run.state)
+                    published, checked = run.state, time.monotonic()
         except StopIteration as end:
             return end.value
         finally:
             process.stop()
 
-    def _check_wanted(self, run: _Run) -> None:
-        seconds = run.entry.wanted_for()
+    def _check_wanted(self, run: _LocalJob) -> None:
+        seconds = run.entry.seconds_wanted()
         if seconds is None:
             seconds = run.wanted_until - time.monotonic()
-        if seconds <= 0 or not self._library.is_served(run.content):
-            raise _Unwanted
+        if seconds <= 0 or not self._repository.is_served(run.content):
+            raise _Abandoned
 
-    def _fail(self, entry: Entry, error: Exception) -> None:
+    def _fail(self, entry: JobEntry, error: Exception) -> None:
         if isinstance(error, Ended):
             log.error("The process of the job %s was killed, or crashed.", entry.id)
             failure = Failed(entry.id, ENDED)
         else:
             failure = Failed(entry.id, str(error) if isinstance(error, LosstraceError) else log_fault(error))
-        entry.tell(failure)
+        entry.publish(failure)
         if entry.failure() is None:
-            self._untold[entry.id] = failure
+            self._unpublished[entry.id] = failure
 
 
 def _key(content: str, job: Job[Any]) -> str:
@@ -189,7 +191,7 @@ def _key(content: str, job: Job[Any]) -> str:
 
 
 def _work(job: Job[Any], network: Network, cluster: str, report: Report) -> bytes:
-    """In the job's own process."""
+    """Run the job and pickle its value. This is called in the job's own process."""
     if hasattr(os, "nice"):
         os.nice(NICENESS)
 

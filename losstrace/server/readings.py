@@ -22,7 +22,7 @@ def own_files(network: Network, stored: Files) -> Files:
 
 
 def read_together(files: Files, readings: Files) -> Network:
-    """As the stored upload will always be read. It is refused unless that takes `readings` as meter files."""
+    """Read the files as the stored upload will be read. Refused unless that takes `readings` as meter files."""
     with suppress(ReadError):
         network = read_files([*files, *readings])
         if network.profiles is not None and network.profiles.checksum:

@@ -1,4 +1,4 @@
-"""The networks that a link can name: the examples, the stored uploads and those that a program lends. Nothing else."""
+"""The networks that a link can name: the examples, the stored uploads and those in a program's memory. Nothing else."""
 
 import os
 import pickle
@@ -14,8 +14,8 @@ from losstrace.examples import EXAMPLES
 from losstrace.network import Network
 from losstrace.powerflow.flow import solve
 from losstrace.powerflow.point import OperatingPoint
-from losstrace.server.admission import Lane, elements
-from losstrace.server.results import Results, result_key
+from losstrace.server.admission import RequestQueue, element_count
+from losstrace.server.results import ResultCache, result_key
 from losstrace.server.settings import Settings
 from losstrace.server.solvers import Solvers
 from losstrace.server.store import Files, Store
@@ -37,10 +37,10 @@ class UnknownNetwork(LosstraceError):
 class NetworkRepository:
     def __init__(self, settings: Settings) -> None:
         self.store = Store(settings.data, settings.quota_mb)
-        self.results = Results(settings.cache / "results", settings.cache_mb, self.is_served)
-        self._solvers, self._opening = Solvers(settings), Lane(OPENING_AT_ONCE)
+        self.results = ResultCache(settings.cache / "results", settings.cache_mb, self.is_served)
+        self._solvers, self._opening = Solvers(settings), RequestQueue(OPENING_AT_ONCE)
         self._points: Cache[OperatingPoint] = Cache(CACHED_ELEMENTS, _weight)
-        self._lent: dict[str, OperatingPoint] = {}
+        self._in_memory: dict[str, OperatingPoint] = {}
 
     def warm(self) -> None:
         """Get ready for the first upload, in the background."""
@@ -50,8 +50,8 @@ class NetworkRepository:
         self._solvers.close()
 
     def content(self, name: str) -> str:
-        """The same for the same network, whoever uploaded it."""
-        if name in EXAMPLES or name in self._lent:
+        """The key of a network's cached results. It is the same for the same files, whoever uploaded them."""
+        if name in EXAMPLES or name in self._in_memory:
             return name
         # The store is asked each time, because another process may have deleted what is cached here.
         if _is_upload_id(name) and (digest := self.store.digest(name)):
@@ -59,25 +59,27 @@ class NetworkRepository:
         raise _unknown(name)
 
     def is_served(self, content: str) -> bool:
-        return content in EXAMPLES or content in self._lent or self.store.has_digest(content)
+        return content in EXAMPLES or content in self._in_memory or self.store.has_digest(content)
 
     def network(self, name: str) -> Network:
         return self.point(name).network
 
     def point(self, name: str, q_limits: bool = False) -> OperatingPoint:
         content, key = self.content(name), (name, q_limits)
-        if name in self._lent and self._lent[name].q_limits == q_limits:
-            return self._lent[name]
+        if name in self._in_memory and self._in_memory[name].q_limits == q_limits:
+            return self._in_memory[name]
         if point := self._points.peek(key):
             return point
-        if name in self._lent:
-            return self._points.get(key, lambda: solve(self._lent[name].network, q_limits=q_limits))
+        if name in self._in_memory:
+            return self._points.get(key, lambda: solve(self._in_memory[name].network, q_limits=q_limits))
         if name in EXAMPLES:
             build = (lambda: self.network(name)) if q_limits else EXAMPLES[name].build
             return self._points.get(key, lambda: solve(build(), q_limits=q_limits))
         network = self.network(name) if q_limits else None
-        with self._opening.turn():
-            return self._points.get(key, lambda: self._limited(network) if network else self._opened(name, content))
+        with self._opening.admitted():
+            return self._points.get(
+                key, lambda: self._solve_with_q_limits(network) if network else self._open_upload(name, content)
+            )
 
     def add(self, owner: str, files: Files, readings: Files = ()) -> Generator[str, None, str]:
         """Store files if they can be read and solved. Yields each stage's name, and returns the id.
@@ -91,40 +93,40 @@ class NetworkRepository:
         return upload
 
     def delete(self, upload: str, owner: str) -> bool:
-        """Whether the owner had such an upload. Its results go too, unless another upload has the same files."""
+        """Delete the owner's upload; False if there is none. Its results go too, unless another has the same files."""
         is_deleted = self.store.delete(upload, owner)
         if is_deleted:
             self.results.tidy()
         return is_deleted
 
-    def adopt(self, path: str | os.PathLike[str]) -> str:
+    def add_from_path(self, path: str | os.PathLike[str]) -> str:
         """The id for a network named on the command line. Never pass it what a visitor sent."""
         if isinstance(path, str) and path in EXAMPLES:
             return path
         files = [(name.encode(errors="replace").decode(), content) for name, content in files_at(path)]
         self.warm()
-        return _finished(self.add(COMMAND_LINE_OWNER, files))
+        return _run_stages(self.add(COMMAND_LINE_OWNER, files))
 
-    def lend(self, point: OperatingPoint) -> str:
+    def add_in_memory(self, point: OperatingPoint) -> str:
         """An id for a network that is only in memory. It lasts as long as this process."""
         name = secrets.token_hex(16)
-        self._lent[name] = point
+        self._in_memory[name] = point
         return name
 
-    def _opened(self, name: str, content: str) -> OperatingPoint:
+    def _open_upload(self, name: str, content: str) -> OperatingPoint:
         if pickled := self.results.get(content, result_key(content, "point")):
             return pickle.loads(pickled)
         if not (files := self.store.files(name)):
             raise _unknown(name)
-        point = _finished(self._solvers.solve(files))
+        point = _run_stages(self._solvers.solve(files))
         self._save(content, point)
         return point
 
-    def _limited(self, network: Network) -> OperatingPoint:
-        return replace(_finished(self._solvers.solve(network, q_limits=True)), network=network)
+    def _solve_with_q_limits(self, network: Network) -> OperatingPoint:
+        return replace(_run_stages(self._solvers.solve(network, q_limits=True)), network=network)
 
     def _save(self, content: str, point: OperatingPoint) -> None:
-        """Only readings take long enough to read again."""
+        """Cache a solved upload on disk if it has profiles: only those are slow to read again."""
         if point.network.profiles is not None:
             self.results.put(content, result_key(content, "point"), pickle.dumps(point, pickle.HIGHEST_PROTOCOL))
 
@@ -146,10 +148,14 @@ def _unknown(name: str) -> UnknownNetwork:
 
 def _weight(point: OperatingPoint) -> int:
     profiles = point.network.profiles
-    return elements(point.network) + ELEMENTS_OF_OVERHEAD + (profiles.nbytes // BYTES_OF_AN_ELEMENT if profiles else 0)
+    return (
+        element_count(point.network)
+        + ELEMENTS_OF_OVERHEAD
+        + (profiles.nbytes // BYTES_OF_AN_ELEMENT if profiles else 0)
+    )
 
 
-def _finished(stages: Generator[str, None, Result]) -> Result:
+def _run_stages(stages: Generator[str, None, Result]) -> Result:
     while True:
         try:
             next(stages)

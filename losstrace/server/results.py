@@ -29,7 +29,7 @@ def result_key(content: str, description: str) -> str:
 
 @cache
 def code_version() -> str:
-    """Changes with any file of the package, the examples too, whether or not the release's number does."""
+    """A hash of every file of the package and of its libraries' versions, whatever the release's number."""
     digest, package = hashlib.sha256(sys.version.encode()), Path(__file__).parents[1]
     for path in sorted(package.rglob("*")):
         if path.is_file() and "__pycache__" not in path.parts:
@@ -40,7 +40,7 @@ def code_version() -> str:
     return digest.hexdigest()
 
 
-class Results:
+class ResultCache:
     def __init__(self, folder: Path, quota_mb: float, is_served: Callable[[str], bool]) -> None:
         """`is_served` says whether the server still has a network of that content."""
         self._folder, self._quota, self._is_served = folder, quota_mb * MB, is_served

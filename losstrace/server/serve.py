@@ -22,7 +22,7 @@ from losstrace.server.site import LARGEST_REQUEST_BYTES
 # Takes the network that the page opens on, if one was named, and returns a WSGI app.
 AppFactory = Callable[[Settings, NetworkRepository, str | None], Any]
 
-THREADS = 48  # more than heavy requests can hold: see turns.py
+THREADS = 48  # more than heavy requests can hold: see admission.py
 # A thread that computes keeps the interpreter this long each time that a light request needs it back. Python's is 5 ms.
 SWITCH_SECONDS = 0.0005
 BUFFERED_IN_MEMORY = 16 * MB  # so that pages, and refusals of most uploads, get through on a full disk
@@ -80,13 +80,13 @@ def http_server(app: Any, listener: socket.socket, settings: Settings) -> Any:
 def _app(app_factory: AppFactory, settings: Settings, network: str | None) -> tuple[Any, str | None]:
     """The app, and the id of the network that it opens on."""
     sys.setswitchinterval(SWITCH_SECONDS)
-    library = NetworkRepository(settings)
-    library.store.check()
-    library.results.tidy()
-    atexit.register(library.close)
-    first = None if network is None else library.adopt(network)
-    app = app_factory(settings, library, first)
-    library.warm()
+    repository = NetworkRepository(settings)
+    repository.store.check()
+    repository.results.tidy()
+    atexit.register(repository.close)
+    first = None if network is None else repository.add_from_path(network)
+    app = app_factory(settings, repository, first)
+    repository.warm()
     return app, first
 
 

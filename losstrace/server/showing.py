@@ -31,7 +31,7 @@ APP_PACKAGE = "losstrace_dashboard"
 @dataclass(frozen=True)
 class _Server:
     url: str
-    library: NetworkRepository
+    repository: NetworkRepository
     thread: Thread
 
 
@@ -47,7 +47,7 @@ def show(network: Any, *, height: int = 900, port: int = 0) -> None:
         point = network.point if isinstance(network, Allocation) else as_point(network)
         view = view_of(network) if isinstance(network, Allocation) else View(q_limits=point.q_limits)
         server = _server(port)
-        view = replace(view, network=server.repository.lend(point))
+        view = replace(view, network=server.repository.add_in_memory(point))
     url = f"{server.url}?{view.query()}"
 
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
@@ -73,15 +73,15 @@ def _frame(url: str, height: int) -> str:
 
 @cache
 def _server(port: int) -> _Server:
-    """Any page may frame it, since a notebook's origin is unknown. So it stores nothing, and opens nothing stored."""
+    """Start a server. As a notebook's origin is unknown, any page may frame it, so it has no access to uploads."""
     listener, folder = listen(HOST, port), TemporaryDirectory(prefix="losstrace-", ignore_cleanup_errors=True)
     atexit.register(folder.cleanup)
     settings = Settings(data=Path(folder.name), read_only=True, local_only=True, framed=True)
-    library = NetworkRepository(settings)
-    server = http_server(_app_factory()(settings, library, None), listener, settings)
+    repository = NetworkRepository(settings)
+    server = http_server(_app_factory()(settings, repository, None), listener, settings)
     thread = Thread(target=server.run, name="losstrace", daemon=True)
     thread.start()
-    return _Server(f"http://{HOST}:{listener.getsockname()[1]}/", library, thread)
+    return _Server(f"http://{HOST}:{listener.getsockname()[1]}/", repository, thread)
 
 
 def _app_factory() -> AppFactory:

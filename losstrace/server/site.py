@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException
 from losstrace.errors import Busy, LosstraceError
 from losstrace.export.names import CSV_TYPE, XLSX_TYPE, attachment, download_name
 from losstrace.readers.limits import MB
-from losstrace.server.admission import keep_turns, turn
+from losstrace.server.admission import install_admission, turn
 from losstrace.server.compression import compress_responses
 from losstrace.server.faults import log_fault
 from losstrace.server.job_routes import job_routes
@@ -39,27 +39,27 @@ RETRY_SECONDS = 2
 FILE_TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
-def build_site(settings: Settings, library: NetworkRepository) -> Flask:
-    """The page adds its inline scripts to `config["SCRIPT_HASHES"]`.
+def build_site(settings: Settings, repository: NetworkRepository) -> Flask:
+    """The Flask app without the page, which adds its inline scripts to `config["SCRIPT_HASHES"]`.
 
-    It can read `config["LOCAL_ONLY"]`, and finds the runner of its long work in `extensions["jobs"]`.
+    The page can read `config["LOCAL_ONLY"]`, and finds the runner of its long work in `extensions["jobs"]`.
     """
     for suffix, file_type in FILE_TYPES.items():
         mimetypes.add_type(file_type, suffix)
     site = Flask("losstrace", static_folder=None)
     site.config.update(SCRIPT_HASHES=[], LOCAL_ONLY=settings.local_only, MAX_CONTENT_LENGTH=LARGEST_REQUEST_BYTES)
-    site.extensions["jobs"] = jobs = ServerJobs(settings, library)
-    keep_turns(site)
+    site.extensions["jobs"] = jobs = ServerJobs(settings, repository)
+    install_admission(site)
     compress_responses(site)
     site.after_request(lambda response: _add_headers(response, settings.framed))
     site.register_error_handler(Exception, _explain)
     if settings.password:
-        site.before_request(lambda: _ask_for(settings.password))
+        site.before_request(lambda: _require_password(settings.password))
 
-    site.register_blueprint(upload_routes(settings, library), url_prefix=settings.prefix)
+    site.register_blueprint(upload_routes(settings, repository), url_prefix=settings.prefix)
     site.register_blueprint(job_routes(jobs), url_prefix=settings.prefix)
     site.add_url_rule(f"{settings.prefix}template.xlsx", "template", _template)
-    site.add_url_rule(f"{settings.prefix}meters.<any(xlsx, csv):suffix>", "meters", partial(_meter_file, library))
+    site.add_url_rule(f"{settings.prefix}meters.<any(xlsx, csv):suffix>", "meters", partial(_meter_file, repository))
     for prefix in {"/", settings.prefix}:
         site.add_url_rule(f"{prefix}healthz", "health", _health)
     if settings.prefix != "/":
@@ -83,18 +83,18 @@ def _template() -> Response:
     return Response(template(), mimetype=XLSX_TYPE, headers=attachment("losstrace-template.xlsx"))
 
 
-def _meter_file(library: NetworkRepository, suffix: str) -> Response:
-    """To fill in, with a column for each device of the network in the address."""
+def _meter_file(repository: NetworkRepository, suffix: str) -> Response:
+    """An empty meter file, with a column for each device of the network in the address."""
     from losstrace.export.convert import meter_file
 
-    network = library.network(request.args.get("network", ""))
+    network = repository.network(request.args.get("network", ""))
     with turn(network, is_study=True):
         content = meter_file(network, as_csv=suffix == "csv")
     headers = attachment(download_name(network.name, "meters", suffix=suffix))
     return Response(content, mimetype=CSV_TYPE if suffix == "csv" else XLSX_TYPE, headers=headers)
 
 
-def _ask_for(password: str) -> Response | None:
+def _require_password(password: str) -> Response | None:
     given = request.authorization.password if request.authorization else None
     if request.endpoint == "health" or hmac.compare_digest((given or "").encode(), password.encode()):
         return None

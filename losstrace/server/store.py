@@ -68,7 +68,7 @@ class Store:
         return bool(self._select("SELECT 1 FROM uploads WHERE id = ?", upload))
 
     def digest(self, upload: str) -> str | None:
-        """The same for the same files, whoever uploaded them."""
+        """The hash of an upload's files, which is the same whoever uploaded them."""
         found = self._select("SELECT digest FROM uploads WHERE id = ?", upload)
         return str(found[0][0]) if found else None
 
@@ -79,7 +79,7 @@ class Store:
         return self._select("SELECT name, content FROM files WHERE upload = ? ORDER BY position", upload)
 
     def owned_by(self, owner: str) -> list[dict[str, Any]]:
-        """Newest first."""
+        """The owner's uploads, the newest first."""
         rows = self._select("SELECT id, name, size, date FROM uploads WHERE owner = ? ORDER BY rowid DESC", owner)
         return [dict(zip(("id", "name", "size", "date"), row, strict=True)) for row in rows]
 
@@ -100,7 +100,7 @@ class Store:
         return upload
 
     def delete(self, upload: str, owner: str) -> bool:
-        """Whether the owner had such an upload."""
+        """Delete the owner's upload; False if there is none."""
         if not self._select("SELECT 1 FROM uploads WHERE id = ? AND owner = ?", upload, owner):
             return False
         try:

@@ -27,7 +27,7 @@ LONGEST_FILE_NAME = 255
 FORM_OVERHEAD_BYTES = 1 * MB
 
 
-def upload_routes(settings: Settings, library: NetworkRepository) -> Blueprint:
+def upload_routes(settings: Settings, repository: NetworkRepository) -> Blueprint:
     routes = Blueprint("uploads", __name__)
 
     @routes.before_request
@@ -55,22 +55,22 @@ def upload_routes(settings: Settings, library: NetworkRepository) -> Blueprint:
 
     @routes.get("/uploads")
     def own() -> Response:
-        return jsonify(library.store.owned_by(g.owner))
+        return jsonify(repository.store.owned_by(g.owner))
 
     @routes.post("/uploads")
     def add() -> Response:
         files = _sent_files(settings)
         readings: Files = ()
         if name := request.form.get("network"):  # what was sent are readings for this network
-            network = library.network(name)
+            network = repository.network(name)
             with turn(network, is_study=True):
-                files, readings = own_files(network, library.store.files(name)), files
-        lines = (json.dumps(event) + "\n" for event in _events(library.add(g.owner, files, readings)))
+                files, readings = own_files(network, repository.store.files(name)), files
+        lines = (json.dumps(event) + "\n" for event in _events(repository.add(g.owner, files, readings)))
         return Response(lines, mimetype="application/x-ndjson", headers={"X-Accel-Buffering": "no"})
 
     @routes.delete("/uploads/<upload>")
     def delete(upload: str) -> Response:
-        if not library.delete(upload, g.owner):
+        if not repository.delete(upload, g.owner):
             abort(404, "This browser has no such upload. Only the browser that uploaded a network can delete it.")
         return Response(status=204)
 
@@ -107,7 +107,7 @@ def _sent_files(settings: Settings) -> Files:
 
 
 def _own_name(sent: str) -> str:
-    """Without the sender's folders or control characters. It is a label, and never opened."""
+    """A file's name without the sender's folders or control characters. It is a label, and never opened."""
     name = re.split(r"[/\\]", sent)[-1]
     return re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", name)[-LONGEST_FILE_NAME:]
 

@@ -29,7 +29,7 @@ class Sweep:
         return (result.grouped(self.group) if self.group else result).totals
 
     def reach(self, search: bool) -> float:
-        """MW. With `search`, far enough for the losses to come back up, but not far beyond the demand."""
+        """The MW at which the range ends. With `search`, where the losses have come back up or the demand is met."""
         devices = self.point.devices
         demand = devices.p_mw[devices.kind == "load"].abs().sum() or 1.0
         reach = _round_up(2 * abs(devices.p_mw[self.generator]) or demand / self.point.circuit.is_generator.sum() / 2)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 @cache
 def version() -> str:
-    """A checkout that is not installed has no metadata, but has the project's file."""
+    """From the project's file in a checkout, which may have no metadata; else from the installed package."""
     project = Path(__file__).parents[2] / "pyproject.toml"
     if project.is_file():
         described = tomllib.loads(project.read_text(encoding="utf-8")).get("project", {})

@@ -10,18 +10,18 @@ from losstrace.server.site import build_site
 from tests.server.gated import Gated
 
 
-def create(settings, library, first_network):
-    site = build_site(settings, library)
+def create(settings, repository, first_network):
+    site = build_site(settings, repository)
 
     @site.get(f"{settings.prefix}losses")
     def losses():
-        point = library.point(request.args.get("network", first_network), "q-limits" in request.args)
+        point = repository.point(request.args.get("network", first_network), "q-limits" in request.args)
         return {"name": point.network.name, "p_mw": point.losses.real, "q_mvar": point.losses.imag}
 
     @site.get(f"{settings.prefix}job")
     def job():
         name, wait = request.args["network"], float(request.args.get("wait", 0))
-        return vars(site.extensions["jobs"].ask(name, library.network(name), Gated(request.args["folder"]), wait))
+        return vars(site.extensions["jobs"].ask(name, repository.network(name), Gated(request.args["folder"]), wait))
 
     @site.get(f"{settings.prefix}fault")
     def fault():

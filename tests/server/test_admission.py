@@ -59,7 +59,7 @@ def test_a_crowd_takes_turns_or_hears_busy_and_a_light_request_is_answered(site,
     with ThreadPoolExecutor(CROWD) as crowd:
         try:
             asked = [crowd.submit(ask, site, heavy) for _ in range(CROWD)]
-            wait_until(lambda: sum(each.done() for each in asked) == CROWD - admission.MOST_IN_LANE, "the refusals", 60)
+            wait_until(lambda: sum(each.done() for each in asked) == CROWD - admission.MOST_QUEUED, "the refusals", 60)
             wait_until(lambda: len(working) >= admission.AT_ONCE, "the work to begin", 60)
             assert view(site, "network=ieee14").json["answer"] == "light"
             assert len(working) == admission.AT_ONCE
@@ -73,9 +73,9 @@ def test_a_crowd_takes_turns_or_hears_busy_and_a_light_request_is_answered(site,
 
 def test_a_turn_that_does_not_come_is_refused_and_a_refusal_gives_its_turn_back(site, monkeypatch):
     monkeypatch.setattr(admission, "WAIT_SECONDS", 0.05)
-    lane = site.extensions["lanes"]["small study"]
-    with lane.turn():
-        with lane.turn():
+    queue = site.extensions["queues"]["small study"]
+    with queue.admitted():
+        with queue.admitted():
             assert export(site, "totals.csv").status_code == 503
         assert export(site, "nothing.csv").status_code == 400
         assert export(site, "totals.csv").text.lstrip("\ufeff").startswith("party,")

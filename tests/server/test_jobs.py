@@ -146,11 +146,11 @@ def test_a_job_outlives_the_deletion_of_the_cache(workers, data, work):
 
 
 def test_files_that_vanish_while_they_are_read_do_not_stop_a_job(tmp_path, monkeypatch):
-    entry, age = job_registry.Entry(tmp_path / "job"), job_registry._age
-    entry.ask()
-    entry.wait("aaaaaaaa")
+    entry, age = job_registry.JobEntry(tmp_path / "job"), job_registry._age
+    entry.mark_requested()
+    entry.add_waiter("aaaaaaaa")
     monkeypatch.setattr(job_registry, "_age", lambda path: (path.unlink(), age(path))[1])
-    assert entry.wanted_for() is None
+    assert entry.seconds_wanted() is None
 
 
 def test_the_same_files_share_results_until_the_last_upload_of_them_is_deleted(workers, data, tmp_path):
@@ -199,7 +199,7 @@ def test_too_many_jobs_are_refused_as_busy_and_abandoned_ones_stop(here, tmp_pat
     with pytest.raises(Busy, match="busy with other long calculations"):
         ask(wait=0)
 
-    entries = [job_registry.Entry(folder) for folder in tmp_path.glob("data/cache/jobs/*/")]
+    entries = [job_registry.JobEntry(folder) for folder in tmp_path.glob("data/cache/jobs/*/")]
     assert sum(entry.state() is not None for entry in entries) == len(folders)
     monkeypatch.setattr(job_registry, "ABANDONED_SECONDS", 0)
     wait_until(lambda: not any(entry.state() for entry in entries), "the jobs to stop", SOONER_THAN_ABANDONED)

@@ -10,8 +10,7 @@ import losstrace
 from losstrace.page.link.study import OnePoint, Study, Workspace
 from losstrace.page.link.view import View
 from losstrace.readers import read_files
-from losstrace.server import repository
-from losstrace.server.repository import NetworkRepository
+from losstrace.server.repository import CACHED_ELEMENTS, NetworkRepository, _weight
 from losstrace.server.settings import Settings
 from losstrace.server.site import build_site
 from tests.server.cases import CASE9
@@ -38,15 +37,15 @@ def settings(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def library(settings):
-    library = NetworkRepository(settings)
-    yield library
-    library.close()
+def repository(settings):
+    repository = NetworkRepository(settings)
+    yield repository
+    repository.close()
 
 
 @pytest.fixture
-def client(settings, library):
-    return build_site(settings, library).test_client()
+def client(settings, repository):
+    return build_site(settings, repository).test_client()
 
 
 def upload(client, *files, **fields):
@@ -67,19 +66,19 @@ def powers(network):
     ],
     ids=["without readings", "with others", "with others in a zip"],
 )
-def test_readings_make_a_new_upload_and_leave_the_old_one_alone(client, library, files, before):
+def test_readings_make_a_new_upload_and_leave_the_old_one_alone(client, repository, files, before):
     old = upload(client, *files)["id"]
     new = upload(client, meter("new.csv", 80, 90, 70), network=old)["id"]
-    assert (powers(library.network(old)), powers(library.network(new))) == (before, {"L5": [80, 90, 70]})
-    assert library.network(new).name == "case9"
+    assert (powers(repository.network(old)), powers(repository.network(new))) == (before, {"L5": [80, 90, 70]})
+    assert repository.network(new).name == "case9"
 
     assert client.delete(f"/uploads/{old}").status_code == 204
-    assert powers(read_files(library.store.files(new))) == {"L5": [80, 90, 70]}
+    assert powers(read_files(repository.store.files(new))) == {"L5": [80, 90, 70]}
 
 
 @pytest.mark.parametrize("example", ["six-bus", "ieee14"])
-def test_an_example_takes_readings_and_keeps_its_ids_and_losses(client, library, example):
-    point = library.point(upload(client, meter("new.csv", 8, 9), network=example)["id"])
+def test_an_example_takes_readings_and_keeps_its_ids_and_losses(client, repository, example):
+    point = repository.point(upload(client, meter("new.csv", 8, 9), network=example)["id"])
     assert (point.network.name, powers(point.network)) == (example, {"L5": [8, 9]})
     assert losstrace.allocate(point).totals.to_dict() == pytest.approx(losstrace.allocate(example).totals.to_dict())
 
@@ -110,10 +109,10 @@ def test_another_worker_need_not_read_the_readings_again(client, settings):
     assert powers(other.network(name)) == {"L5": [3, 4]}
 
 
-def test_profiles_take_their_room_in_the_caches(client, library):
-    point = library.point(upload(client, NETWORK, meter("old.csv", 5, 6))["id"])
+def test_profiles_take_their_room_in_the_caches(client, repository):
+    point = repository.point(upload(client, NETWORK, meter("old.csv", 5, 6))["id"])
     point.network.profiles.__dict__["nbytes"] = 600_000_000
-    assert repository._weight(point) > repository.CACHED_ELEMENTS
+    assert _weight(point) > CACHED_ELEMENTS
 
     workspace = Workspace(OnePoint(point))
     computed = []

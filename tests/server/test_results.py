@@ -5,14 +5,14 @@ import shutil
 import pytest
 
 from losstrace.server import results
-from losstrace.server.results import Results
+from losstrace.server.results import ResultCache
 
 THIRD = b"x" * 300_000  # three fit in a MB
 
 
 @pytest.fixture
 def cache(tmp_path):
-    return Results(tmp_path, 1, is_served=lambda content: content != "deleted")
+    return ResultCache(tmp_path, 1, is_served=lambda content: content != "deleted")
 
 
 def test_the_least_recently_used_make_room(cache):

@@ -32,7 +32,7 @@ def six_bus(count=8, **intervals):
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("method", METHODS)
 def test_a_period_is_its_intervals_allocated_alone_and_added(method, seed, monkeypatch):
-    (network, solved), share = islands(seed), 0.25 * (METHODS[method].charges == "either")
+    (network, solved), share = islands(seed), 0.25 if METHODS[method].charges == "either" else 0.0
     monkeypatch.setattr(period, "STACK_NODES", 60)
     monkeypatch.setattr(batch, "first_solution", _only_once(batch.first_solution))
     year, alone = settle(network, method, load_share=share), {}

@@ -110,7 +110,7 @@ def _spots(branch: BranchShape) -> list[tuple[Point, bool, Box]]:
 
 
 def _beside(spot: Point, upright: bool, booked: Label, half_width: float = LINE_ROOM) -> list[Label]:
-    """On the side where its room was booked first."""
+    """The two places for a value beside its arrow, first that on the side where room was booked."""
     x, y = spot
     if upright:
         aside = half_width + TEXT_GAP

@@ -15,7 +15,7 @@ from losstrace.diagram.schematic.ports import BAR, DOWN, LEFT, LINE_ROOM, RIGHT,
 from losstrace.diagram.schematic.wiring import Hop, Stop, Wiring
 
 PORT_GAP = 7.0  # between the rooms of two ports
-STOP_GAP = 14.0  # and of two buses
+STOP_GAP = 14.0  # between the rooms of two buses
 BAR_END = 11.0  # beyond the outermost port
 SHORTEST_BAR = 44.0
 SHORTEST_JOG = 16.0
@@ -50,7 +50,7 @@ class _Programme:
         self.cost[left] -= cost
 
     def magnitude(self, terms: Terms, cost: float) -> int:
-        """A new unknown that settles at the sum's absolute value."""
+        """A new unknown that, at the optimum, is the absolute value of the terms' sum."""
         unknown = self.unknown(cost)
         for sign in (1, -1):
             self.require([(unknown, 1), *((column, sign * factor) for column, factor in terms)], 0)
@@ -103,7 +103,7 @@ def solve_columns(wiring: Wiring, ports: Ports, name_widths: list[float], ties: 
 
 
 def _space_row(programme: _Programme, row: list[Stop], ports: Ports, name_widths: list[float], width: int) -> None:
-    """The bars with their names are one lane, and the ports above and below them two more."""
+    """Keep a row's contents apart, in three lanes: the bars with their names, and the ports above and below."""
     spans = []
     for stop in row:
         if stop.node is None:
@@ -149,7 +149,7 @@ def _span_bar(programme: _Programme, bus: Stop, ports: Ports) -> None:
 
 
 def _span_upright(programme: _Programme, bus: Stop, ports: Ports) -> None:
-    """It spans its bent branches too, but for those that pass under a straight hop."""
+    """Make an upright bar's room span its bent branches, except those that pass under a straight hop."""
     (start, end), column = ports.bars[bus], ports.uprights[bus]
     programme.apart(start, column, BAR / 2, BAR_COST / 4)
     programme.apart(column, end, BAR / 2, BAR_COST / 4)

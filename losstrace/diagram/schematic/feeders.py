@@ -16,7 +16,7 @@ BUSES_PER_LOOP = 15  # a network with fewer closed loops than this allows still 
 MOST_ATTEMPTS = 6
 MOST_WORK = 400  # attempts times buses
 HANGING = (130.0, 72.0)  # about the room that a bus takes in a chain that hangs
-RUNNING = 62.0  # and the width in one that runs to the right
+RUNNING = 62.0  # about the width that a bus takes in a chain that runs to the right
 
 
 def is_radial(topology: Topology) -> bool:
@@ -42,7 +42,7 @@ def feeder_placements(topology: Topology) -> list[Placement]:
 
 
 def _forest(topology: Topology) -> tuple[list[int], list[list[int]]]:
-    """Each bus hangs from the nearest substation, by closed branches where there are any."""
+    """The roots and each node's children. A bus hangs from the nearest substation, by closed branches if it can."""
     size = len(topology.ids)
     roots = sorted({device.node for device in topology.devices if device.slack})
     if not roots:
@@ -71,7 +71,10 @@ def _top_down(roots: list[int], children: list[list[int]]) -> Iterator[int]:
 def _hang(
     roots: list[int], children: list[list[int]], height: list[int], rows: int, coils: set[frozenset[int]]
 ) -> tuple[float, Placement]:
-    """With an estimate of how badly it fits the pane. Transformers, whose ends are in `coils`, always hang."""
+    """Place a tree in about this many rows, and estimate how badly it fits the pane.
+
+    Transformers, whose ends are in `coils`, always hang.
+    """
     row = dict.fromkeys(roots, 0)
     x = dict.fromkeys(roots, 0.0)
     filled: dict[int, float] = {}

@@ -8,7 +8,7 @@ from losstrace.diagram.forces import LANDSCAPE, islands_by_size, shelve
 from losstrace.diagram.schematic.arrows import with_arrows
 from losstrace.diagram.schematic.feeders import feeder_placements, is_radial
 from losstrace.diagram.schematic.meshes import mesh_placements
-from losstrace.diagram.schematic.shapes import Sheet
+from losstrace.diagram.schematic.shapes import IslandLayout
 from losstrace.diagram.schematic.wiring import Wiring
 from losstrace.diagram.topology import SOURCES, Topology, adjacency
 
@@ -57,13 +57,13 @@ def _part(topology: Topology, nodes: list[int]) -> Topology:
 def _draw_island(topology: Topology) -> Drawing:
     if is_radial(topology):
         ties = {number for number, link in enumerate(topology.links) if link.open}
-        sheets = [Sheet(topology, Wiring(topology, rows), ties) for rows in feeder_placements(topology)]
+        layouts = [IslandLayout(topology, Wiring(topology, rows), ties) for rows in feeder_placements(topology)]
     else:
-        sheets = [Sheet(topology, Wiring(topology, rows), None) for rows in mesh_placements(topology)]
-    sheet = min(sheets, key=_illegibility)
-    width, height = _size(sheet.drawing())
+        layouts = [IslandLayout(topology, Wiring(topology, rows), None) for rows in mesh_placements(topology)]
+    layout = min(layouts, key=_illegibility)
+    width, height = _size(layout.drawing())
     spare = max(0.0, max(width, 0.75 * PANE_WIDTH) / LANDSCAPE - height)
-    return with_arrows(sheet.drawing(air=min(MOST_AIR, spare // max(1, len(sheet.wiring.rows) - 1))))
+    return with_arrows(layout.drawing(air=min(MOST_AIR, spare // max(1, len(layout.wiring.rows) - 1))))
 
 
 def _size(drawing: Drawing) -> tuple[float, float]:
@@ -71,14 +71,14 @@ def _size(drawing: Drawing) -> tuple[float, float]:
     return right - left, bottom - top
 
 
-def _illegibility(sheet: Sheet) -> float:
+def _illegibility(layout: IslandLayout) -> float:
     """The width of the pane that it needs, made worse by crossings, bends, long lines and low-lying sources."""
-    drawing, wiring = sheet.drawing(), sheet.wiring
+    drawing, wiring = layout.drawing(), layout.wiring
     clutter = 0.0
     for number, (hops, branch) in enumerate(zip(wiring.hops, drawing.branches, strict=True)):
         awkward = sum(hop.crossings for hop in hops) + 0.3 * (len(branch.path) - 2) + 0.25 * (len(hops) - 1)
-        clutter += awkward * (0.3 if number in (sheet.ties or ()) else 1)
-    for device in sheet.topology.devices:
+        clutter += awkward * (0.3 if number in (layout.ties or ()) else 1)
+    for device in layout.topology.devices:
         depth = wiring.buses[device.node].row / max(1, len(wiring.rows) - 1)
         clutter += depth * (2.5 if device.slack else 0.4) if device.symbol in SOURCES else 0.2 * (1 - depth)
     width, height = _size(drawing)

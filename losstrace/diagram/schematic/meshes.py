@@ -137,7 +137,7 @@ class _Grid:
             rim[high] ^= bit
 
     def stretch(self, node: int, origin: int, target: int, partner: int) -> float:
-        """What moving the node adds to the cost, but for crossings."""
+        """What moving the node adds to the cost, not counting crossings."""
         before, after, cell = self.length[origin], self.length[target], self.cell
         change = self.lift[node] * (target // self.columns - origin // self.columns)
         for other in self.neighbours[node]:
@@ -204,7 +204,7 @@ class _Grid:
             self.known_crossings.clear()
 
     def placement(self) -> Placement:
-        """Without empty rows, and mirrored if that brings the slack to the left."""
+        """The result, without empty rows, and mirrored if that brings the slack to the left."""
         places = [divmod(cell, self.columns) for cell in self.cell]
         used = sorted({row for row, _ in places})
         mirror = -1 if 2 * places[min(self.slack, default=0)][1] >= self.columns else 1

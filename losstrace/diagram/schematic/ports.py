@@ -15,7 +15,7 @@ BAR = 6.0  # thickness
 LINE_ROOM = 8.0  # on each side of a line, for its stroke and its arrow
 TEXT_GAP = 3.0
 TEXT_LINE = VALUE_FONT + 1
-# From the middle of a bar to the middle of each.
+# From the middle of a bar to the middle of a device, a transformer and a value.
 DEVICE_REACH = 30.0
 TRANSFORMER_REACH = 29.0
 VALUE_REACH = 22.0
@@ -30,7 +30,7 @@ MOST_UNEVEN = 8  # a side with this many more devices than the other hands some 
 
 @dataclass(eq=False)
 class Port:
-    """Its room reaches `left` and `right` of it, and `depth` into the channel."""
+    """Where a branch or device meets a bar. Its room reaches `left`, `right`, and `depth` into the channel."""
 
     stop: Stop
     side: int

@@ -38,8 +38,8 @@ from losstrace.diagram.schematic.wiring import Hop, Stop, Wiring
 from losstrace.diagram.topology import Device, Topology
 
 
-class Sheet:
-    """`ties` are the open links of a tree, and None for a mesh."""
+class IslandLayout:
+    """One candidate schematic of an island. `ties` are the open links of a tree, and None for a mesh."""
 
     def __init__(self, topology: Topology, wiring: Wiring, ties: set[int] | None) -> None:
         self.topology, self.wiring, self.ties = topology, wiring, ties
@@ -51,7 +51,7 @@ class Sheet:
         self.x = solve_columns(wiring, self.ports, widths, ties)
 
     def drawing(self, air: float = 0.0) -> Drawing:
-        """Values are where room was booked for them, and arrows are yet to be placed."""
+        """The drawing, with its values where room was booked for them. Arrows are yet to be placed."""
         self.row_y, self.run_y = solve_tracks(self.wiring, self.ports, self.x, air)
         self.buses = {stop: self._bus(node, stop) for node, stop in enumerate(self.wiring.buses)}
         devices = [
@@ -85,7 +85,7 @@ class Sheet:
         return bar
 
     def _lead(self, port: Port) -> list[Point]:
-        """From the bus to the foot of the port's leg."""
+        """The points from the bus to the foot of the port's leg."""
         bus = self.buses[port.stop]
         if port.stop in self.ports.uprights:
             (x, y), foot = bus.at, self._out(port, 0)

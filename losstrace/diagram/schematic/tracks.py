@@ -10,7 +10,7 @@ LOWEST_CHANNEL = 62.0
 SHORTEST_LEG = 24.0
 TRACK_GAP = 16.0
 CLEARANCE = 10.0  # between a symbol or text and what lies beyond it
-BAR_CLEARANCE = 22.0  # and before the next bar, which leaves room for an arrow
+BAR_CLEARANCE = 22.0  # between a symbol or text and the next bar, which leaves room for an arrow
 RUN_VALUE = LINE_ROOM + VALUE_FONT / 2  # from a level run to the middle of its value
 
 
@@ -55,7 +55,7 @@ def solve_tracks(wiring: Wiring, ports: Ports, x: list[float], air: float) -> tu
 
 
 def _ordered_runs(hops: list[Hop], ports: Ports, x: list[float]) -> list[_Run]:
-    """From the top down, in the order that adds no crossing to those that the wiring has."""
+    """A channel's level runs from the top down, in the order that adds no crossing to the wiring's."""
     keyed = []
     for hop in hops:
         upper, lower = sorted(ports.ends[hop], key=lambda port: port.stop.row)

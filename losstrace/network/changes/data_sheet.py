@@ -13,7 +13,7 @@ SHUNTS = ("g_from", "b_from", "g_to", "b_to")
 
 
 class DataSheet:
-    """`row` is a copy of the branch's columns. A value that cannot be given in some unit is refused with the reason."""
+    """Edits `row`, a copy of a branch's columns. A value that cannot be given in a unit is refused with the reason."""
 
     def __init__(self, network: Network, branch: str) -> None:
         self.branch, self._base = branch, network.base_mva
@@ -60,27 +60,27 @@ class DataSheet:
     def _per_model(self, key: str, unit: str) -> float:
         """How many of this unit make 1 in the model."""
 
-        def need(is_so: bool, otherwise: str) -> None:
-            if not is_so:
+        def require(condition: bool, otherwise: str) -> None:
+            if not condition:
                 raise BadValue(f"{self.branch} {otherwise}", key)
 
         row, length = self.row, self.row["length_km"]
         if key in ("uk", "copper", "tap"):
-            need(self.is_transformer, f"is no transformer, so it has no {QUANTITIES[key][0]}.")
+            require(self.is_transformer, f"is no transformer, so it has no {QUANTITIES[key][0]}.")
             if key == "tap":
                 return float(100 * self._windings[1] / self._windings[0])
-            need(row["rating_mva"] > 0, "has no rating to base that on. Give its rating first, or r and x in pu.")
+            require(row["rating_mva"] > 0, "has no rating to base that on. Give its rating first, or r and x in pu.")
             own = row["rating_mva"] / self._base / self._windings[1] ** 2
             return float(own * (100 if key == "uk" else 1000 * row["rating_mva"]))
         if unit in ("pu", "MVA"):
             return 1.0
         if unit.endswith("km"):
-            need(length > 0, "has no known length. Give its r and x as a whole, in ohm or pu.")
+            require(length > 0, "has no known length. Give its r and x as a whole, in ohm or pu.")
         if unit == "km":
             return 1.0
         instead = f"Give its {QUANTITIES[key][0]} in {'MVA' if unit == 'A' else 'pu'}."
-        need(not isnan(self._kv), f"has no known voltage level. {instead}")
-        need(self._kv == self._to_kv and not self.is_transformer, f"has two sides, whose {unit} differ. {instead}")
+        require(not isnan(self._kv), f"has no known voltage level. {instead}")
+        require(self._kv == self._to_kv and not self.is_transformer, f"has two sides, whose {unit} differ. {instead}")
         if unit == "A":
             return 1000 / (sqrt(3) * self._kv)
         ohms = self._kv**2 / self._base

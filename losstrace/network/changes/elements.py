@@ -21,7 +21,7 @@ def with_data(network: Network, change: Change) -> Network:
 
 
 def with_bus(network: Network, change: Change) -> Network:
-    """It has the voltage level, groups and limits of the bus that its line comes from."""
+    """Add a bus with its line. It takes the voltage level, groups and limits of the bus that the line comes from."""
     buses, name = network.buses, change.other
     _check_bus(network, change.target)
     if unused(network, name) != name:
@@ -67,7 +67,7 @@ def switched(network: Network, change: Change) -> Network:
 
 
 def without(network: Network, change: Change) -> Network:
-    """A bus goes with all that closed switches join to it, and with their branches and devices."""
+    """Remove an element. A bus goes with all that closed switches join to it, and their branches and devices."""
     buses, branches, devices, target = network.buses, network.branches, network.devices, change.target
     if not any(target in table.index for table in (buses, branches, devices)):
         raise LosstraceError(f"{network.name} has no element {target!r} to remove.")

@@ -40,7 +40,7 @@ def modify(before: Network, changes: Iterable[str]) -> Network:
 
 
 def steps(network: Network, changes: Iterable[Change]) -> Iterator[Network]:
-    """The network after each change. On the way, it need not be whole."""
+    """The network after each change. These are not checked for buses without supply."""
     for change in changes:
         network = _with_cut_off(network, _MAKERS[change.action](network, change), change.action == "trip")
         yield network
@@ -51,7 +51,7 @@ def _dead(network: Network) -> pd.Index:
 
 
 def _with_cut_off(before: Network, after: Network, is_trip: bool) -> Network:
-    """A bus counts as cut off from the trip until it has supply again."""
+    """Update `cut_off`: a bus counts as cut off from the trip until it has supply again."""
     if not (is_trip or before.cut_off):
         return after
     dead = _dead(after)

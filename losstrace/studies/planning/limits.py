@@ -23,7 +23,7 @@ ROUNDING = 1e-6  # of a limit: a generator that holds its bus at the limit does 
 
 
 class Limits:
-    """One for each rated branch, and two for each node: the tightest of its buses', under the name of the node."""
+    """A circuit's limits: one for each rated branch, and for each node the tightest band of its buses."""
 
     def __init__(self, circuit: Circuit, base_mva: float) -> None:
         self._loading = Loading(circuit, base_mva)
@@ -47,7 +47,7 @@ class Limits:
         self._bound = self.table.limit.to_numpy()[:, None] * (self.sign + ROUNDING)
 
     def values(self, voltage: Complexes) -> Floats:
-        """Limits down, cases across."""
+        """The loadings and voltages to check, with limits down and cases across."""
         magnitude = abs(voltage[self._nodes])
         return np.vstack([self._loading.percent(voltage), magnitude, magnitude])
 
@@ -80,7 +80,7 @@ class Survey:
         return self.table.value[self.table.breach == breach]
 
     def created(self, before: "Survey") -> Flags:
-        """By breach, whether there was none before."""
+        """For each breach, whether it is new since `before`."""
         return np.asarray(~_keys(self.breaches).isin(_keys(before.breaches)))
 
     def cured(self, before: "Survey") -> pd.DataFrame:
@@ -96,7 +96,7 @@ def survey(point: OperatingPoint) -> Survey:
 
 def period_survey(period: Period, rows: Positions, progress: Progress | None = None) -> Survey:
     limits = Limits(period.circuit, period.network.base_mva)
-    folded = period.fold(_Watch(limits), rows, progress)
+    folded = period.fold(_CheckLimits(limits), rows, progress)
     sums, notes = folded.sums, []
     for reason, count in Counter(folded.failures.values()).items():
         first = stamp(period.intervals.index[min(row for row, why in folded.failures.items() if why == reason)])
@@ -132,7 +132,7 @@ class _Worst:
 
 
 @dataclass(frozen=True, eq=False)
-class _Watch:
+class _CheckLimits:
     limits: Limits
 
     def __call__(self, block: Block) -> Kept:

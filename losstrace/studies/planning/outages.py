@@ -17,7 +17,7 @@ TIE_COLUMNS = ("restored_mw", "not_served_mw", "loss_mw", "vm_min_pu", "vm_max_p
 
 
 def open_ties(network: Network) -> pd.Index:
-    """The open branches, but for those tripped, between a bus that has supply and one that a trip has cut off."""
+    """The open branches, other than tripped ones, between a bus that has supply and one that a trip has cut off."""
     buses, branches = network.buses.index, network.branches
     live, lost = buses[energised(network).buses], list(network.cut_off)
     start, end = branches.from_bus, branches.to_bus
@@ -26,7 +26,7 @@ def open_ties(network: Network) -> pd.Index:
 
 
 def restoring_ties(network: Network, q_limits: bool = False, most: int | None = None) -> pd.DataFrame:
-    """As `losstrace.restoring_ties` describes them."""
+    """The table of `losstrace.restoring_ties`, for at most `most` ties."""
     ties, lost, rows = open_ties(network)[:most], not_served(network).load, []
     for tie in ties:
         closed = modify(network, [f"{tie}:on"])

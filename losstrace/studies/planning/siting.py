@@ -110,18 +110,18 @@ class _Trial:
         ids = _candidates(self.network, c, buses)
         nodes, node_of = np.unique(c.bus_node[c.buses.index.get_indexer(ids)], return_inverse=True)
         width = BATCHES_IN_A_PIECE * size // min(max(len(rows), 1), size)
-        spans = [
+        chunks = [
             (rows[r : r + size], slice(n, n + width))
             for r in range(0, len(rows), size)
             for n in range(0, len(nodes), width)
         ]
         sums, extremes = np.zeros((3, len(nodes))), np.full((3, len(nodes)), np.nan)
         done, covered = 0, np.zeros(len(nodes))
-        pieces = [(some, nodes[span]) for some, span in spans]
-        for (some, span), (hours, added, reached) in zip(spans, run(self._work, pieces, scheduler), strict=True):
-            sums[:, span] += added
-            covered[span] += hours
-            extremes[:, span] = np.fmax(extremes[:, span], reached)
+        pieces = [(some, nodes[candidates]) for some, candidates in chunks]
+        for (some, candidates), (hours, added, reached) in zip(chunks, run(self._work, pieces, scheduler), strict=True):
+            sums[:, candidates] += added
+            covered[candidates] += hours
+            extremes[:, candidates] = np.fmax(extremes[:, candidates], reached)
             done += len(some) * added.shape[1]
             if progress:
                 progress(done, len(rows) * len(nodes))
@@ -147,9 +147,9 @@ class _Trial:
     def _work(self, piece: tuple[Positions, Positions]) -> tuple[float, Floats, Floats]:
         """The hours covered and, by node, three sums and three extremes, of which the lowest voltage is negated."""
         (rows, nodes), limits, base_mva = piece, self._limits, self.network.base_mva
-        plain = self.devices.equations(self.period.schedule.set_points(rows) if self.period else self.devices.stored)
-        without = self._batch.solve(plain, len(rows))
-        losses, values = without.losses(plain).real, limits.values(without.voltage)
+        existing = self.devices.equations(self.period.schedule.set_points(rows) if self.period else self.devices.stored)
+        without = self._batch.solve(existing, len(rows))
+        losses, values = without.losses(existing).real, limits.values(without.voltage)
         was_passed = limits.passed(values)
 
         # By node and interval. An interval in which the newcomer is idle stays as it is.
@@ -159,7 +159,7 @@ class _Trial:
         cases = np.argwhere(is_tried)
         for start in range(0, len(cases), self._batch.size):
             node, row = cases[start : start + self._batch.size].T
-            equations = _joined(plain, row, nodes[node], self.power[rows[row]] / base_mva, self.response)
+            equations = _with_newcomer(existing, row, nodes[node], self.power[rows[row]] / base_mva, self.response)
             solutions = self._batch.solve(equations, len(row))
             values = limits.values(solutions.voltage)
             change[node, row] = (solutions.losses(equations).real - losses[row]) * base_mva
@@ -170,16 +170,16 @@ class _Trial:
         return float(hours.sum()), np.array([change, created, created > 0]) @ hours, np.fmax.reduce(extremes, axis=2)
 
 
-def _joined(
-    plain: Equations, columns: Positions, nodes: Positions, power: Complexes, response: Complexes | None
+def _with_newcomer(
+    existing: Equations, columns: Positions, nodes: Positions, power: Complexes, response: Complexes | None
 ) -> Equations:
     """These cases of the equations, each with one more injection and the response of its island's generators."""
-    terms = {field.name: getattr(plain, field.name) for field in fields(plain)[1:]}
+    terms = {field.name: getattr(existing, field.name) for field in fields(existing)[1:]}
     chosen = {name: term.take(columns, axis=1) for name, term in terms.items() if term.shape[1] > 1}
     if "constant" not in chosen:
-        chosen["constant"] = np.repeat(plain.constant, len(columns), axis=1)
+        chosen["constant"] = np.repeat(existing.constant, len(columns), axis=1)
     chosen["constant"][nodes, np.arange(len(nodes))] += power
     if response is not None:
-        island = plain.circuit.island
+        island = existing.circuit.island
         chosen["constant"] -= np.outer(response, power.real) * (island[:, None] == island[nodes])
-    return replace(plain, **chosen)
+    return replace(existing, **chosen)

@@ -13,7 +13,7 @@ MOST_NAMED = 3
 
 
 def value_text(row: Any) -> str:
-    """With enough digits to differ from its limit."""
+    """A breach's value, with enough digits to differ from its limit."""
     decimals = 0 if row.breach == OVERLOAD else 3
     while row.value != row.limit and round(row.value, decimals) == round(row.limit, decimals) and decimals < 6:
         decimals += 1
@@ -33,7 +33,7 @@ def tally(breaches: pd.DataFrame) -> str:
 
 
 def verdict(found: Survey) -> str:
-    """It does not rule out an overload where no branch has a rating."""
+    """The breaches counted, or that there are none. It does not rule out an overload where no branch has a rating."""
     no_overload = "no overload and " if len(found.values(OVERLOAD)) else ""
     return tally(found.breaches) or f"{no_overload}no voltage out of band"
 
@@ -51,7 +51,7 @@ def effect(after: Survey, before: Survey, called: Callable[[str], str] = str) ->
 
 
 def basis(found: Survey, branches: int) -> str:
-    """What was checked, of a circuit with this many branches."""
+    """Sentences that say which limits were checked, in a circuit with this many branches."""
     rated, bands = len(found.values(OVERLOAD)), found.table.default_limit[found.table.breach != OVERLOAD]
     ratings = "Every branch has a rating."
     if rated < branches:

@@ -26,6 +26,8 @@ class Columns(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Kept:
+    """What a task keeps of one block."""
+
     sums: dict[Hashable, np.ndarray] = field(default_factory=dict)  # added up over the blocks; flags are joined by or
     series: dict[Hashable, Columns] = field(default_factory=dict)  # kept for each interval
 
@@ -47,13 +49,13 @@ class Block:
 
     @property
     def intervals(self) -> pd.DataFrame:
-        """All those of the profiles."""
+        """All the intervals of the profiles, not only this block's."""
         assert self.point.network.profiles is not None
         return self.point.network.profiles.intervals
 
     @property
     def prices(self) -> Floats:
-        """By interval of the block; 0 where there is none."""
+        """The price in each interval of the block; 0 where there is none."""
         return np.nan_to_num(self.intervals.price.to_numpy()[self.rows])
 
     def by_interval(self, values: np.ndarray) -> np.ndarray:
@@ -65,7 +67,7 @@ class Block:
         return self.by_interval(values).sum(axis=0) * self.hours
 
     def positions(self, ids: pd.Index, count: int) -> Positions:
-        """Of stacked ids, where a copy has `count` such elements."""
+        """The position in one copy of each stacked id, where a copy has `count` such elements."""
         numbers = ids.to_numpy()
         return np.where(numbers == STACKED_NETWORK, count, numbers % max(count, 1))
 
@@ -76,7 +78,7 @@ class Block:
         return is_named
 
     def totals(self, side: Side) -> Complexes:
-        """Per unit: intervals down; devices and then `network` across."""
+        """A side's shares in per unit: intervals down; devices and then `network` across."""
         ids, count = side.parties.to_numpy(), self.devices
         has_network = len(ids) > 0 and ids[-1] == STACKED_NETWORK
         if side.totals is not None:
@@ -97,7 +99,7 @@ class Block:
 Task = Callable[[Block], Kept]
 
 
-class Record:
+class StoredSeries:
     """One series of a task, for all intervals. Columns that never come up take no memory."""
 
     def __init__(self, length: int, width: int, dtype: np.dtype) -> None:
@@ -113,7 +115,7 @@ class Record:
         self._cells = self._cells[: self._slots.max(initial=-1) + 1]
 
     def values(self, positions: Positions, places: Positions) -> np.ndarray:
-        """Intervals down."""
+        """These columns in these intervals, with the intervals down."""
         slots, found = self._slots[positions], np.zeros((len(positions), len(places)), dtype=self._cells.dtype)
         for row, slot in zip(found, slots.tolist(), strict=True):
             if slot >= 0:

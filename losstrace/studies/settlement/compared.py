@@ -21,7 +21,7 @@ REFUSED = "It refuses some of the intervals, so its totals would not cover the s
 
 @dataclass(frozen=True)
 class EveryMethod:
-    """By method and side: who is on it, their shares, and what the active ones cost at the intervals' prices."""
+    """A task that sums, by method and side: its parties, their shares, and the cost at the intervals' prices."""
 
     def __call__(self, block: Block) -> Kept:
         kept, weight = Kept(), block.hours * block.point.base_mva
@@ -40,7 +40,7 @@ class EveryMethod:
 def period_comparison(
     sums: Mapping[Hashable, np.ndarray], flows: Energies, load_share: float, groups: Groups | None, what: str = "energy"
 ) -> Comparison:
-    """From the sums of `EveryMethod`. `what` is "energy" or "cost"."""
+    """A comparison from the sums of `EveryMethod`. `what` is "energy" or "cost"."""
     ids, totals, offsetting = and_network(flows.circuit.devices.index), {}, {}
     refusals = {name: REFUSED for name in METHODS if (name, "refused") in sums}
     for name in (name for name in METHODS if name not in refusals):

@@ -13,7 +13,7 @@ from losstrace.support.cache import lazy
 
 
 def add_energies(block: Block, firsts: Positions | None = None) -> Kept:
-    """With `firsts`, apart for each run of the block's intervals that begins at one of them."""
+    """A task that sums a block's energies; with `firsts`, apart for each run of intervals that begins at one."""
     point = block.point
     powers = {name: getattr(point, name) for name in ("injection", "power_from", "power_to")}
     powers["given"] = point.injection.real.clip(0) + 1j * point.injection.imag.clip(0)

@@ -18,7 +18,7 @@ IDLE = 1e-9  # MW: a device below this neither imports nor exports
 
 @dataclass(frozen=True)
 class FactorSums:
-    """By month or tariff period, or under "": SUMS down, devices and then `network` across."""
+    """A task that sums by month or tariff period, or under "": SUMS down, devices and then `network` across."""
 
     method: str
     load_share: float
@@ -49,7 +49,7 @@ class FactorSums:
 
 
 def factor_table(sums: pd.DataFrame, has_cost: bool, is_marginal: bool) -> pd.DataFrame:
-    """From SUMS across. A factor is NaN where there is no energy to divide by."""
+    """The table of `Settlement.factors`, from one with SUMS across. A factor is NaN where there is no energy."""
     columns = {"loss_mwh": sums["loss"]} | ({"cost": sums["cost"]} if has_cost else {})
     for way in ("import", "export"):
         energy = sums[f"{way} energy"]

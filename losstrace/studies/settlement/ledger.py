@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from losstrace.methods import METHODS
-from losstrace.methods.islands import Remark
-from losstrace.studies.settlement.blocks import Block, Columns, Kept, Record, Task
+from losstrace.methods.islands import IslandNote
+from losstrace.studies.settlement.blocks import Block, Columns, Kept, StoredSeries, Task
 from losstrace.studies.settlement.energies import add_energies
 from losstrace.studies.settlement.period import Period, Progress
 from losstrace.support.arrays import Positions
@@ -15,7 +15,7 @@ from losstrace.support.arrays import Positions
 
 @dataclass(frozen=True)
 class Totals:
-    """Keeps the series of these sides; of any other, only who is on it."""
+    """The first pass's task. It keeps each interval's shares for `sides`, and for any other side only its parties."""
 
     method: str
     sides: tuple[str, ...]
@@ -32,7 +32,7 @@ class Totals:
         if shares.consumers is not None:
             kept.sums["consumers"] = block.named(shares.consumers)
         for note in shares.notes:
-            kept.sums["note", str(note)] = np.array(note.copies if isinstance(note, Remark) else len(block.rows))
+            kept.sums["note", str(note)] = np.array(note.copies if isinstance(note, IslandNote) else len(block.rows))
 
         losses = block.by_interval(point.power_from + point.power_to).sum(axis=1, keepdims=True)
         at_limit = one.holds_voltage & ~block.by_interval(point.circuit.holds_voltage)
@@ -57,16 +57,16 @@ class Ledger:
     ) -> None:
         self.period, self.rows, self.method = period, rows, method
         first = period.fold(Totals(method, sides, energies), rows, progress)
-        self.sums, self.failures, self._records = first.sums, first.failures, first.series
+        self.sums, self.failures, self._series = first.sums, first.failures, first.series
 
-    def record(self, name: Hashable) -> Record:
-        """A side that nobody is charged on takes one more pass."""
-        if name not in self._records:
-            self._records[name] = self.period.fold(Totals(self.method, (str(name),)), self.rows).series[name]
-        return self._records[name]
+    def record(self, name: Hashable) -> StoredSeries:
+        """A stored series. That of a side which the first pass left out takes one more pass."""
+        if name not in self._series:
+            self._series[name] = self.period.fold(Totals(self.method, (str(name),)), self.rows).series[name]
+        return self._series[name]
 
     def series(self, name: Hashable, positions: Positions | list[int], rows: Positions) -> np.ndarray:
-        """Intervals down; 0 in those that failed."""
+        """Some columns of a stored series, with these intervals down; 0 in those that failed."""
         return self.record(name).values(np.asarray(positions, dtype=np.intp), self.places(rows))
 
     def places(self, rows: Positions) -> Positions:
@@ -77,5 +77,5 @@ class Ledger:
 
     @property
     def method_notes(self) -> dict[str, int]:
-        """With the number of intervals that each holds for."""
+        """The method's notes, each with the number of intervals that it holds for."""
         return {key[1]: int(count) for key, count in self.sums.items() if isinstance(key, tuple) and key[0] == "note"}

@@ -63,7 +63,7 @@ def coverage(ledger: Ledger, rows: Positions) -> str:
 
 
 def _columns(gaps: Mapping[str, Positions], rows: Positions | list[int]) -> str:
-    """Those that have a gap in these rows."""
+    """The labels of the meter columns that have a gap in these rows, in words."""
     return listed([label for label, own in gaps.items() if np.isin(own, rows).any()])
 
 
@@ -88,7 +88,7 @@ def _hours(intervals: pd.DataFrame) -> str:
 
 
 def _failures(ledger: Ledger, rows: Positions) -> list[str]:
-    """By kind. A method's refusals differ in their figures, so the first stands for all."""
+    """A note for each reason that left intervals out. Of a method's refusals, the first stands for all."""
     kinds: dict[str, list[int]] = {}
     for row in np.intersect1d(rows, list(ledger.failures)).astype(int).tolist():
         reason = ledger.failures[row]

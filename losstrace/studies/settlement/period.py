@@ -17,7 +17,7 @@ from losstrace.powerflow.batch import Batch
 from losstrace.powerflow.circuit import build_circuit
 from losstrace.powerflow.devices import Devices
 from losstrace.powerflow.stack import Stack
-from losstrace.studies.settlement.blocks import Block, Columns, Kept, Record, Task
+from losstrace.studies.settlement.blocks import Block, Columns, Kept, StoredSeries, Task
 from losstrace.studies.settlement.running import run
 from losstrace.studies.settlement.schedule import Schedule, profiles_of
 from losstrace.studies.settlement.times import stamp
@@ -34,10 +34,10 @@ Progress = Callable[[int, int], object]  # told how many intervals are done, and
 
 
 @dataclass(frozen=True, eq=False)
-class Folded:
+class PassResult:
     rows: Positions  # those that were asked for, which the series follow
     sums: dict[Hashable, np.ndarray] = field(default_factory=dict)
-    series: dict[Hashable, Record] = field(default_factory=dict)
+    series: dict[Hashable, StoredSeries] = field(default_factory=dict)
     failures: dict[int, str] = field(default_factory=dict)  # by row that is in no sum, why
 
 
@@ -63,14 +63,14 @@ class Period:
         self.schedule = Schedule(network, self.circuit, self.devices.stored, follow_load)
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without what is only a saving, and without a client, which belongs to its process."""
+        """Leave out the caches, and a Dask client, which belongs to its process."""
         state = {name: value for name, value in vars(self).items() if name not in ("_batch", "_stacks")}
         return state | {"scheduler": self.scheduler if isinstance(self.scheduler, str) else None}
 
-    def fold(self, task: Task, rows: Positions, progress: Progress | None = None) -> Folded:
-        """`rows` rise. The sums are added in their order, whoever computes them."""
+    def fold(self, task: Task, rows: Positions, progress: Progress | None = None) -> PassResult:
+        """Run a task over these rows, which must rise. Its sums are added in that order, whoever computes them."""
         is_missing = self.intervals.left_out.to_numpy()[rows]
-        folded = Folded(rows, failures=dict.fromkeys(rows[is_missing].tolist(), MISSING))
+        folded = PassResult(rows, failures=dict.fromkeys(rows[is_missing].tolist(), MISSING))
         usable, size = rows[~is_missing], 2 * self._stack_size
         pieces = [usable[start : start + size] for start in range(0, len(usable), size)]
         for number, piece in enumerate(run(partial(self._work, task), pieces, self.scheduler), 1):
@@ -78,7 +78,7 @@ class Period:
             folded.failures.update(piece.failures)
             for name, some, columns in piece.series:
                 if name not in folded.series:
-                    folded.series[name] = Record(len(rows), columns.width, columns.values.dtype)
+                    folded.series[name] = StoredSeries(len(rows), columns.width, columns.values.dtype)
                 folded.series[name].put(np.searchsorted(rows, some), columns)
             if progress:
                 progress(min(number * size, len(usable)), len(usable))

@@ -20,13 +20,13 @@ from losstrace.studies.settlement.factors import SUMS, FactorSums, factor_table
 from losstrace.studies.settlement.ledger import Ledger
 from losstrace.studies.settlement.notes import coverage, method_notes, period_notes, unaccounted
 from losstrace.studies.settlement.period import Period, Progress
-from losstrace.studies.settlement.tables import BY_CONSUMER, Former, PeriodTable, ServedTable
+from losstrace.studies.settlement.tables import BY_CONSUMER, PeriodTable, ServedTable, TaskRunner
 from losstrace.studies.settlement.times import breakdown, row_at, rows_between, stamp
 from losstrace.support.arrays import Complexes, Floats, Positions
 from losstrace.support.cache import lazy
 
 SOLVED, FILLED_IN, LEFT_OUT = "solved", "filled in", "left out"
-BY_PARTY = ("totals", "offsetting", "notes", "_charged", "_party_of")  # lazy, and of no use with other parties
+BY_PARTY = ("totals", "offsetting", "notes", "_charged", "_party_of")  # cached values that regrouping outdates
 
 
 def settle(
@@ -81,7 +81,7 @@ class Settlement(Result[Energies]):
         energies = Energies(self.period, settled, self.losses, period_notes(ledger, rows), sums)
         self._ids = and_network(self.period.circuit.devices.index)
         self._operators: dict[tuple[str, str], PeriodTable] = {}
-        self._form: Former | None = None
+        self._run_task: TaskRunner | None = None
         super().__init__(energies, METHODS[ledger.method], self._shares(), load_share)
 
     def __repr__(self) -> str:
@@ -89,7 +89,7 @@ class Settlement(Result[Energies]):
         return f"<Settlement of {self.point.network.name} by {self.method.name}: {intervals}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        """The method and the tables' builders are made again."""
+        """Leave out the method and the tables' builders, which `__setstate__` makes again."""
         return {name: value for name, value in vars(self).items() if name not in ("method", "shares", "_built")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -137,9 +137,8 @@ class Settlement(Result[Energies]):
         cells, members = np.zeros((len(parties), len(self.rows))), self._party_of.groupby(self._party_of).indices
         for row, party in zip(cells, parties, strict=True):
             for side, weight in sides.items():
-                row += weight * getattr(self.ledger.series(side, np.asarray(members[party]), self.rows), part).sum(
-                    axis=1
-                )
+                shares = self.ledger.series(side, np.asarray(members[party]), self.rows)
+                row += weight * getattr(shares, part).sum(axis=1)
         cells[:, ~np.isin(self.rows, self.settled)] = np.nan
         return pd.DataFrame(cells.T, self.period.intervals.index[self.rows], parties.rename("party"), copy=False)
 
@@ -151,7 +150,7 @@ class Settlement(Result[Energies]):
         return self._by_party(np.asarray(by_device), self.totals.index).rename("cost")
 
     def prices(self, price: float | None = None) -> Floats:
-        """By row of the profiles."""
+        """The price of a MWh by row of the profiles: the one given, or else each interval's own."""
         given = self.period.intervals.price
         if price is not None:
             return np.full(len(given), checked_price(price))
@@ -189,8 +188,8 @@ class Settlement(Result[Energies]):
         labels, names = breakdown(intervals, by)
         price = None if price is None else checked_price(price)
         task = FactorSums(self.method.name, self.load_share, by, price, marginal)
-        if self._form:
-            found = self._form(task)
+        if self._run_task:
+            found = self._run_task(task)
         else:
             folded = self.period.fold(task, self.settled, progress)
             if folded.failures:
@@ -209,19 +208,19 @@ class Settlement(Result[Energies]):
         return self.with_groups(find_groups(self.period.network, by), rows_too=True)
 
     def with_groups(self, groups: Groups, rows_too: bool) -> "Settlement":
-        """It shares whatever passes have been made."""
-        return self._but(BY_PARTY, groups=groups, _rows_too=rows_too)
+        """The settlement with groups as parties, and with `rows_too` as rows. It shares the passes made so far."""
+        return self._copy_with(BY_PARTY, groups=groups, _rows_too=rows_too)
 
     def paid_by(self, side: str) -> "Settlement":
         """The settlement in which this side pays everything."""
         self.side(side)  # refuses one that the method lacks
-        return self._but((*BY_PARTY, "_blend"), load_share=float(side == "sink"))
+        return self._copy_with((*BY_PARTY, "_blend"), load_share=float(side == "sink"))
 
-    def served_by(self, form: Former) -> "Settlement":
-        """The same, but its tables and factors make no pass of their own: they ask `form`, as a page's do."""
-        return self._but((), _form=form)
+    def served_by(self, run_task: TaskRunner) -> "Settlement":
+        """A copy whose tables and factors make no pass of their own, but ask `run_task`: the page runs them as jobs."""
+        return self._copy_with((), _run_task=run_task)
 
-    def _but(self, outdated: tuple[str, ...], **changed: Any) -> "Settlement":
+    def _copy_with(self, outdated: tuple[str, ...], **changed: Any) -> "Settlement":
         other = copy(self)
         for name in outdated:
             vars(other).pop(name, None)
@@ -244,10 +243,10 @@ class Settlement(Result[Energies]):
             for each in ([side] if side else self._blend if name == "loss" else ["source"])
             if name in self.side(each).tables
         ]
-        if self._form is None:
+        if self._run_task is None:
             PeriodTable.form(wanted, progress)
         else:
-            _ = [ServedTable(table, self._form).cells for table in wanted]
+            _ = [ServedTable(table, self._run_task).cells for table in wanted]
 
     def side_totals(self, name: str) -> Complexes:
         parties = self.side(name).parties
@@ -255,7 +254,7 @@ class Settlement(Result[Energies]):
 
     @lazy
     def _party_of(self) -> pd.Series:
-        """By position."""
+        """By position among the devices and `network`, the party that it counts for."""
         own = pd.Series(self._ids)
         return own if self.groups is None else own.map(self.groups.parties).fillna(NETWORK_PARTY)
 
@@ -280,7 +279,9 @@ class Settlement(Result[Energies]):
     def _table(self, name: str, side: str, parties: pd.Index) -> Table:
         ids = self._ids if name in BY_CONSUMER else self.period.circuit.branches.index
         table = self._operator(name, side)
-        return Table(ids[self._table_rows(name)], parties, ServedTable(table, self._form) if self._form else table)
+        return Table(
+            ids[self._table_rows(name)], parties, ServedTable(table, self._run_task) if self._run_task else table
+        )
 
     def _table_rows(self, name: str) -> Positions:
         if name not in BY_CONSUMER:

@@ -17,7 +17,10 @@ LOCAL = ("threads", "synchronous")
 
 
 def run(work: Callable[[Piece], Outcome], pieces: Sequence[Piece], scheduler: Any = None) -> Iterator[Outcome]:
-    """`scheduler` is nothing or "threads" for this machine's cores, "synchronous", or a cluster's address or client."""
+    """The outcome of the work on each piece, in order.
+
+    `scheduler` is nothing or "threads" for this machine's cores, "synchronous", or a cluster's address or client.
+    """
     if scheduler == "synchronous" or (scheduler in (None, *LOCAL) and len(pieces) < FEWEST_PIECES):
         yield from map(work, pieces)
     elif scheduler is None or scheduler in LOCAL:

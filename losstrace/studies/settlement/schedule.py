@@ -80,7 +80,7 @@ class Schedule:
         return c.sum_by_node(np.divide(output, reference, out=np.zeros_like(output), where=moves))
 
     def _from_shapes(self, shapes: Floats) -> SetPoints:
-        """Shapes down, cases across."""
+        """The set points for these values of the profiles' shapes, which have shapes down and cases across."""
 
         def values(quantity: str) -> Floats:
             stored, (at, shape, scale) = getattr(self._stored, quantity), self._readings[quantity]

@@ -9,14 +9,14 @@ from scipy.sparse.linalg import LinearOperator
 
 from losstrace.methods import METHODS
 from losstrace.powerflow.operators import Operator, diagonal, gather, scatter
-from losstrace.powerflow.sparse_tracing import thin_cells
+from losstrace.powerflow.sparse_tracing import sparse_cells
 from losstrace.studies.settlement.blocks import Block, Kept, Task
 from losstrace.studies.settlement.period import Period, Progress
 from losstrace.support.arrays import Complexes, Positions
 
 BY_CONSUMER = ("supply", "pair-loss")
 COLUMNS_AT_ONCE = 4  # more would leave the processor's cache
-FEWEST_THIN = 16  # columns, from which all cells at once are quicker than a solve for each
+FEWEST_FOR_SPARSE = 16  # columns, from which all cells at once are quicker than a solve for each
 
 
 class Product(NamedTuple):
@@ -53,7 +53,7 @@ class Products:
 
 def times(table: LinearOperator, weights: np.ndarray, is_transposed: bool) -> np.ndarray:
     """A block's table, or its conjugate transpose, times the weights."""
-    if weights.shape[1] >= FEWEST_THIN and (cells := thin_cells(table)) is not None:
+    if weights.shape[1] >= FEWEST_FOR_SPARSE and (cells := sparse_cells(table)) is not None:
         return (cells.conj().T if is_transposed else cells) @ weights
     table = table.H if is_transposed else table
     starts = range(0, weights.shape[1], COLUMNS_AT_ONCE)
@@ -69,7 +69,7 @@ class WholeTable:
     side: str
     is_transposed: bool
     positions: tuple[int, ...]
-    places: int  # that there are for them, with the one after the last
+    places: int  # how many positions there are, counting the one after the last
     cells: int
     is_priced: bool = False
 
@@ -80,17 +80,17 @@ class WholeTable:
         return Products(self.method, [product], self.is_priced)(block)
 
 
-Former = Callable[[Task], Mapping[Hashable, np.ndarray]]  # gives a task's sums over the period
+TaskRunner = Callable[[Task], Mapping[Hashable, np.ndarray]]  # gives a task's sums over the period
 
 
 class ServedTable(Operator):
-    """A table that someone else works out whole, when it is first used. From then on it holds only its cells."""
+    """A table that a `TaskRunner` works out whole, when it is first used. From then on it holds only its cells."""
 
-    def __init__(self, table: "PeriodTable", form: Former) -> None:
+    def __init__(self, table: "PeriodTable", run_task: TaskRunner) -> None:
         super().__init__(complex, table.shape)
         self._cells: Complexes | Callable[[], Complexes] = np.zeros(table.shape, dtype=complex)
         if min(table.shape):
-            self._cells = lambda: table.from_whole(form(table.whole)[0])
+            self._cells = lambda: table.from_whole(run_task(table.whole)[0])
 
     @property
     def cells(self) -> Complexes:
@@ -106,7 +106,7 @@ class ServedTable(Operator):
 
 
 class PeriodTable(Operator):
-    """In per unit times hours. `rows` and `parties` are positions."""
+    """A table summed over the settled intervals, in per unit times hours. `rows` and `parties` are positions."""
 
     def __init__(
         self, period: Period, settled: Positions, method: str, name: str, side: str, rows: Positions, parties: Positions
@@ -140,7 +140,7 @@ class PeriodTable(Operator):
 
     @property
     def whole(self) -> WholeTable:
-        """By whichever of columns and rows takes fewer solves."""
+        """The task that works out every cell, by whichever of columns and rows takes fewer solves."""
         by_rows = self.shape[0] < self.shape[1]
         positions, cells = tuple((self._rows if by_rows else self._parties).tolist()), self.shape[0] * self.shape[1]
         return WholeTable(self._method, self._name, self._side, by_rows, positions, self._places(by_rows), cells)

@@ -47,7 +47,10 @@ def row_at(intervals: pd.DataFrame, time: Any, occurrence: int | None = None) ->
 
 
 def breakdown(intervals: pd.DataFrame, by: str | None, is_whole: bool = True) -> tuple[Positions, pd.Index]:
-    """Each interval's position among the months or tariff periods, and their names. A few may all lack a tariff."""
+    """Each interval's position among the months or tariff periods, and their names.
+
+    Without `is_whole` these are only some of the intervals, and may all lack a tariff period.
+    """
     if by is None:
         return np.zeros(len(intervals), dtype=np.intp), pd.Index([""])
     if by not in BREAKDOWNS:
