@@ -8,6 +8,7 @@ from losstrace.page.ids import Id
 from losstrace.page.link.view import LONGEST_TEXT
 from losstrace.page.panels.downloads import Download, Downloads
 from losstrace.page.panels.glossary import PERIOD_TERMS, TERMS, TRACED_TERMS
+from losstrace.readers.registry import format_list
 
 from .widgets import attributes, button, icon_button
 
@@ -34,8 +35,7 @@ def _upload() -> html.Dialog:
         "Open your own network",
         html.Label(html.Span("Choose files, or drop them anywhere on the page"), id="drop-zone"),
         html.P(
-            "MATPOWER (.m, .mat), pandapower (.json, .xlsx), a plain workbook or its CSV files, PSS/E RAW, IEEE CDF, "
-            "UCTE, CGMES or XIIDM. Up to 100 MB. The file is kept on this server, for anyone who has its link.",
+            f"{format_list('or')}. Up to 100 MB. The file is kept on this server, for anyone who has its link.",
             className="remark",
         ),
         html.P(["No such file? ", html.A("Download the workbook template", href="template.xlsx"), " and fill it in."]),

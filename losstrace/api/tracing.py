@@ -14,10 +14,10 @@ from losstrace.api.stages import as_point
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
 from losstrace.network.rates import COSTS, Assets, Factors
-from losstrace.readers.plain.listing import Listing
+from losstrace.readers.rate_files import listings
 from losstrace.readers.rates.assets import assets_in, filled_in
 from losstrace.readers.rates.factors import KEYS, factors_in
-from losstrace.readers.rates.tables import listings
+from losstrace.readers.rates.listing import Listing
 from losstrace.readers.rates.typed import pairs, typed_listing
 from losstrace.readers.sources import files_at
 from losstrace.studies.settlement import Settlement

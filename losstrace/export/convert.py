@@ -10,12 +10,12 @@ from losstrace.errors import LosstraceError
 from losstrace.export.convert_profiles import meter_template, profile_sheets
 from losstrace.export.convert_sheets import network_sheets, plain_sheet
 from losstrace.network import Network
-from losstrace.readers.limits import is_clutter
+from losstrace.readers.archives import is_clutter
 from losstrace.readers.meters.headers import PROFILES_SHEET, SCALES_SHEET
 from losstrace.readers.plain import sheets as plain
 from losstrace.readers.plain.fields import SheetFormat
 from losstrace.readers.plain.sheets import HELP_SHEET, SHEETS
-from losstrace.readers.rates.beside import COSTS_SHEET, EMISSIONS_SHEET
+from losstrace.readers.rates.attached import COSTS_SHEET, EMISSIONS_SHEET
 from losstrace.support.spreadsheet import Sheet, csv_chunks, csv_text, write_xlsx, xlsx_bytes
 from losstrace.support.whole_file import refusing_clearly, whole_file
 from losstrace.support.words import listed

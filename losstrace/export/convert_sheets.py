@@ -14,7 +14,8 @@ from losstrace.powerflow.flow import solve
 from losstrace.readers.plain import sheets as plain
 from losstrace.readers.plain.branches import LARGEST_TAP, LARGEST_WINDING_MISMATCH
 from losstrace.readers.plain.devices import CONTROLS, LOAD_FRACTIONS
-from losstrace.readers.plain.fields import UNITS, SheetFormat
+from losstrace.readers.plain.fields import SheetFormat
+from losstrace.readers.tabular.units import UNITS
 from losstrace.support.spreadsheet import Sheet
 
 DIGITS = 14  # hides the rounding of the unit conversions: 0.642, not 0.6420000000000001

@@ -15,6 +15,7 @@ from losstrace.readers.limits import check_bus_count
 from losstrace.support.words import listed
 
 HIGHEST_LOWER_LIMIT = 1.5  # of a voltage band, per unit
+SET_POINT_RANGE = (0.1, 2.0)  # per unit; a voltage outside it was typed in another unit
 
 _SOURCE_COLUMNS = {"id": "", "place": "", "id_only": False}
 _BRANCH_NUMBERS = {

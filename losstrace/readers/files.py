@@ -1,37 +1,32 @@
 """Which reader takes which files. Each reader is imported when it is first needed."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
-from typing import NamedTuple
 
 from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.sources import Source
-from losstrace.readers.kinds import REFUSED, Kind, kind_of, suffix_of
-from losstrace.readers.limits import MAX_ZIP_DEPTH, MB, check_file_count, check_file_size, check_unpacked_size, unzip
-from losstrace.readers.text import decode
+from losstrace.readers.archives import ZIP, unzip
+from losstrace.readers.file_format import Files, InputFile
+from losstrace.readers.limits import MAX_ZIP_DEPTH, MB, check_file_count, check_file_size, check_unpacked_size
+from losstrace.readers.matpower import MATPOWER_BINARY, MATPOWER_TEXT
+from losstrace.readers.matpower_changes import CHANGE_TABLE, with_change_table
+from losstrace.readers.meter_files import is_meter_file, is_txt, meter_files_among, meter_tables
+from losstrace.readers.meters.reader import with_meter_tables, with_optional_profiles
+from losstrace.readers.pandapower_net import PANDAPOWER_JSON
+from losstrace.readers.rate_files import rate_files_among, with_rate_files
+from losstrace.readers.registry import check_not_refused, format_list, identify
+from losstrace.readers.timeseries.limits import check_csv_size
+from losstrace.readers.workbook import CSV, WORKBOOK
 from losstrace.support.words import listed
 
-FORMATS = (
-    "MATPOWER (.m, .mat), pandapower (.json, .xlsx), the plain workbook (.xlsx, or its sheets as CSV files), "
-    "PSS/E RAW and rawx, IEEE CDF, UCTE, CGMES and XIIDM"
-)
 LARGE_BYTES = 4 * MB
-_IN_SEVERAL_FILES = (Kind.TABLE, Kind.CGMES)
-_WITH_SIDE_FILES = (Kind.CGMES, Kind.XIIDM)  # they are handed over in zips, with reports and lists beside them
-_MATPOWER = (Kind.MATPOWER_TEXT, Kind.MATPOWER_BINARY)
 _UNNAMED = "network"
 
 
-class _File(NamedTuple):
-    path: str
-    content: bytes
-    kind: Kind
-
-
-def read_files(files: Sequence[tuple[str, bytes]]) -> Network:
+def read_files(files: Files) -> Network:
     """The one network in these files, with the profiles in any meter files among them.
 
     They are given as names and contents. Nothing is read from or written to a disk.
@@ -47,137 +42,87 @@ def read_files(files: Sequence[tuple[str, bytes]]) -> Network:
     return replace(network, files=own, profiles=profiles and replace(profiles, files=meters))
 
 
-def _read_files(files: Sequence[tuple[str, bytes]]) -> Network:
-    subject, name = _names([path for path, _ in files])
+def _read_files(files: Files) -> Network:
+    subject, name = _names(files)
     check_file_count(subject, len(files))
     for path, content in files:
         check_file_size(path, counted_size(path, len(content), content))
-    found = _unpacked(subject, files)
-    meters = _meter_files(found)
-    rest = [file for file in found if file not in meters]
-    rates = _rate_files(rest)
-    rest = [file for file in rest if file not in rates]
+    found = _unpacked(files)
+    meters = meter_files_among(found)
+    rates = rate_files_among([file for file in found if file not in meters])
+    rest = [file for file in found if file not in meters and file not in rates]
     try:
-        chosen = _chosen(subject, rest)
-        network = _read(subject if len(chosen) > 1 else chosen[0].path, chosen)
-    except ReadError:
-        _refuse_readings_alone(subject, found)
+        network, used = _read_network(subject, rest)
+    except ReadError as error:
+        if found and all(map(is_meter_file, found)):
+            advice = "Give them together with the network's files."
+            raise ReadError(f"{subject} holds meter readings but no network. {advice}") from error
         raise
-    if chosen[0].kind in _MATPOWER:
-        for table in [file for file in rest if file.kind == Kind.CHANGE_TABLE]:
-            if network.profiles is None:  # a table of outages may lie beside that of the hours
-                network, chosen = _with_change_table(network, table), [*chosen, table]
-                name = _names([chosen[0].path])[1] if name == _UNNAMED else name
-    if rates:
-        network, name = _with_rates(network, rates), _names([chosen[0].path])[1] if name == _UNNAMED else name
-    unread = [file.path for file in rest if file not in chosen]
+    network_format = used[0].format
+    change_tables = [file for file in rest if file.format is CHANGE_TABLE]
+    change_tables = change_tables if network_format in (MATPOWER_TEXT, MATPOWER_BINARY) else []
+    for table in change_tables:
+        if network.profiles is None:  # a table of outages may lie beside that of the hours
+            network = with_optional_profiles(network, partial(with_meter_files, network, _contents([table])))
+            used.append(table)
+    if name == _UNNAMED and (rates or change_tables):
+        name = _names(_contents(used[:1]))[1]
+    network = with_rate_files(network, rates)
+    unread = [file.path for file in rest if file not in used]
     notes = (f"Not read, being no part of the network: {listed(unread)}.",) if unread else ()
     network = replace(network, name=name, notes=network.notes + notes, checksum=_checksum(files))
     if not meters:
         return network
 
-    from losstrace.readers.meters.files import or_noted
-
-    readings = [(file.path, file.content) for file in meters]
-    # Other tables beside a network's CSV files, and text files beside any network, have always been welcome.
-    are_welcome = all(file.kind == Kind.TABLE and (chosen[0].kind == Kind.TABLE or _is_text(file)) for file in meters)
-    if are_welcome or (chosen[0].kind in _WITH_SIDE_FILES and not any(file in files for file in readings)):
-        return or_noted(network, lambda: with_meter_files(network, readings))
+    readings = _contents(meters)
+    # These need not be meant as readings, so their faults are only noted: further tables beside a network's CSV
+    # files, text files beside any network, and whatever is packed into the zip of a format that has side files.
+    are_optional = all(file.format is CSV and (network_format is CSV or is_txt(file)) for file in meters)
+    if are_optional or (network_format.has_side_files and not any(file in files for file in readings)):
+        return with_optional_profiles(network, partial(with_meter_files, network, readings))
     if (own := [file for file in files if file not in readings]) and len(own) < len(files):
-        network = replace(
-            network, name=name if rates else _names([path for path, _ in own])[1], checksum=_checksum(own)
-        )
+        network = replace(network, name=name if rates else _names(own)[1], checksum=_checksum(own))
     return with_meter_files(network, readings)
 
 
-def with_meter_files(network: Network, files: Sequence[tuple[str, bytes]]) -> Network:
+def with_meter_files(network: Network, files: Files) -> Network:
     """The network with the profiles in these files, in place of any that it has."""
-    from losstrace.readers.meters.files import with_files
-
-    found = _unpacked(_names([path for path, _ in files])[0], files)
-    if [file.kind for file in found] == [Kind.CHANGE_TABLE]:
-        from losstrace.readers.matpower_changes import with_change_table
-
+    found = _unpacked(files)
+    if [file.format for file in found] == [CHANGE_TABLE]:
         network = with_change_table(network, found[0].path, found[0].content)
     else:
-        network = with_files(network, [(file.path, file.content) for file in found], _checksum(files))
+        notes: list[str] = []
+        found.sort(key=lambda file: (file.path, file.content))
+        tables = [table for file in found for table in meter_tables(file, notes)]
+        network = with_meter_tables(network, tables, _checksum(files), notes)
     return replace(network, profiles=network.profiles and replace(network.profiles, files=_sources(files)))
 
 
-def _with_change_table(network: Network, table: _File) -> Network:
-    from losstrace.readers.meters.files import or_noted
-
-    return or_noted(network, lambda: with_meter_files(network, [(table.path, table.content)]))
-
-
-def without_meter_files(files: Sequence[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+def without_meter_files(files: Files) -> list[tuple[str, bytes]]:
     """A network's own files. Zips are unpacked only where one of them holds readings."""
-    found = _unpacked(_names([path for path, _ in files])[0], files)
-    readings = [(file.path, file.content) for file in _meter_files(found)]
-    given = files if all(file in files for file in readings) else [(file.path, file.content) for file in found]
+    found = _unpacked(files)
+    readings = _contents(meter_files_among(found))
+    given = files if all(file in files for file in readings) else _contents(found)
     return [file for file in given if file not in readings]
 
 
 def counted_size(path: str, size: int, start: bytes) -> int:
     """What a file adds towards the limits on size. A large CSV file of meter readings has a limit of its own."""
-    if size < LARGE_BYTES or start.startswith(b"PK") or kind_of(path, start) != Kind.TABLE:
+    if size < LARGE_BYTES or start.startswith(b"PK"):
         return size
-    from losstrace.readers.meters.files import is_meter_file
-    from losstrace.readers.meters.limits import check_csv_size
-
-    if not is_meter_file(path, start):
+    if (file := identify(path, start)).format is not CSV or not is_meter_file(file):
         return size
     check_csv_size(path, size)
     return 0
 
 
-def _rate_files(files: list[_File]) -> list[_File]:
-    """Costs and emission factors beside a network of another format. The plain reader finds its own."""
-    tables = [file for file in files if file.kind == Kind.TABLE]
-    if not tables or all(file.kind in (Kind.TABLE, Kind.UNKNOWN, *REFUSED) for file in files):
-        return []
-    from losstrace.readers.rates.beside import is_rates_name
-
-    return [file for file in tables if is_rates_name(PurePosixPath(file.path).stem)]
+def _contents(files: list[InputFile]) -> Files:
+    return [(file.path, file.content) for file in files]
 
 
-def _with_rates(network: Network, files: list[_File]) -> Network:
-    from losstrace.readers.rates.beside import with_rate_files
-
-    return with_rate_files(network, [(file.path, file.content) for file in files])
-
-
-def _meter_files(files: list[_File]) -> list[_File]:
-    known = [file for file in files if file.kind not in {Kind.UNKNOWN, *REFUSED}]
-    sheets = [file for file in known if file.kind in (Kind.TABLE, Kind.WORKBOOK)]
-    if len(known) < 2 or not sheets:
-        return []
-    from losstrace.readers.meters.files import is_meter_file, network_tables
-
-    meters = [file for file in sheets if is_meter_file(file.path, file.content)]
-    if len(sheets) < len(known):  # beside another format, an empty table is an export that failed
-        meters += [file for file in sheets if not file.content and not _is_text(file)]
-    if all(file.kind == Kind.TABLE for file in known if file not in meters):
-        if all(_is_text(file) for file in known if file.kind != Kind.WORKBOOK) and len(meters) < len(known):
-            return [file for file in meters if file.kind == Kind.TABLE]  # the workbook must be the network
-        own = network_tables([file.path for file in sheets if file.kind == Kind.TABLE])
-        return [file for file in meters if file.path not in own]
-    return meters
-
-
-def _refuse_readings_alone(subject: str, files: list[_File]) -> None:
-    from losstrace.readers.meters.files import is_meter_file
-
-    if files and all(is_meter_file(file.path, file.content) for file in files):
-        raise ReadError(f"{subject} holds meter readings but no network. Give them together with the network's files.")
-
-
-def _is_text(file: _File) -> bool:
-    return suffix_of(file.path) == "txt"
-
-
-def _names(paths: Sequence[str]) -> tuple[str, str]:
+def _names(files: Files) -> tuple[str, str]:
     """What messages call the files, and the network's name."""
+    paths = [path for path, _ in files]
     if len(paths) == 1:
         return paths[0], PurePosixPath(paths[0]).stem or _UNNAMED
     folders = {PurePosixPath(path).parent.name for path in paths}
@@ -185,25 +130,24 @@ def _names(paths: Sequence[str]) -> tuple[str, str]:
     return folder or "The set of files", folder or _UNNAMED
 
 
-def _sources(files: Sequence[tuple[str, bytes]]) -> tuple[Source, ...]:
+def _sources(files: Files) -> tuple[Source, ...]:
     return tuple(Source(path, hashlib.sha256(content).hexdigest()) for path, content in files)
 
 
-def _checksum(files: Sequence[tuple[str, bytes]]) -> str:
+def _checksum(files: Files) -> str:
     """SHA-256 of the file; of several, that of their sorted digests."""
     digests = sorted(hashlib.sha256(content).hexdigest() for _, content in files)
     return digests[0] if len(files) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
 
 
-def _unpacked(subject: str, files: Sequence[tuple[str, bytes]]) -> list[_File]:
+def _unpacked(files: Files) -> list[InputFile]:
     """The files, with each zip's own in its place. CGMES comes as a zip of zips."""
-    found, size, count = [], 0, len(files)
+    subject, found, size, count = _names(files)[0], [], 0, len(files)
     waiting = [(path, content, 0) for path, content in reversed(files)]
     while waiting:
         path, content, depth = waiting.pop()
-        kind = kind_of(path, content)
-        if kind != Kind.ZIP:
-            found.append(_File(path, content, kind))
+        if (file := identify(path, content)).format is not ZIP:
+            found.append(file)
             continue
         if depth == MAX_ZIP_DEPTH:
             raise ReadError(f"{subject} has zips inside zips, deeper than the limit of {MAX_ZIP_DEPTH}. Unpack it.")
@@ -215,54 +159,22 @@ def _unpacked(subject: str, files: Sequence[tuple[str, bytes]]) -> list[_File]:
     return found
 
 
-def _chosen(subject: str, files: list[_File]) -> list[_File]:
-    """Those of the files that make up the network."""
+def _read_network(subject: str, files: list[InputFile]) -> tuple[Network, list[InputFile]]:
+    """The network, and those of the files that make it up."""
     if not any(file.content for file in files):
         raise ReadError(f"{subject} is empty.")
-    known = [file for file in files if file.kind not in {Kind.UNKNOWN, *REFUSED}]
-    if any(file.kind in _WITH_SIDE_FILES for file in known):
-        known = [file for file in known if file.kind not in (Kind.TABLE, Kind.WORKBOOK, Kind.JSON)]
-    if not any(file.kind == Kind.TABLE and not _is_text(file) for file in known):
-        known = [file for file in known if file.kind != Kind.TABLE] or known  # a README.txt beside a case
-    if not known:
+    used = [file for file in files if file.format.read]
+    if any(file.format.has_side_files for file in used):
+        used = [file for file in used if file.format not in (CSV, WORKBOOK, PANDAPOWER_JSON)]
+    if not any(file.format is CSV and not is_txt(file) for file in used):
+        used = [file for file in used if file.format is not CSV] or used  # a README.txt beside a case
+    if not used or not (read := used[0].format.read):
         for file in files:
-            if file.kind in REFUSED:
-                raise ReadError(f"{file.path} {file.kind.value}")
-        raise ReadError(f"{subject} is in no format that can be read. The formats are {FORMATS}.")
-    if len(known) > 1 and not any(all(file.kind == kind for file in known) for kind in _IN_SEVERAL_FILES):
+            check_not_refused(file)
+        raise ReadError(f"{subject} is in no format that can be read. The formats are {format_list()}.")
+    if len(used) > 1 and not all(file.format is used[0].format and file.format.several_files for file in used):
         raise ReadError(
             f"{subject} holds more than one network, or files of different formats: "
-            f"{listed([file.path for file in known])}. Give one network at a time."
+            f"{listed([file.path for file in used])}. Give one network at a time."
         )
-    return known
-
-
-def _read(name: str, files: list[_File]) -> Network:
-    _, content, kind = files[0]
-    contents = [(file.path, file.content) for file in files]
-    if kind in _MATPOWER:
-        from losstrace.readers.matpower import read_m, read_mat
-
-        return (read_m if kind == Kind.MATPOWER_TEXT else read_mat)(name, content)
-    if kind in (Kind.JSON, Kind.WORKBOOK, Kind.TABLE):
-        from losstrace.readers.meters.files import read_plain_with_profiles
-        from losstrace.readers.pandapower_net import read_net
-        from losstrace.readers.pandapower_net.json_file import json_tables
-        from losstrace.readers.pandapower_net.workbook import workbook_tables
-
-        if kind == Kind.JSON:
-            return read_net(json_tables(name, decode(name, content)), name)
-        if kind == Kind.WORKBOOK and (tables := workbook_tables(name, content)):
-            return read_net(tables, name)
-        return read_plain_with_profiles(contents, name)
-    if kind == Kind.PSSE:
-        from losstrace.readers.raw import read_raw
-
-        return read_raw(name, content)
-    if kind == Kind.CDF:
-        from losstrace.readers.cdf import read_cdf
-
-        return read_cdf(name, content)
-    from losstrace.readers.powsybl import read_powsybl
-
-    return read_powsybl(name, kind, contents)
+    return read(subject if len(used) > 1 else used[0].path, _contents(used)), used

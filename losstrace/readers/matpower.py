@@ -1,5 +1,6 @@
 """A MATPOWER case (its base power and its bus, gen and branch matrices) as a network, as `runpf` takes it."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -9,11 +10,12 @@ import pandas as pd
 from losstrace.errors import refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble, keep_nan
+from losstrace.readers.file_format import Evidence, Format, one_file, text_matches
 from losstrace.readers.limits import check_bus_count
 from losstrace.readers.matlab.interpreter import run
 from losstrace.readers.matlab.mat_file import mat_variables
+from losstrace.readers.matlab.matpower_constants import BRANCH, BUS, BUS_TYPES, GEN
 from losstrace.readers.matlab.values import lines_of
-from losstrace.readers.matpower_columns import BRANCH, BUS, BUS_TYPES, GEN
 from losstrace.readers.text import decode
 from losstrace.support.words import counted, listed
 
@@ -288,3 +290,17 @@ def _with_pandapower_fields(branches: pd.DataFrame, case: Mapping[str, Any], pro
         g_to=(g + g_more) / 2,
         b_to=branches["b_to"] + b_more / 2,
     )
+
+
+_ASSIGNMENT = re.compile(rb"^[ \t]*+((\w++\.)?baseMVA|mpc\.\w++)[ \t]*+=[^=]", re.MULTILINE)
+_MAT_HEADER = re.compile(rb"MATLAB \d\.\d MAT-file|.{124}(\0\x01IM|\x01\0MI)", re.DOTALL)
+
+MATPOWER_TEXT = Format(
+    "MATPOWER .m", text_matches(_ASSIGNMENT, Evidence.KEYWORD), one_file(read_m), ("m",), "MATPOWER (.m, .mat)"
+)
+MATPOWER_BINARY = Format(
+    "MATPOWER .mat",
+    lambda sample: Evidence.SIGNATURE.when(_MAT_HEADER.match(sample.start)),
+    one_file(read_mat),
+    ("mat",),
+)

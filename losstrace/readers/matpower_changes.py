@@ -11,10 +11,11 @@ import pandas as pd
 from losstrace.errors import ReadError, refuse_problems
 from losstrace.network import Network
 from losstrace.network.profiles import Profiles, interval_table, reading_table
+from losstrace.readers.file_format import Evidence, Format, text_matches
 from losstrace.readers.matlab.interpreter import run
-from losstrace.readers.matpower_columns import BRANCH, BUS, CT, GEN
-from losstrace.readers.meters.limits import check_profile_size
+from losstrace.readers.matlab.matpower_constants import BRANCH, BUS, CT, GEN
 from losstrace.readers.text import decode
+from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.support.arrays import Flags, Floats, Positions
 from losstrace.support.words import counted, listed
 
@@ -24,6 +25,13 @@ FITTING_SPREAD = 2.0  # numbers fit where no region's load is scaled more than t
 _COLUMNS = ["label", "probability", "table", "row", "column", "how", "value"]
 _ROW = re.compile(r"^[ \t]*+\d[^\n%]*+", re.MULTILINE)
 _CONSTANT = re.compile(r"\bCT_\w++")
+_KEYWORD = re.compile(rb"^[ \t]*+(chgtab[ \t]*+=|\d[-+.\d \t,]*+CT_T[A-Z]++)", re.MULTILINE)
+
+CHANGE_TABLE = Format(
+    "MATPOWER change table",
+    text_matches(_KEYWORD, Evidence.KEYWORD),
+    refusal="is a MATPOWER change table. Give it together with its case.",
+)
 
 
 def _codes(names: str, numbers: dict[str, int] = CT) -> list[int]:

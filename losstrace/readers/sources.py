@@ -3,22 +3,27 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from losstrace.errors import ReadError
 from losstrace.network import Network
+from losstrace.readers.archives import is_clutter
+from losstrace.readers.file_format import suffix_of
 from losstrace.readers.files import LARGE_BYTES, counted_size, read_files, with_meter_files
-from losstrace.readers.limits import check_file_count, check_file_size, check_unpacked_size, is_clutter
+from losstrace.readers.limits import check_file_count, check_file_size, check_unpacked_size
 from losstrace.readers.matpower import read_case
+from losstrace.readers.meters.reader import with_meter_tables
+from losstrace.readers.meters.tables import from_frame
+from losstrace.readers.pandapower_net import read_net
+from losstrace.readers.workbook import CSV
 
 
 class NoSuchFile(ReadError):
     """The caller may know what else the name could have meant."""
 
 
-def read_source(source: Any) -> Network:
+def read_source(source: object) -> Network:
     """Read a file, a folder, a list of files, a pandapower net or a PYPOWER dict."""
     if isinstance(source, str | os.PathLike):
         return read_files(files_at(source))
@@ -26,8 +31,6 @@ def read_source(source: Any) -> Network:
         return read_files(_contents(list(map(Path, source))))
     if isinstance(source, Mapping):
         if "sn_mva" in source and "ext_grid" in source:
-            from losstrace.readers.pandapower_net import read_net
-
             return read_net(source)
         return read_case("case", source)
     raise ReadError(
@@ -36,12 +39,10 @@ def read_source(source: Any) -> Network:
     )
 
 
-def with_profiles(network: Network, source: Any) -> Network:
+def with_profiles(network: Network, source: object) -> Network:
     """The network with the profiles of a DataFrame, a meter file, or a folder or list of them."""
     if isinstance(source, pd.DataFrame | pd.Series):
-        from losstrace.readers.meters.files import with_frame
-
-        return with_frame(network, pd.DataFrame(source))
+        return with_meter_tables(network, [from_frame(pd.DataFrame(source))])
     paths = source if isinstance(source, list | tuple) else [source]
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise ReadError(f"Profiles cannot be read from this {type(source).__name__}. Give a DataFrame or a path.")
@@ -71,7 +72,7 @@ def _contents(paths: list[Path]) -> list[tuple[str, bytes]]:
     for path in paths:
         try:
             size = path.stat().st_size
-            if size >= LARGE_BYTES and path.is_file() and path.suffix.lower() in (".csv", ".tsv", ".txt"):
+            if size >= LARGE_BYTES and path.is_file() and suffix_of(path.name) in CSV.suffixes:
                 with path.open("rb") as stream:
                     size = counted_size(path.name, size, stream.read(LARGE_BYTES))
             total += size

@@ -13,7 +13,7 @@ from openpyxl import load_workbook
 import losstrace
 from losstrace import LosstraceError
 from losstrace.export.convert import template, write_plain
-from losstrace.readers.plain.lenient import LENIENT
+from losstrace.readers.plain.lenient_names import LENIENT
 from losstrace.readers.plain.sheets import SHEETS
 from tests.readers.plain.feeder import LOSSES, csv_files, read
 

@@ -10,7 +10,7 @@ from pypowsybl import network as networks
 
 import losstrace
 from losstrace.readers import read_files
-from losstrace.readers.limits import unzip
+from losstrace.readers.archives import unzip
 from losstrace.readers.powsybl import hours
 from tests.readers.cases import DATA, changed
 

@@ -11,7 +11,7 @@ from pypowsybl import network as networks
 import losstrace
 from benchmarks.matpower_cases import listed_losses
 from losstrace.readers import read_files
-from losstrace.readers.limits import unzip
+from losstrace.readers.archives import unzip
 from tests.readers.cases import changed, losses, read, refusal, zipped
 from tests.readers.nets import own_losses
 

@@ -11,8 +11,9 @@ from losstrace.errors import refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble, stacked
 from losstrace.readers.cdf.records import NUMBERED, Lines, branch_records, bus_records
+from losstrace.readers.file_format import Evidence, Format, one_file, text_matches
 from losstrace.readers.limits import check_bus_count
-from losstrace.readers.numbered import (
+from losstrace.readers.numbered_buses import (
     group_names,
     known_kv,
     labels,
@@ -26,6 +27,7 @@ from losstrace.readers.text import decode
 
 FIXED_OUTPUT, HOLDS_VOLTAGE, SWING = 1, 2, 3
 
+_KEYWORD = re.compile(rb"^BUS DATA FOLLOW|^[ \t]*+(?i:BUS\W++DATA\W++FOLLOW).*+\n\W*+\d", re.MULTILINE)
 _HEADING = re.compile(r"\s*+(BUS|BRANCH|LOSS|INTERCHANGE|TIE|END OF)\s++(DATA|ZONES?|LINES?)\b", re.IGNORECASE)
 _END = re.compile(r"\s*+-9++(?![0-9.])")
 _BASES = [  # before the year, or else the first number with a point
@@ -161,3 +163,6 @@ def _devices(bus: pd.DataFrame, base_mva: float) -> pd.DataFrame:
     shunts = at_buses("shunt", "-SH", bus["G"] * base_mva, 0.0 - bus["B"] * base_mva)
     generators = generators[with_power(generators) | (bus["type"] >= FIXED_OUTPUT)]
     return stacked([generators, loads[with_power(loads)], shunts[with_power(shunts)]])
+
+
+CDF = Format("IEEE CDF", text_matches(_KEYWORD, Evidence.KEYWORD), one_file(read_cdf), ("cdf", "cf"), "IEEE CDF")

@@ -10,6 +10,7 @@ import numpy as np
 from losstrace.errors import refuse_problems
 from losstrace.readers.matlab import indexing, operators, syntax
 from losstrace.readers.matlab.functions import FUNCTIONS, call
+from losstrace.readers.matlab.matpower_constants import DCLINE, INDEX_FUNCTIONS
 from losstrace.readers.matlab.parser import parse
 from losstrace.readers.matlab.syntax import Expression, Statement, Subscripts
 from losstrace.readers.matlab.values import (
@@ -26,7 +27,6 @@ from losstrace.readers.matlab.values import (
     truth,
     with_lines,
 )
-from losstrace.readers.matpower_columns import DCLINE, INDEX_FUNCTIONS
 
 _ONLY_PRINTING = frozenset({"disp", "display", "fprintf", "warning", "clc", "close", "format"})
 

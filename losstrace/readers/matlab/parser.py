@@ -184,20 +184,20 @@ class _Parser:
 
     def _brackets(self, opening: Token) -> syntax.Brackets:
         closing = "]" if opening.kind == "[" else "}"
-        rows: list[syntax.Row] = []
+        rows: list[syntax.MatrixRow] = []
         while not self._take(closing):
             line = self._next.line
             if self._next.kind in ("end of file", "="):
                 raise CodeError(f"this {opening.kind} is never closed. Is the file cut short?", opening.line)
             if self._next.rows is not None:
-                rows.append(syntax.Row(line, [], self._advance().rows))
+                rows.append(syntax.MatrixRow(line, [], self._advance().rows))
             elif not (self._take(";") or self._take("\n")):
                 cells = [self._expression()]
                 while self._take(",") and self._next.kind not in (";", "\n", closing, "end of file"):
                     cells.append(self._expression())
                 if self._next.kind not in (";", "\n", closing, "end of file", "="):
                     raise self._unexpected()
-                rows.append(syntax.Row(line, cells))
+                rows.append(syntax.MatrixRow(line, cells))
         return syntax.Brackets(rows, closing == "}")
 
     @contextmanager

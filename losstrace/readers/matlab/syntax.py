@@ -37,14 +37,14 @@ class Range(NamedTuple):
     parts: list["Expression"]
 
 
-class Row(NamedTuple):
+class MatrixRow(NamedTuple):
     line: int
     cells: list["Expression"]
     ready: Matrix | None = None  # instead of cells: plain rows that the scanner has read
 
 
 class Brackets(NamedTuple):
-    rows: list[Row]
+    rows: list[MatrixRow]
     braces: bool
 
 

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from losstrace.network import Network
-from losstrace.readers.meters.headers import tidy
+from losstrace.readers.tabular.words import normalized
 
 EVERY = {"loads": "load", "all loads": "load", "generators": "generator", "all generators": "generator"}
 MOST_COMPARED = 20_000  # ids, for a suggestion
@@ -36,7 +36,7 @@ class Subject(NamedTuple):
 
 
 def quantity_named(text: str) -> str:
-    return _QUANTITIES.get(tidy(text).casefold().replace("_", " "), "")
+    return _QUANTITIES.get(normalized(text).casefold().replace("_", " "), "")
 
 
 class Names:
@@ -46,13 +46,13 @@ class Names:
         self._ids = network.devices.index.tolist()
         self._tiers: list[dict[str, list[str]]] = [defaultdict(list) for _ in range(4)]
         for device, name in zip(self._ids, network.devices["name"].tolist(), strict=True):
-            keys = [tidy(device), tidy(name)]
+            keys = [normalized(device), normalized(name)]
             for tier, key in zip(self._tiers, [*keys, *(key.casefold() for key in keys)], strict=True):
                 if key:
                     tier[key].append(device)
 
     def devices(self, name: str) -> tuple[str, ...]:
-        name = tidy(name)
+        name = normalized(name)
         keys = (name, name, name.casefold(), name.casefold())
         return next((tuple(tier[key]) for tier, key in zip(self._tiers, keys, strict=True) if key in tier), ())
 

@@ -1,6 +1,7 @@
 """From tables of meter readings to a network's profiles."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,27 +9,46 @@ import pandas as pd
 from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.profiles import Profiles
-from losstrace.readers.meters.gaps import close_gaps, interpolate
-from losstrace.readers.meters.headers import FILLED, LEFT_OUT
-from losstrace.readers.meters.layout import Part, lay_out
-from losstrace.readers.meters.limits import check_profile_size
-from losstrace.readers.meters.meanings import Meanings, Target
+from losstrace.readers.meters.alignment import Piece, Schedule
+from losstrace.readers.meters.headers import FILLED, LEFT_OUT, PROFILES_SHEET, SCALES_SHEET
 from losstrace.readers.meters.names import Names
 from losstrace.readers.meters.scales import is_scales, scaled_readings
-from losstrace.readers.meters.schedule import Piece, Schedule
-from losstrace.readers.meters.tables import Table
-from losstrace.readers.plain.cells import quoted
+from losstrace.readers.meters.series import MeterTable, meter_table
+from losstrace.readers.meters.targets import Meanings, Target
+from losstrace.readers.tabular.cells import Grid, quoted
+from losstrace.readers.tabular.table import Table
+from losstrace.readers.timeseries.gaps import close_gaps, interpolate
+from losstrace.readers.timeseries.limits import check_profile_size
+from losstrace.readers.timeseries.profiles import coverage_notes
 from losstrace.support.arrays import Floats
 from losstrace.support.words import counted, listed
 
 MOST_SUGGESTIONS = 5
 
 
-def read_profiles(tables: Sequence[Table], network: Network) -> Profiles:
+def is_profile_sheet(grid: Grid) -> bool:
+    return not grid.delimiter and grid.name.casefold() in (PROFILES_SHEET.casefold(), SCALES_SHEET.casefold())
+
+
+def with_optional_profiles(network: Network, add_profiles: Callable[[], Network]) -> Network:
+    """For tables that need not have been meant as profiles: the network opens whatever they hold."""
+    try:
+        return add_profiles()
+    except ReadError as error:
+        return replace(network, notes=(*network.notes, f"Not read as profiles: {' '.join(str(error).split())}"))
+
+
+def with_meter_tables(network: Network, tables: list[Table], checksum: str = "", notes: Sequence[str] = ()) -> Network:
+    profiles = _profiles(tables, network)
+    replaced = [] if network.profiles is None else ["These readings replace the profiles that the network came with."]
+    return replace(network, profiles=replace(profiles, checksum=checksum, notes=(*replaced, *notes, *profiles.notes)))
+
+
+def _profiles(tables: Sequence[Table], network: Network) -> Profiles:
     """Several tables are read as one: they may hold other devices, other periods or other steps."""
     name, names, meanings = listed([table.place for table in tables]), Names(network), Meanings(network)
     notes: list[str] = []
-    parts = [lay_out(table, names, notes) for table in tables if not is_scales(table.headers)]
+    parts = [meter_table(table, names, notes) for table in tables if not is_scales(table.headers)]
     pieces: dict[Target, list[Piece]] = {}
     for number, part in enumerate(parts):
         for series in part.series:
@@ -62,14 +82,14 @@ def read_profiles(tables: Sequence[Table], network: Network) -> Profiles:
     )
     if intervals["left_out"].all():
         raise ReadError(" ".join([f"{name} has no interval with all of its readings.", *gaps.notes]))
-    notes += [*schedule.notes, *gaps.notes, *meanings.doubt_notes(), *meanings.coverage_notes(readings)]
+    notes += [*schedule.notes, *gaps.notes, *meanings.doubt_notes(), *coverage_notes(network.devices, readings)]
     if prices:
         intervals["price"] = _prices(name, schedule, prices, ~intervals["left_out"].to_numpy(), notes)
     currency = prices[0][1].unit.symbol if prices else ""
     return Profiles(intervals, shapes, readings, tuple(notes), currency, gaps=gaps)
 
 
-def _strangers(parts: list[Part], names: Names) -> str:
+def _strangers(parts: list[MeterTable], names: Names) -> str:
     strangers = dict(each for part in parts for each in part.strangers)
     texts = [quoted(label) for label in strangers]
     for at, name in enumerate(list(strangers.values())[:MOST_SUGGESTIONS]):

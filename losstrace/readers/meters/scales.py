@@ -8,11 +8,11 @@ import pandas as pd
 from losstrace.errors import refuse_problems
 from losstrace.network import Network
 from losstrace.network.profiles import QUANTITIES, reading_table
-from losstrace.readers.meters.headers import SCALES_HEADER, tidy
+from losstrace.readers.meters.headers import SCALES_HEADER
 from losstrace.readers.meters.names import Names
-from losstrace.readers.meters.tables import Table
-from losstrace.readers.meters.values import numbers
-from losstrace.readers.plain.cells import quoted
+from losstrace.readers.tabular.cells import quoted
+from losstrace.readers.tabular.table import Table, column_numbers
+from losstrace.readers.tabular.words import normalized
 from losstrace.support.words import listed
 
 QUANTITY_NAMES = dict(
@@ -26,10 +26,10 @@ def is_scales(headers: list[str]) -> bool:
 
 def scaled_readings(table: Table, network: Network, names: Names, shapes: Mapping[str, int]) -> pd.DataFrame:
     *labels, scale = (column for column, header in enumerate(table.headers) if header)
-    texts = [np.array(distinct, dtype=object)[codes] for codes, distinct in map(table.texts, labels)]
+    texts = map(table.text_column, labels)
     quantities = {name.casefold(): quantity for quantity, name in QUANTITY_NAMES.items()}
     rows, problems = {}, []
-    for row, name, quantity, shape, factor in zip(table.rows, *texts, numbers(table, scale), strict=True):
+    for row, name, quantity, shape, factor in zip(table.rows, *texts, column_numbers(table, scale), strict=True):
         devices = (name,) if name in network.devices.index else names.devices(name)
         if not (name or quantity or shape):
             continue
@@ -37,13 +37,13 @@ def scaled_readings(table: Table, network: Network, names: Names, shapes: Mappin
             problems.append(f"row {row}: {quoted(name)} is not one device's id or name.")
         elif quantity.casefold() not in quantities:
             problems.append(f"row {row}: the Quantity must be {listed(QUANTITY_NAMES.values(), last='or')}.")
-        elif tidy(shape) not in shapes:
+        elif normalized(shape) not in shapes:
             problems.append(f"row {row}: the profiles have no values in a column {quoted(shape + ' (shape)')}.")
         elif np.isnan(factor):
             problems.append(f"row {row} has no Scale.")
         elif (key := (devices[0], quantities[quantity.casefold()])) in rows:
             problems.append(f"row {row} repeats the {quantity} of {name}.")
         else:
-            rows[key] = (*key, shapes[tidy(shape)], factor)
+            rows[key] = (*key, shapes[normalized(shape)], factor)
     refuse_problems(table.place, problems)
     return reading_table(*([row[k] for row in rows.values()] for k in range(4)))

@@ -10,12 +10,15 @@ import numpy as np
 
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble, device_ids, stacked
+from losstrace.readers.file_format import JSON_START, Evidence, Format, one_file, text_matches
 from losstrace.readers.pandapower_net.branches import branch_parts
 from losstrace.readers.pandapower_net.buses import bus_table
 from losstrace.readers.pandapower_net.devices import device_parts, extended_wards
+from losstrace.readers.pandapower_net.json_file import json_tables
 from losstrace.readers.pandapower_net.profiles import time_series, with_profiles
 from losstrace.readers.pandapower_net.tables import TABLES, UNSUPPORTED, Net, version_1_error
 from losstrace.readers.pandapower_net.transformers import transformer_parts
+from losstrace.readers.text import decode
 from losstrace.support.words import listed
 
 
@@ -48,3 +51,12 @@ def _ignored(source: Mapping[str, Any]) -> Iterator[str]:
     options = source.get("user_pf_options")
     if isinstance(options, Mapping) and options:
         yield f"The net's own power flow options are not used: {listed([str(key)[:40] for key in options])}."
+
+
+PANDAPOWER_JSON = Format(
+    "pandapower .json",
+    text_matches(JSON_START, Evidence.SYNTAX),
+    one_file(lambda name, content: read_net(json_tables(name, decode(name, content)), name)),
+    suffixes=("json",),
+    listed_as="pandapower (.json, .xlsx)",
+)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.pandapower_net.buses import coupler_ends
-from losstrace.readers.pandapower_net.tables import Net, Table
+from losstrace.readers.pandapower_net.tables import Net, NetTable
 from losstrace.support.arrays import Flags, Floats
 
 SWITCH_R_TO_X = 2  # pandapower's switch_rx_ratio
@@ -19,13 +19,13 @@ def branch_parts(net: Net) -> Iterator[pd.DataFrame]:
             yield read(net, net[title])
 
 
-def thyristor_siemens(table: Table, degrees: Floats, needed: Flags | bool = True) -> Floats:
+def thyristor_siemens(table: NetTable, degrees: Floats, needed: Flags | bool = True) -> Floats:
     """The inductive susceptance of a thyristor-controlled reactor beside a capacitor, at a firing angle."""
     angle, reactor = np.radians(degrees), table.number("x_l_ohm", needed=needed)
     return (2 * (pi - angle) + np.sin(2 * angle)) / (pi * reactor) + 1 / table.number("x_cvar_ohm", needed=needed)
 
 
-def _lines(net: Net, lines: Table) -> pd.DataFrame:
+def _lines(net: Net, lines: NetTable) -> pd.DataFrame:
     (start, start_open), (end, end_open) = net.ends(lines, "l", "from_bus", "to_bus")
     length, parallel = lines.number("length_km"), lines.positive("parallel", 1.0)
     lines.refuse(length == 0, "has zero length. Give it one, or join its buses by a closed switch.")
@@ -52,7 +52,7 @@ def _lines(net: Net, lines: Table) -> pd.DataFrame:
     )
 
 
-def _impedances(net: Net, table: Table) -> pd.DataFrame:
+def _impedances(net: Net, table: NetTable) -> pd.DataFrame:
     rating = table.positive("sn_mva")
     scale = net.base_mva / rating
     r, x, r_back, x_back = (table.number(f"{part}_pu") * scale for part in ("rft", "xft", "rtf", "xtf"))
@@ -72,7 +72,7 @@ def _impedances(net: Net, table: Table) -> pd.DataFrame:
     )
 
 
-def _compensators(net: Net, table: Table) -> pd.DataFrame:
+def _compensators(net: Net, table: NetTable) -> pd.DataFrame:
     table.refuse(
         table.flag("controllable"),
         "controls its power flow, which is not modelled. Copy thyristor_firing_angle_degree from res_tcsc "
@@ -88,7 +88,7 @@ def _compensators(net: Net, table: Table) -> pd.DataFrame:
     )
 
 
-def _switches(net: Net, switches: Table) -> pd.DataFrame:
+def _switches(net: Net, switches: NetTable) -> pd.DataFrame:
     ohms = switches.number("z_ohm", 0.0)
     rows = (switches.text("et") == "b") & (ohms > 0)
     start, end, closed = coupler_ends(net, rows)

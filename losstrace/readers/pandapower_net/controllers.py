@@ -9,14 +9,14 @@ import pandas as pd
 
 from losstrace.errors import ReadError
 from losstrace.readers.pandapower_net.json_file import frame, object_fields, unwrapped
-from losstrace.readers.pandapower_net.series import VARIABLES, Cell, Course, Series
+from losstrace.readers.pandapower_net.series import VARIABLES, ElementVariable, ScaledColumn, TimeSeries
 from losstrace.readers.pandapower_net.tables import Net, label, labels, number
 from losstrace.support.words import counted, listed
 
 
 class ControllerReader:
     def __init__(self, net: Net) -> None:
-        self.series = Series()
+        self.series = TimeSeries()
         self.fault = ""  # the first one: without one controller's data, the rest would mislead
         self._net = net
         self._others: Counter[str] = Counter()
@@ -66,7 +66,9 @@ class ControllerReader:
                 raise ReadError(f"the table {title} has no index {index[:40]!r}.")
             if name not in columns:
                 raise ReadError(f"its data have no column {name[:40]!r}.")
-            self.series.courses[Cell(title, row, variable)] = Course(position, columns[name], scales[k % len(scales)])
+            self.series.courses[ElementVariable(title, row, variable)] = ScaledColumn(
+                position, columns[name], scales[k % len(scales)]
+            )
 
     def _frame(self, source: Any) -> tuple[int, dict[str, int]]:
         """Its position among the frames, and its columns. A file repeats a frame for each controller that shares it."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.pandapower_net.branches import thyristor_siemens
-from losstrace.readers.pandapower_net.tables import Net, Table
+from losstrace.readers.pandapower_net.tables import Net, NetTable
 from losstrace.support.arrays import Floats
 from losstrace.support.words import listed
 
@@ -78,29 +78,29 @@ def extended_wards(net: Net) -> tuple[pd.DataFrame, pd.DataFrame]:
     return branches, sources.assign(control="pv", vm=table.positive("vm_pu"))
 
 
-def _devices(net: Net, table: Table, kind: Any, **columns: Any) -> pd.DataFrame:
+def _devices(net: Net, table: NetTable, kind: Any, **columns: Any) -> pd.DataFrame:
     return table.part(kind=kind, bus=net.bus_ids[table.bus()], **columns)
 
 
-def _suffixed(table: Table, word: str) -> np.ndarray:
+def _suffixed(table: NetTable, word: str) -> np.ndarray:
     return np.where(table.names == "", "", table.names + f" {word}")
 
 
-def _scaled(table: Table, *columns: str) -> Floats:
+def _scaled(table: NetTable, *columns: str) -> Floats:
     return sum(table.number(column) for column in columns) * table.number("scaling", 1.0) + 0.0
 
 
-def _fuel(table: Table) -> np.ndarray:
+def _fuel(table: NetTable) -> np.ndarray:
     by_type = np.array([_FUELS.get(word.lower(), word) for word in table.text("type")], dtype=object)
     return np.where(table.text("fuel") == "", by_type, table.text("fuel"))
 
 
-def _external_grids(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _external_grids(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     vm, va = table.positive("vm_pu"), table.number("va_degree", 0.0)
     yield _devices(net, table, "generator", type="external grid", control="slack", vm=vm, va=va, fuel=_fuel(table))
 
 
-def _generators(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _generators(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     table.note(
         table.flag("reactive_capability_curve"), "Reactive limits are not taken from the capability curve of {}."
     )
@@ -117,7 +117,7 @@ def _generators(net: Net, table: Table) -> Iterator[pd.DataFrame]:
     )
 
 
-def _static_generators(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _static_generators(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     p, q = _scaled(table, "p_mw"), _scaled(table, "q_mvar")
     stored = table.number("q_mvar")
     table.note(
@@ -130,21 +130,21 @@ def _static_generators(net: Net, table: Table) -> Iterator[pd.DataFrame]:
     yield _devices(net, table, "generator", type="static generator", p_mw=p, q_mvar=q, fuel=_fuel(table))
 
 
-def _unbalanced(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _unbalanced(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     table.note(True, "The three phases of {} are added up and taken as balanced.")
     p, q = _scaled(table, "p_a_mw", "p_b_mw", "p_c_mw"), _scaled(table, "q_a_mvar", "q_b_mvar", "q_c_mvar")
     kind, fuel = ("load", "") if table.title.endswith("load") else ("generator", _fuel(table))
     yield _devices(net, table, kind, p_mw=p, q_mvar=q, fuel=fuel)
 
 
-def _storage(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _storage(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     """A load while it charges, and otherwise a generator."""
     p, q = _scaled(table, "p_mw"), _scaled(table, "q_mvar")
     kind, sign, fuel = np.where(p > 0, "load", "generator"), np.where(p > 0, 1, -1), np.where(p > 0, "", "storage")
     yield _devices(net, table, kind, type="storage", p_mw=sign * p, q_mvar=sign * q, fuel=fuel)
 
 
-def _dc_lines(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _dc_lines(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     table.note(True, "Each end of {} is a generator. What is lost between them is not among the losses.")
     p = table.number("p_mw")
     received = abs(p) * (1 - table.number("loss_percent") / 100) - table.number("loss_mw")
@@ -162,7 +162,7 @@ def _dc_lines(net: Net, table: Table) -> Iterator[pd.DataFrame]:
         )
 
 
-def _loads(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _loads(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     fractions = {}
     for letter, word in (("i", "current"), ("z", "impedance")):
         of_both = table.number(f"const_{letter}_percent", 0.0)  # version 2
@@ -176,13 +176,13 @@ def _loads(net: Net, table: Table) -> Iterator[pd.DataFrame]:
     yield _devices(net, table, "load", p_mw=_scaled(table, "p_mw"), q_mvar=_scaled(table, "q_mvar"), **fractions)
 
 
-def _motors(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _motors(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     p = _scaled(table, "pn_mech_mw") * table.number("loading_percent", 100.0)
     p /= table.positive("efficiency_percent", 100.0)
     yield _devices(net, table, "load", type="motor", p_mw=p, q_mvar=p * np.sqrt(table.positive("cos_phi") ** -2 - 1))
 
 
-def _wards(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _wards(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     word = "ward" if table.title == "ward" else "extended ward"
     yield _devices(net, table, "load", type=word, p_mw=table.number("ps_mw"), q_mvar=table.number("qs_mvar"))
     p, q = table.number("pz_mw"), table.number("qz_mvar")
@@ -191,7 +191,7 @@ def _wards(net: Net, table: Table) -> Iterator[pd.DataFrame]:
     ]
 
 
-def _shunts(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _shunts(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     kv, step, tabulated = net.kv[table.bus()], table.number("step", 1.0), table.flag("step_dependency_table")
     powers = {}
     for column in ("p_mw", "q_mvar"):
@@ -204,7 +204,7 @@ def _shunts(net: Net, table: Table) -> Iterator[pd.DataFrame]:
     yield _devices(net, table, "shunt", **powers)
 
 
-def _var_compensators(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _var_compensators(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     """One that holds its voltage is a generator without active power; a fixed one is a shunt."""
     holds, kv = table.flag("controllable", default=True), net.kv[table.bus()]
     vm = table.number("set_vm_pu", needed=holds)
@@ -225,7 +225,7 @@ def _var_compensators(net: Net, table: Table) -> Iterator[pd.DataFrame]:
     )
 
 
-def _statcoms(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _statcoms(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     table.refuse(
         (table.number("r_ohm") != 0) | ~table.flag("controllable", default=True),
         "is modelled only when it is controllable and its r_ohm is 0. Change that, or replace it by a generator.",

@@ -11,14 +11,13 @@ import pandas as pd
 from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.profiles import Profiles, reading_table
-from losstrace.readers.meters.limits import check_profile_size
-from losstrace.readers.meters.meanings import Meanings
-from losstrace.readers.meters.stamps import HOUR, Stamps, read_stamps, stamps_of
 from losstrace.readers.pandapower_net.controllers import ControllerReader
-from losstrace.readers.pandapower_net.series import VARIABLES, Cell, Course, Series
+from losstrace.readers.pandapower_net.series import VARIABLES, ElementVariable, ScaledColumn, TimeSeries
 from losstrace.readers.pandapower_net.simbench import simbench_series
 from losstrace.readers.pandapower_net.tables import Net
-from losstrace.readers.stamped import stamped_profiles
+from losstrace.readers.timeseries.limits import check_profile_size
+from losstrace.readers.timeseries.profiles import coverage_notes, stamped_profiles
+from losstrace.readers.timeseries.stamps import HOUR, Stamps, read_stamps, stamps_of
 
 _NOT_READ = "The net's profiles are not read: {}"
 # A file has times as milliseconds since 1970, which no step's number comes near.
@@ -28,7 +27,7 @@ _MOST_STEPS, _MOST_MILLISECONDS = 1e8, 7e12
 _Shape = tuple[tuple[int, int], ...]
 
 
-def time_series(net: Net, source: Mapping[str, Any]) -> tuple[Series | None, list[str]]:
+def time_series(net: Net, source: Mapping[str, Any]) -> tuple[TimeSeries | None, list[str]]:
     """Those of the controllers, which `run_timeseries` would use, or else SimBench's; and notes on what is not read."""
     controllers = ControllerReader(net)
     notes = controllers.notes
@@ -37,14 +36,14 @@ def time_series(net: Net, source: Mapping[str, Any]) -> tuple[Series | None, lis
     try:
         series = simbench_series(net, source.get("profiles"))
     except ReadError as error:
-        series = Series(notes=[_NOT_READ.format(error)])
+        series = TimeSeries(notes=[_NOT_READ.format(error)])
     if controllers.series.courses:
         passed_over = ["The profiles are those of the controllers, not net.profiles."] if series.courses else []
         return replace(controllers.series, stamps=series.stamps, notes=passed_over), notes
     return (series, notes) if series.courses else (None, notes + series.notes)
 
 
-def with_profiles(network: Network, net: Net, series: Series, parts: pd.DataFrame) -> Network:
+def with_profiles(network: Network, net: Net, series: TimeSeries, parts: pd.DataFrame) -> Network:
     """`parts` has each device's id, table and row."""
     try:
         return replace(network, profiles=_profiles(network, net, series, parts))
@@ -52,7 +51,7 @@ def with_profiles(network: Network, net: Net, series: Series, parts: pd.DataFram
         return replace(network, notes=(*network.notes, _NOT_READ.format(error)))
 
 
-def _profiles(network: Network, net: Net, series: Series, parts: pd.DataFrame) -> Profiles | None:
+def _profiles(network: Network, net: Net, series: TimeSeries, parts: pd.DataFrame) -> Profiles | None:
     found = list(_readings(network, net, series.courses, parts))
     if not found:
         return None
@@ -71,12 +70,12 @@ def _profiles(network: Network, net: Net, series: Series, parts: pd.DataFrame) -
     names = [str(series.frames[frame].columns[column])[:40] for (frame, column), *_ in positions]
     readings = reading_table(devices, quantities, [positions[key] for key in keys], scales)
     stamps, notes = _stamps(steps, series.stamps)
-    notes = [*series.notes, *notes, *Meanings(network).coverage_notes(readings)]
+    notes = [*series.notes, *notes, *coverage_notes(network.devices, readings)]
     return stamped_profiles(stamps, rows, names, readings, notes)
 
 
 def _readings(
-    network: Network, net: Net, courses: dict[Cell, Course], parts: pd.DataFrame
+    network: Network, net: Net, courses: dict[ElementVariable, ScaledColumn], parts: pd.DataFrame
 ) -> Iterator[tuple[str, str, _Shape, float]]:
     """A device, a quantity, a shape and its scale. A power and its `scaling` multiply, and either may change."""
     parts = parts[parts["id"].isin(network.devices.index)].drop_duplicates(["table", "row"])  # a ward's load is first
@@ -88,7 +87,9 @@ def _readings(
                 if quantity == "scaling" or (quantity == "p_mw" and control == "slack"):
                     continue
                 factors = [variable, "scaling"] if quantity != "vm" and "scaling" in variables else [variable]
-                changing = {name: courses[cell] for name in factors if (cell := Cell(title, row, name)) in courses}
+                changing = {
+                    name: courses[cell] for name in factors if (cell := ElementVariable(title, row, name)) in courses
+                }
                 if changing:
                     scale = prod(changing[name].scale if name in changing else stored[name][row] for name in factors)
                     sign = -1 if title == "storage" and kind == "generator" else 1

@@ -17,13 +17,13 @@ VARIABLES = {
 }
 
 
-class Cell(NamedTuple):
+class ElementVariable(NamedTuple):
     table: str
     row: int
     variable: str
 
 
-class Course(NamedTuple):
+class ScaledColumn(NamedTuple):
     """A column of one of the frames, times a scale."""
 
     frame: int
@@ -32,8 +32,8 @@ class Course(NamedTuple):
 
 
 @dataclass
-class Series:
+class TimeSeries:
     frames: list[pd.DataFrame] = field(default_factory=list)  # time steps down
-    courses: dict[Cell, Course] = field(default_factory=dict)
+    courses: dict[ElementVariable, ScaledColumn] = field(default_factory=dict)
     stamps: pd.Series | None = None  # by time step, where the steps are numbers
     notes: list[str] = field(default_factory=list)

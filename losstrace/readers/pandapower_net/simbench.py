@@ -7,7 +7,7 @@ import pandas as pd
 
 from losstrace.errors import ReadError
 from losstrace.readers.pandapower_net.json_file import frame
-from losstrace.readers.pandapower_net.series import VARIABLES, Cell, Course, Series
+from losstrace.readers.pandapower_net.series import VARIABLES, ElementVariable, ScaledColumn, TimeSeries
 from losstrace.readers.pandapower_net.tables import Net, labels
 from losstrace.support.words import listed
 
@@ -22,8 +22,8 @@ _FACTORS = (
 )
 
 
-def simbench_series(net: Net, profiles: Any) -> Series:
-    series = Series()
+def simbench_series(net: Net, profiles: Any) -> TimeSeries:
+    series = TimeSeries()
     if not isinstance(profiles, Mapping):
         return series
     columns: dict[str, dict[str, tuple[int, int]]] = {}
@@ -39,14 +39,14 @@ def simbench_series(net: Net, profiles: Any) -> Series:
     return series
 
 
-def _take_stamps(series: Series, stamps: pd.Series) -> None:
+def _take_stamps(series: TimeSeries, stamps: pd.Series) -> None:
     if series.stamps is None:
         series.stamps = stamps
     elif not series.stamps.equals(stamps):
         raise ReadError("the tables of net.profiles have different times.")
 
 
-def _add_factors(net: Net, series: Series, columns: dict[str, dict[str, tuple[int, int]]]) -> None:
+def _add_factors(net: Net, series: TimeSeries, columns: dict[str, dict[str, tuple[int, int]]]) -> None:
     """Each element names a profile, which multiplies its stored power."""
     missing: dict[str, None] = {}
     for title, variable, frames, suffix in _FACTORS:
@@ -56,14 +56,14 @@ def _add_factors(net: Net, series: Series, columns: dict[str, dict[str, tuple[in
             continue
         for row, (name, stored) in enumerate(zip(table.text("profile"), table.number(variable, 0.0), strict=True)):
             if name + suffix in known:
-                series.courses[Cell(title, row, variable)] = Course(*known[name + suffix], stored)
+                series.courses[ElementVariable(title, row, variable)] = ScaledColumn(*known[name + suffix], stored)
             elif name and table.on[row]:
                 missing[name[:40] + suffix] = None
     if missing:
         series.notes.append(f"net.profiles lacks {listed(missing)}, so the stored power holds in their place.")
 
 
-def _add_values(net: Net, series: Series, columns: dict[str, dict[str, tuple[int, int]]]) -> None:
+def _add_values(net: Net, series: TimeSeries, columns: dict[str, dict[str, tuple[int, int]]]) -> None:
     """Frames such as load.p_mw hold the values themselves, by the element's index."""
     unread = []
     for key, known in columns.items():
@@ -71,7 +71,7 @@ def _add_values(net: Net, series: Series, columns: dict[str, dict[str, tuple[int
         if variable in VARIABLES.get(title, ()):
             for row, index in enumerate(net[title].index):
                 if index in known:
-                    series.courses[Cell(title, row, variable)] = Course(*known[index], 1.0)
+                    series.courses[ElementVariable(title, row, variable)] = ScaledColumn(*known[index], 1.0)
         elif known and not any(key in frames for _, _, frames, _ in _FACTORS):
             unread.append(key)
     if unread:

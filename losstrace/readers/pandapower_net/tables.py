@@ -55,7 +55,7 @@ def number(value: Any) -> float:
         return nan
 
 
-class Table:
+class NetTable:
     def __init__(self, net: "Net", title: str, frame: pd.DataFrame) -> None:
         self._net, self.title, self.size = net, title, len(frame)
         self._frame = frame if frame.columns.is_unique else frame.loc[:, ~frame.columns.duplicated()]
@@ -177,7 +177,7 @@ class Net:
         self.notes: list[str] = []
         self.inner_buses: list[pd.DataFrame] = []
         self._source = source
-        self._tables: dict[str, Table] = {}
+        self._tables: dict[str, NetTable] = {}
         buses = self["bus"]
         check_bus_count(name, buses.size)
         if not buses.size:
@@ -191,17 +191,17 @@ class Net:
         self.bus_on = np.append(buses.on, False)
         self._taken = set(self.bus_ids)
 
-    def __getitem__(self, title: str) -> Table:
+    def __getitem__(self, title: str) -> NetTable:
         if title not in self._tables:
             frame = self._source.get(title)
-            table = self._tables[title] = Table(
+            table = self._tables[title] = NetTable(
                 self, title, frame if isinstance(frame, pd.DataFrame) and len(frame) else _NO_ROWS
             )
             if title in ("bus", "line", "trafo", "trafo3w"):  # other tables refer to these
                 table.refuse(pd.Index(table.index).duplicated(), "repeats the index of an earlier row.")
         return self._tables[title]
 
-    def ends(self, table: Table, switch_type: str, *columns: str) -> list[tuple[Positions, Flags]]:
+    def ends(self, table: NetTable, switch_type: str, *columns: str) -> list[tuple[Positions, Flags]]:
         """For each of a branch table's bus columns: the buses, and whether a switch is open there."""
         switches = self["switch"]
         is_open = (switches.text("et") == switch_type) & ~switches.flag("closed", default=True)
@@ -216,7 +216,7 @@ class Net:
         switches.refuse(is_open, f"is open, but is not at an end of any {table.title} that it names.")
         return ends
 
-    def inner_bus(self, table: Table, word: str, beside: Positions) -> np.ndarray:
+    def inner_bus(self, table: NetTable, word: str, beside: Positions) -> np.ndarray:
         """Add a bus inside each of the table's elements, at the voltage level of another; give their ids."""
         stems = np.where(table.names == "", f"{table.title} " + table.index, table.names)
         ids = np.array(distinct(stems + f" {word}", self._taken), dtype=object)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.pandapower_net.tables import Net, Table
+from losstrace.readers.pandapower_net.tables import Net, NetTable
 from losstrace.support.arrays import Complexes, Flags, Floats
 
 _CURVES = "trafo_characteristic_table"
@@ -39,7 +39,7 @@ def transformer_parts(net: Net) -> Iterator[pd.DataFrame]:
     yield from _three_windings(net, net["trafo3w"])
 
 
-def _note_shared_curves(table: Table) -> None:
+def _note_shared_curves(table: NetTable) -> None:
     if (tabulated := table.on & table.flag("tap_dependency_table")).any():
         steps = pd.Series(table.number("tap_pos", nan)).where(tabulated)
         table.note(
@@ -49,7 +49,7 @@ def _note_shared_curves(table: Table) -> None:
         )
 
 
-def _two_windings(net: Net, table: Table) -> pd.DataFrame:
+def _two_windings(net: Net, table: NetTable) -> pd.DataFrame:
     (hv, hv_open), (lv, lv_open) = net.ends(table, "t", "hv_bus", "lv_bus")
     rated: dict[str, np.ndarray] = {side: table.positive(f"vn_{side}_kv") + 0j for side in ("hv", "lv")}
     for changer in ("tap", "tap2"):
@@ -78,7 +78,7 @@ def _two_windings(net: Net, table: Table) -> pd.DataFrame:
     )
 
 
-def _three_windings(net: Net, table: Table) -> Iterator[pd.DataFrame]:
+def _three_windings(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     """Three two-winding transformers around a star point at the high voltage."""
     ends = net.ends(table, "t3", *(f"{side}_bus" for side in _WINDINGS))
     if not table.size:
@@ -121,7 +121,7 @@ def _three_windings(net: Net, table: Table) -> Iterator[pd.DataFrame]:
         )
 
 
-def _tap_factor(table: Table, changer: str, sides: tuple[str, ...]) -> Complexes:
+def _tap_factor(table: NetTable, changer: str, sides: tuple[str, ...]) -> Complexes:
     """What the tap changer multiplies its winding's rated voltage by."""
     position = table.number(f"{changer}_pos", nan)
     steps = np.nan_to_num(position - table.number(f"{changer}_neutral", nan))
@@ -150,7 +150,7 @@ def _tap_factor(table: Table, changer: str, sides: tuple[str, ...]) -> Complexes
     return factor
 
 
-def _short_circuit(table: Table, side: str) -> Complexes:
+def _short_circuit(table: NetTable, side: str) -> Complexes:
     tabulated: Flags = table.flag("tap_dependency_table")
 
     def per_unit(column: str) -> Floats:
@@ -165,7 +165,7 @@ def _short_circuit(table: Table, side: str) -> Complexes:
     return r + 1j * np.sign(z) * np.sqrt(np.maximum(z**2 - r**2, 0))
 
 
-def _magnetising(table: Table, mva: Floats) -> Complexes:
+def _magnetising(table: NetTable, mva: Floats) -> Complexes:
     """The no-load admittance, as MVA at the rated voltage."""
     iron, apparent = table.number("pfe_kw") / 1000, table.number("i0_percent") / 100 * mva
     return iron - 1j * np.sqrt(np.maximum(apparent**2 - iron**2, 0))

@@ -8,8 +8,8 @@ import pandas as pd
 from losstrace.errors import ReadError
 from losstrace.readers.limits import MAX_ARRAY_CELLS
 from losstrace.readers.pandapower_net.tables import PARAMETERS, PLACE, TABLES
-from losstrace.readers.plain.cells import Grid, Unreadable
-from losstrace.readers.plain.xlsx_file import xlsx_grids
+from losstrace.readers.tabular.cells import Grid, Unreadable
+from losstrace.readers.tabular.xlsx_file import xlsx_grids
 
 _PROFILES = "_profiles"
 

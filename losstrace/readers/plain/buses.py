@@ -11,9 +11,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from losstrace.readers.assemble import HIGHEST_LOWER_LIMIT
+from losstrace.readers.plain.element_table import ElementTable
 from losstrace.readers.plain.layout import Findings
-from losstrace.readers.plain.table import Flags, Numbers, Table
 from losstrace.readers.plain.totals import pass_over_buses, pass_over_totals
+from losstrace.support.arrays import Flags, Floats
 from losstrace.support.words import listed
 
 HIGHEST_REAL_KV = 1500
@@ -23,18 +24,18 @@ def loosely(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".0")
 
 
-def _ids(table: Table) -> np.ndarray:
+def _ids(table: ElementTable) -> np.ndarray:
     return np.where(table.text("id") == "", table.text("name"), table.text("id"))
 
 
-def _ends(table: Table) -> list[str]:
+def _ends(table: ElementTable) -> list[str]:
     return [field.key for field in table.sheet.fields if field.key in ("bus", "from_bus", "to_bus")]
 
 
-class Buses:
+class BusLookup:
     """Knowing the buses is what tells elements from totals and remarks, so those are passed over here."""
 
-    def __init__(self, tables: Sequence[Table], others: Sequence[Table], findings: Findings) -> None:
+    def __init__(self, tables: Sequence[ElementTable], others: Sequence[ElementTable], findings: Findings) -> None:
         all_ids = np.concatenate([_ids(table) for table in tables])
         named = all_ids != ""
         self.ids: list[str] = all_ids[named].tolist()
@@ -49,7 +50,9 @@ class Buses:
         self.frame = pd.concat([_frame(table, findings) for table in tables], ignore_index=True)[named]
         self._faulty = np.concatenate([table.faulty for table in tables])[named]
 
-    def _pass_over(self, tables: Sequence[Table], others: Sequence[Table], named: Flags, findings: Findings) -> None:
+    def _pass_over(
+        self, tables: Sequence[ElementTable], others: Sequence[ElementTable], named: Flags, findings: Findings
+    ) -> None:
         positions = [{key: self._positions(table.text(key)) for key in _ends(table)} for table in others]
         used = np.zeros(len(self.ids) + 1, dtype=bool)
         for table, ends in zip(others, positions, strict=True):
@@ -80,7 +83,7 @@ class Buses:
         exact, loose = self._exact, self._loose
         return np.array([exact[n] if n in exact else loose.get(loosely(n), -1) for n in names], dtype=int)
 
-    def find(self, table: Table, key: str) -> tuple[np.ndarray, Numbers]:
+    def find(self, table: ElementTable, key: str) -> tuple[np.ndarray, Floats]:
         """The ids and voltages of the buses in a column. An unknown one stays as typed, to be reported."""
         typed = table.text(key)
         at = self._positions(typed)
@@ -88,7 +91,7 @@ class Buses:
         ids = np.array([*self.ids, ""], dtype=object)
         return np.where(at < 0, typed, ids[at]), np.append(self.frame["kv"], nan)[at]
 
-    def nodes(self, tables: Sequence[Table], findings: Findings) -> list[str]:
+    def nodes(self, tables: Sequence[ElementTable], findings: Findings) -> list[str]:
         """For each bus, the one that stands for all that are joined to it: the first one in Switches."""
         start, end = np.concatenate([self._joined(switches, findings) for switches in tables], axis=1)
         size = len(self.ids)
@@ -99,7 +102,7 @@ class Buses:
         leaders = {group[bus]: self.ids[bus] for bus in start[::-1]}
         return [leaders.get(own, bus) for own, bus in zip(group, self.ids, strict=True)]
 
-    def _joined(self, switches: Table, findings: Findings) -> np.ndarray:
+    def _joined(self, switches: ElementTable, findings: Findings) -> np.ndarray:
         """The buses at both ends of the closed switches."""
         ends = []
         for key in ("from_bus", "to_bus"):
@@ -117,7 +120,7 @@ class Buses:
         return np.array([start, end])
 
 
-def _frame(table: Table, findings: Findings) -> pd.DataFrame:
+def _frame(table: ElementTable, findings: Findings) -> pd.DataFrame:
     ids, kv = _ids(table), table.number("kv", "kV")
     table.fault(kv < 0, "has a negative voltage.")
     table.fault(ids == "", "has no Id.")

@@ -4,16 +4,13 @@ import re
 from collections.abc import Mapping
 from functools import cache
 
-from losstrace.readers.plain.cells import Cell, Unreadable, quoted
 from losstrace.readers.plain.fields import OUT_OF_SERVICE
-from losstrace.readers.plain.header_rows import Reading
-from losstrace.readers.plain.headers import LONGEST_HEADER, spellings, squeezed
 from losstrace.readers.plain.layout import Column, Findings, Layout
-from losstrace.readers.plain.lenient import folded, word_set
+from losstrace.readers.plain.sheet_header import Strictness
 from losstrace.readers.plain.sheets import LOADS
+from losstrace.readers.tabular.cells import DASHES, Cell, Unreadable, quoted
+from losstrace.readers.tabular.words import LONGEST_HEADER, compact, fold_accents, spellings, word_set
 from losstrace.support.words import listed
-
-DASHES = ("-", "–", "—")
 
 _TICKS = frozenset("✓✔✅☑√🗸🗹ü\uf0fc\uf0fe")  # the last three are ticks in the font Wingdings
 _CROSSES = frozenset("✗✘❌❎☐🗴û\uf0fb")
@@ -29,16 +26,16 @@ def meanings_of(choices: Mapping[str, str]) -> dict[str, str]:
 def meaning(text: str, meanings: Mapping[str, str]) -> str | None:
     if text.startswith((*DASHES, ".")):
         return None
-    return meanings.get(squeezed(folded(text[:LONGEST_HEADER].removesuffix(".0"))))
+    return meanings.get(compact(fold_accents(text[:LONGEST_HEADER].removesuffix(".0"))))
 
 
 def chosen(cells: list[Cell | None], column: Column, layout: Layout, findings: Findings) -> list[Cell | None]:
     """Each cell as the choice that it stands for."""
     field = column.heading.field
     meanings = meanings_of(field.choices)
-    if findings.reading is not Reading.LITERAL:
+    if findings.reading is not Strictness.LITERAL:
         # A legend, as in "Status (1 = open)", overrules the usual meanings.
-        legend = {squeezed(sign): meaning(word, meanings) for sign, word in _LEGEND.findall(column.header)}
+        legend = {compact(sign): meaning(word, meanings) for sign, word in _LEGEND.findall(column.header)}
         legend = {sign: choice for sign, choice in legend.items() if choice}
         if "no" in field.choices and len(legend) == 1 and (digit := next(iter(legend))) in ("0", "1"):
             legend[str(1 - int(digit))] = "no" if legend[digit] == "yes" else "yes"
@@ -84,9 +81,9 @@ def _signs(read: Mapping[str, Cell | None]) -> dict[str, str]:
 def _under_normally_open(read: Mapping[str, Cell | None], has_gaps: bool) -> dict[str, Cell]:
     """NO may stand for no or for normally open, which are opposites here."""
     found: dict[str, Cell] = {text: "no" for text in read if text in DASHES}
-    beside_closed = any(squeezed(text) in ("nc", "nperc") for text in read)
+    beside_closed = any(compact(text) in ("nc", "nperc") for text in read)
     for text in read:
-        if squeezed(text) == "no" and (beside_closed or text.count(".") > 1 or "." in text[:2]):
+        if compact(text) == "no" and (beside_closed or text.count(".") > 1 or "." in text[:2]):
             found[text] = "yes"
         elif text == "NO" and has_gaps and "yes" not in read.values():
             found[text] = Unreadable("'NO'", "That may mean no or normally open: write open or closed.")

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.plain.table import Numbers, Table, given, otherwise
+from losstrace.readers.assemble import SET_POINT_RANGE
+from losstrace.readers.plain.element_table import ElementTable, fill_nan, is_given
+from losstrace.support.arrays import Floats
 
 CONTROLS = {"slack": "slack", "PV": "pv", "PQ": "fixed"}
 LOAD_FRACTIONS = ("p_current", "q_current", "p_impedance", "q_impedance")
-SET_POINT_RANGE = (0.1, 2.0)  # per unit; outside it the cell is in another unit
 POWER_FACTOR_ROUNDING = 0.005
 SIGNS = {
     "load": {"lagging": 1, "inductive": 1, "underexcited": 1, "leading": -1, "capacitive": -1, "overexcited": -1},
@@ -15,17 +16,17 @@ SIGNS = {
 }
 
 
-def generator_table(table: Table, kv: Numbers) -> pd.DataFrame:
+def generator_table(table: ElementTable, kv: Floats) -> pd.DataFrame:
     control = table.text("control")
     table.fault(control == "", "has no Control. Write slack, PV or PQ.")
     holds_voltage = (control == "slack") | (control == "PV")
     p = table.number("p", "MW")
-    table.fault(~given(p) & (control != "slack"), "has no P. Write 0 if it produces none.")
-    table.fault(table.uses("kV") & ~given(kv), "holds a voltage in kV, so its bus needs a Voltage (kV) in Buses.")
+    table.fault(~is_given(p) & (control != "slack"), "has no P. Write 0 if it produces none.")
+    table.fault(table.uses("kV") & ~is_given(kv), "holds a voltage in kV, so its bus needs a Voltage (kV) in Buses.")
     vm = table.either(table.scaled("vm", "pu", 1) | table.scaled("vm", "kV", 1 / kv))
-    table.fault((control == "slack") & ~given(vm), "has no Voltage (pu) to hold. Give one, such as 1.")
+    table.fault((control == "slack") & ~is_given(vm), "has no Voltage (pu) to hold. Give one, such as 1.")
     table.fault(
-        (control == "PV") & ~given(vm),
+        (control == "PV") & ~is_given(vm),
         "has no Voltage (pu) to hold. Give one, or write PQ for a fixed output such as a solar panel's.",
     )
     low, high = SET_POINT_RANGE
@@ -40,7 +41,7 @@ def generator_table(table: Table, kv: Numbers) -> pd.DataFrame:
             "p_mw": p,
             "q_mvar": _reactive_power(table, p),
             "vm": np.where(table.faulty, 1, vm),
-            "va": otherwise(table.number("va", "deg"), np.where(control == "slack", 0, np.nan)),
+            "va": fill_nan(table.number("va", "deg"), np.where(control == "slack", 0, np.nan)),
             "q_min": table.number("q_min", "Mvar"),
             "q_max": table.number("q_max", "Mvar"),
             "fuel": table.labels("fuel"),
@@ -48,25 +49,25 @@ def generator_table(table: Table, kv: Numbers) -> pd.DataFrame:
     )
 
 
-def load_table(table: Table) -> pd.DataFrame:
+def load_table(table: ElementTable) -> pd.DataFrame:
     p = table.either(table.scaled("p", "MW", 1) | table.scaled("s", "MVA", _power_factor(table)))
     apparent = table.number("s", "MVA")
-    table.fault(given(apparent) & ~given(p), "has an apparent power but no Power factor.")
-    table.fault(~given(p), "has no P. Write 0 if it draws none.")
+    table.fault(is_given(apparent) & ~is_given(p), "has an apparent power but no Power factor.")
+    table.fault(~is_given(p), "has no P. Write 0 if it draws none.")
     q = _reactive_power(table, p)
-    table.fault(given(apparent) & ~given(q) & (abs(apparent) > abs(p)), "has P and S, but no Q or Power factor.")
+    table.fault(is_given(apparent) & ~is_given(q) & (abs(apparent) > abs(p)), "has P and S, but no Q or Power factor.")
     fractions = {key: table.number(key, "pu") for key in LOAD_FRACTIONS}
     return pd.DataFrame({"kind": "load", "p_mw": p, "q_mvar": q, **fractions})
 
 
-def shunt_table(table: Table) -> pd.DataFrame:
+def shunt_table(table: ElementTable) -> pd.DataFrame:
     capacitor, reactor = table.number("capacitor", "Mvar"), table.number("reactor", "Mvar")
     table.fault((capacitor < 0) | (reactor < 0), "has a negative size. Capacitor and Reactor are both positive.")
-    q = otherwise(reactor, 0) - otherwise(capacitor, 0)
+    q = fill_nan(reactor, 0) - fill_nan(capacitor, 0)
     return pd.DataFrame({"kind": "shunt", "p_mw": table.number("p", "MW"), "q_mvar": q})
 
 
-def _reactive_power(table: Table, p: Numbers) -> Numbers:
+def _reactive_power(table: ElementTable, p: Floats) -> Floats:
     q, factor, tangent = table.number("q", "Mvar"), table.number("pf"), table.number("tan_phi")
     table.fault((abs(factor) > 1) | (factor == 0), "needs a Power factor between -1 and 1, other than 0.")
     table.fault(
@@ -79,20 +80,20 @@ def _reactive_power(table: Table, p: Numbers) -> Numbers:
     )
     sign = _sign_in_words(table)
     table.fault((q < 0) & (sign > 0), "has a negative Q, which Lead or lag contradicts. Keep one.")
-    q = otherwise(q, p * otherwise(tangent, np.sqrt(1 - factor**2) / factor))
-    return otherwise(sign * abs(q), q)
+    q = fill_nan(q, p * fill_nan(tangent, np.sqrt(1 - factor**2) / factor))
+    return fill_nan(sign * abs(q), q)
 
 
-def _power_factor(table: Table) -> Numbers:
-    return otherwise(abs(table.number("pf")), 1 / np.hypot(1, table.number("tan_phi")))
+def _power_factor(table: ElementTable) -> Floats:
+    return fill_nan(abs(table.number("pf")), 1 / np.hypot(1, table.number("tan_phi")))
 
 
-def _sign_in_words(table: Table) -> Numbers:
+def _sign_in_words(table: ElementTable) -> Floats:
     """Of the Q that a load draws or a generator produces; NaN where no word gives it."""
     sense, signs = table.text("sense"), SIGNS[table.sheet.noun]
     sign = np.array([signs.get(word, np.nan) for word in sense], dtype=float)
     table.fault(
-        (sense != "") & ~given(sign),
+        (sense != "") & ~is_given(sign),
         "is called inductive or capacitive, which is used both ways for generators. Write overexcited if it "
         "produces reactive power, or underexcited.",
     )

@@ -2,47 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from math import degrees
 
-_MILE_KM, _FOOT_KM = 1.609344, 0.0003048
-_LENGTHS = {
-    "km": 1.0,
-    "m": 1e-3,
-    "mi": _MILE_KM,
-    "ft": _FOOT_KM,
-    "kft": 1e3 * _FOOT_KM,
-    "yd": 3 * _FOOT_KM,
-    "100ft": 100 * _FOOT_KM,
-    "100m": 0.1,
-}
-_PER_PHASE = {
-    "ohm": {"ohm": 1.0, "mohm": 1e-3, "µohm": 1e-6},
-    "S": {"S": 1.0, "mS": 1e-3, "µS": 1e-6, "nS": 1e-9},
-    "µF": {"µF": 1.0, "nF": 1e-3, "pF": 1e-6, "F": 1e6},
-    "mH": {"mH": 1.0, "µH": 1e-3, "H": 1e3},
-}
-_MULTIPLES = {
-    "": {"": 1.0},
-    "pu": {"pu": 1.0, "%": 0.01},
-    "kV": {"kV": 1.0, "V": 1e-3},
-    "kA": {"kA": 1.0, "A": 1e-3},
-    "MW": {"MW": 1.0, "GW": 1e3, "kW": 1e-3, "W": 1e-6},
-    "Mvar": {"Mvar": 1.0, "Gvar": 1e3, "kvar": 1e-3, "var": 1e-6},
-    "MVA": {"MVA": 1.0, "GVA": 1e3, "kVA": 1e-3, "VA": 1e-6},
-    "deg": {"deg": 1.0, "rad": degrees(1)},
-    "Hz": {"Hz": 1.0},
-    "km": _LENGTHS,
-    **_PER_PHASE,
-    **{
-        f"{base}/km": {f"{own}/{per}": size / km for own, size in multiples.items() for per, km in _LENGTHS.items()}
-        for base, multiples in _PER_PHASE.items()
-    },
-}
-
-# Each unit as a multiple of the unit that the reader computes in.
-UNITS: Mapping[str, tuple[str, float]] = {
-    symbol: (base, factor) for base, multiples in _MULTIPLES.items() for symbol, factor in multiples.items()
-}
 # The literal reading knows only these.
 LITERAL_UNITS = (
     ",pu,%,kV,V,kA,A,MW,kW,W,Mvar,kvar,var,MVA,kVA,VA,km,m,mi,ft,kft,ohm,mohm,ohm/km,mohm/km,mohm/m,ohm/m,ohm/mi,"

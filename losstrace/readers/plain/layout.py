@@ -8,11 +8,12 @@ from itertools import chain, islice
 
 from losstrace.errors import ReadError
 from losstrace.readers.limits import MAX_BUSES
-from losstrace.readers.plain.cells import MOST_CELLS, Cell, Grid, Row, Unreadable, readings, without_returns
 from losstrace.readers.plain.fields import SheetFormat
-from losstrace.readers.plain.header_rows import MOST_COLUMNS, Reading, find_header
-from losstrace.readers.plain.headers import Heading
+from losstrace.readers.plain.literal_names import FieldMatch
+from losstrace.readers.plain.sheet_header import MOST_COLUMNS, Strictness, sheet_header
 from losstrace.readers.plain.sheets import BUSES
+from losstrace.readers.tabular.cells import MOST_CELLS, Cell, Grid, Row, Unreadable, name_rows, without_returns
+from losstrace.readers.tabular.numbers import possible_values
 from losstrace.support.notes import Code, warning
 from losstrace.support.spreadsheet import MOST_SHEET_ROWS
 from losstrace.support.words import listed
@@ -32,7 +33,7 @@ _SIGNED_REMARK = re.compile(
 
 @dataclass
 class Findings:
-    reading: Reading
+    reading: Strictness
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     passed_rows: dict[str, dict[int, str]] = field(default_factory=dict)  # totals and remarks, by place and number
@@ -45,7 +46,7 @@ class Findings:
 @dataclass
 class Column:
     header: str
-    heading: Heading
+    heading: FieldMatch
     cells: list[Cell | None]
 
 
@@ -77,18 +78,17 @@ class Layout:
         return next((column for column in self.columns if column.heading.field.key == key), None)
 
     def rows(self, positions: Iterable[int]) -> str:
-        """sheet Loads, rows 3 and 4."""
-        numbers = [str(self.row_numbers[position]) for position in positions]
-        return f"{self.place}, row{'s' * (len(numbers) > 1)} {listed(numbers, most=10)}"
+        """Names the rows at these positions, for a message."""
+        return name_rows(self.place, (self.row_numbers[position] for position in positions), most=10)
 
 
 def absent(sheet: SheetFormat) -> Layout:
     return Layout(sheet, Grid(sheet.title, sheet.title, iter(())))
 
 
-def top_rows(grid: Grid, reading: Reading) -> list[Row]:
+def top_rows(grid: Grid, reading: Strictness) -> list[Row]:
     """Where the header may be. The grid's rows then go on after these."""
-    if reading is not Reading.LITERAL:
+    if reading is not Strictness.LITERAL:
         grid.rows = (row for row in map(_without_returns, grid.rows) if row[1])
     return list(islice(grid.rows, ROWS_SEARCHED_FOR_HEADER))
 
@@ -112,19 +112,19 @@ def cut_out(sheet: SheetFormat, grid: Grid, top: list[Row], findings: Findings) 
             f"{grid.place} is not in UTF-8 and was read as Western European text. "
             "If its names look wrong, save it as CSV UTF-8."
         )
-    header = find_header(sheet, top, findings.reading)
+    header = sheet_header(sheet, top, findings.reading)
     if header is None:
         wanted = listed([either[0].headers[0] for either in sheet.missing(set())])
         findings.problems.append(f"{grid.place} has no header. Add a first row with the columns {wanted}.")
         return layout
-    header_rows = top[header.start : header.end]
+    header_rows = header.rows
     if (width := max(len(cells) for _, cells in header_rows)) > MOST_COLUMNS:
         raise ReadError(f"{grid.place} has {width:,} columns; the limit is {MOST_COLUMNS}.")
     findings.other_ids |= header.other_ids
 
     columns = {index: Column(header.titles[index], heading, []) for index, heading in header.headings.items()}
     layout.header_row, layout.titles, layout.columns = header_rows[0][0], header.titles, list(columns.values())
-    _fill(layout, columns, (row for row in chain(top[header.end :], grid.rows) if not _is_decor(row, header_rows)))
+    _fill(layout, columns, (row for row in chain(header.below, grid.rows) if not _is_decor(row, header_rows)))
     unmerge(grid, layout.row_numbers, columns)
     layout.above = top[: header.start]
     _check_above(grid, layout.above, columns, sheet, findings)
@@ -174,7 +174,7 @@ def unmerge(grid: Grid, numbers: list[int], columns: dict[int, Column]) -> None:
             done[index] = end
 
 
-def _is_label(cell: Cell, heading: Heading) -> bool:
+def _is_label(cell: Cell, heading: FieldMatch) -> bool:
     return (not heading.field.units or heading.unit == "kV") and len(str(cell)) <= LONGEST_MERGED_LABEL
 
 
@@ -185,7 +185,7 @@ def _check_above(
     for number, cells in above:
         filled = {columns[index].heading.field.key for index in cells.keys() & columns.keys()}
         numeric = [cells[i] for i in cells.keys() & columns.keys() if columns[i].heading.field.units]
-        all_numbers = all(not isinstance(cell, str) or readings(cell) for cell in numeric)
+        all_numbers = all(not isinstance(cell, str) or possible_values(cell) for cell in numeric)
         if len(cells) > 1 and numeric and all_numbers and not sheet.missing(filled):
             findings.problems.append(
                 f"{grid.place}, row {number} looks like data but is above the header. Move it, or delete it."

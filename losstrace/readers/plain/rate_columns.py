@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from losstrace.network.rates import COSTS, cost_from, not_read
+from losstrace.readers.plain.element_table import ElementTable
 from losstrace.readers.plain.layout import Findings, Layout
-from losstrace.readers.plain.listing import Cells, listing_of
-from losstrace.readers.plain.rate_headers import rate_of
-from losstrace.readers.plain.table import Table
+from losstrace.readers.rates.headings import rate_of
+from losstrace.readers.rates.listing import Cells, listing_of
 
 _KEYS = {"Lines": COSTS, "Transformers": COSTS, "Generators": ("g_per_kwh",), "Loads": ("g_per_kwh",)}
 
@@ -21,7 +21,9 @@ def claim_rates(layout: Layout) -> None:
             layout.rates.append((title, layout.unread.pop(index)))
 
 
-def with_rates(parts: Mapping[Table, pd.DataFrame], findings: Findings) -> tuple[dict[Table, pd.DataFrame], str]:
+def with_rates(
+    parts: Mapping[ElementTable, pd.DataFrame], findings: Findings
+) -> tuple[dict[ElementTable, pd.DataFrame], str]:
     """The sheets' elements with the column `cost` or `g_per_kwh`, and the currency. One fault voids all of its kind."""
     found, currency = dict(parts), ""
     for key in ("cost", "g_per_kwh"):
@@ -49,7 +51,7 @@ def with_rates(parts: Mapping[Table, pd.DataFrame], findings: Findings) -> tuple
     return found, currency
 
 
-def _cells(table: Table) -> list[tuple[str, Cells]]:
+def _cells(table: ElementTable) -> list[tuple[str, Cells]]:
     numbers = [
         0 if passed else number for number, passed in zip(table.layout.row_numbers, table.passed_over, strict=True)
     ]

@@ -13,21 +13,24 @@ import pandas as pd
 from losstrace.errors import ReadError, refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble
+from losstrace.readers.file_format import Files
 from losstrace.readers.limits import check_file_size, check_unpacked_size
 from losstrace.readers.plain.branches import Settings, line_table, transformer_table
-from losstrace.readers.plain.buses import Buses, loosely
-from losstrace.readers.plain.cells import MOST_CELLS, Grid, quoted
-from losstrace.readers.plain.csv_file import csv_grid
+from losstrace.readers.plain.buses import BusLookup, loosely
+from losstrace.readers.plain.delimiter import find_delimiter
 from losstrace.readers.plain.devices import generator_table, load_table, shunt_table
-from losstrace.readers.plain.header_rows import Reading
-from losstrace.readers.plain.hints import warn_of_hints
+from losstrace.readers.plain.element_table import ElementTable, number_style_of
+from losstrace.readers.plain.free_text import warn_of_hints
 from losstrace.readers.plain.layout import Findings, Layout
 from losstrace.readers.plain.rate_columns import with_rates
 from losstrace.readers.plain.sheet_choice import lay_out
+from losstrace.readers.plain.sheet_header import Strictness
 from losstrace.readers.plain.sheets import BUSES, CAVEATS, GENERATORS, LINES, LOADS, SHUNTS, TRANSFORMERS
-from losstrace.readers.plain.table import Numbers, Table, habit_of
 from losstrace.readers.plain.totals import note_passed_rows
-from losstrace.readers.plain.xlsx_file import xlsx_grids
+from losstrace.readers.tabular.cells import MOST_CELLS, Grid, quoted
+from losstrace.readers.tabular.csv_file import csv_grid
+from losstrace.readers.tabular.xlsx_file import xlsx_grids
+from losstrace.support.arrays import Floats
 from losstrace.support.notes import Code, warning, warnings_first
 
 DEFAULT_BASE_MVA = 100.0
@@ -37,9 +40,7 @@ MOST_TABLES = 200
 _BRANCH_SHEETS, _DEVICE_SHEETS = (LINES, TRANSFORMERS), (GENERATORS, LOADS, SHUNTS)
 
 
-def read_plain(
-    files: Sequence[tuple[str, bytes]], name: str, is_taken: Callable[[Grid], bool] = lambda _: False
-) -> Network:
+def read_plain(files: Files, name: str, is_taken: Callable[[Grid], bool] = lambda _: False) -> Network:
     """The network in one .xlsx workbook or in several CSV files, but for the sheets that another reader takes.
 
     Understanding more of a file must not refuse it or rename its elements, since it may be stored and linked to.
@@ -52,13 +53,13 @@ def read_plain(
         except ReadError as error:
             return error
 
-    findings = Findings(Reading.LENIENT)
+    findings = Findings(Strictness.LENIENT)
     outcome = attempt(findings)
     if isinstance(outcome, ReadError) or findings.other_ids:
-        literal = attempt(Findings(Reading.LITERAL))
+        literal = attempt(Findings(Strictness.LITERAL))
         if isinstance(literal, Network):
             if findings.other_ids:
-                outcome = attempt(Findings(Reading.LITERAL_IDS))
+                outcome = attempt(Findings(Strictness.LITERAL_IDS))
             if isinstance(outcome, ReadError):
                 return replace(literal, notes=(_read_literally(outcome, name), *literal.notes))
     if isinstance(outcome, ReadError):
@@ -82,7 +83,7 @@ def _read(grids: Sequence[Grid], name: str, findings: Findings) -> Network:
     main, further = [same[0] for same in kinds], [table for same in kinds for table in same[1:]]
     # Empty and faulty cells are NaN, and each result is checked.
     with np.errstate(all="ignore"):
-        buses = Buses(tables["Buses"], [table for table in every if table.sheet not in (BUSES, CAVEATS)], findings)
+        buses = BusLookup(tables["Buses"], [table for table in every if table.sheet not in (BUSES, CAVEATS)], findings)
         settings = _settings(tables["Settings"][0])
         ids = _element_ids(main, further, buses.ids, findings)
         parts = {table: _elements(table, ids[table], buses, settings) for table in main + further}
@@ -111,7 +112,7 @@ def _read(grids: Sequence[Grid], name: str, findings: Findings) -> Network:
     return replace(network, currency=currency)
 
 
-def _elements(table: Table, ids: list[str], buses: Buses, settings: Settings) -> pd.DataFrame:
+def _elements(table: ElementTable, ids: list[str], buses: BusLookup, settings: Settings) -> pd.DataFrame:
     if table.sheet in _BRANCH_SHEETS:
         (start, from_kv), (end, to_kv) = buses.find(table, "from_bus"), buses.find(table, "to_bus")
         branch_table = line_table if table.sheet is LINES else transformer_table
@@ -134,7 +135,7 @@ def _elements(table: Table, ids: list[str], buses: Buses, settings: Settings) ->
     return part if table.has("bus") or (table.has("from_bus") and table.has("to_bus")) else part[:0]
 
 
-def _grids(files: Sequence[tuple[str, bytes]], name: str) -> list[Grid]:
+def _grids(files: Files, name: str) -> list[Grid]:
     _check_table_count(name, len(files))
     check_unpacked_size(name, sum(len(content) for _, content in files))
     grids = []
@@ -146,7 +147,7 @@ def _grids(files: Sequence[tuple[str, bytes]], name: str) -> list[Grid]:
             grids = xlsx_grids(path, content)
             _check_table_count(name, len(grids))
         else:
-            grids.append(csv_grid(path, content))
+            grids.append(csv_grid(path, content, find_delimiter))
             if sum(grid.cell_count for grid in grids) > MOST_CELLS:
                 raise ReadError(f"{name} has more than the limit of {MOST_CELLS:,} cells, empty ones included.")
     return grids
@@ -157,18 +158,18 @@ def _check_table_count(name: str, count: int) -> None:
         raise ReadError(f"{name} has {count:,} sheets or files; the limit is {MOST_TABLES}.")
 
 
-def _tables(layouts: dict[str, list[Layout]], findings: Findings) -> dict[str, list[Table]]:
+def _tables(layouts: dict[str, list[Layout]], findings: Findings) -> dict[str, list[ElementTable]]:
     """A table whose own numbers do not show its decimal mark follows the others that were saved like it."""
-    habits = [(layout, habit_of(layout)) for same in layouts.values() for layout in same]
-    tables: dict[str, list[Table]] = {title: [] for title in layouts}
-    for layout, own in habits:
-        alike = (habit for other, habit in habits if other.delimiter == layout.delimiter)
-        habit = own if own.decimal_marks else reduce(operator.or_, alike)
-        tables[layout.sheet.title].append(Table(layout, habit, findings))
+    styles = [(layout, number_style_of(layout)) for same in layouts.values() for layout in same]
+    tables: dict[str, list[ElementTable]] = {title: [] for title in layouts}
+    for layout, own in styles:
+        alike = (style for other, style in styles if other.delimiter == layout.delimiter)
+        style = own if own.decimal_marks else reduce(operator.or_, alike)
+        tables[layout.sheet.title].append(ElementTable(layout, style, findings))
     return tables
 
 
-def _row_problems(tables: Iterable[Table]) -> list[str]:
+def _row_problems(tables: Iterable[ElementTable]) -> list[str]:
     return [problem for table in tables for problem in table.problems()]
 
 
@@ -177,7 +178,7 @@ def _stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(filled) if filled else pd.DataFrame()
 
 
-def _settings(table: Table) -> Settings:
+def _settings(table: ElementTable) -> Settings:
     def only(key: str, unit: str) -> float:
         values = table.positive(key, unit)
         first = next(iter(values[values > 0]), nan)
@@ -188,7 +189,7 @@ def _settings(table: Table) -> Settings:
     return Settings(DEFAULT_BASE_MVA if np.isnan(base) else base, base, only("frequency", "Hz"))
 
 
-def _note_light_load(loads: pd.DataFrame, kv: Numbers, findings: Findings) -> None:
+def _note_light_load(loads: pd.DataFrame, kv: Floats, findings: Findings) -> None:
     """400 typed for 0.4 kV gives a network that solves, with next to no losses."""
     with np.errstate(all="ignore"):
         total, lowest = loads["p_mw"].abs().sum(), pd.Series(kv).min()
@@ -209,8 +210,8 @@ def _note_alike_labels(buses: pd.DataFrame, generators: pd.DataFrame, findings: 
 
 
 def _element_ids(
-    main: list[Table], further: list[Table], bus_ids: list[str], findings: Findings
-) -> dict[Table, list[str]]:
+    main: list[ElementTable], further: list[ElementTable], bus_ids: list[str], findings: Findings
+) -> dict[ElementTable, list[str]]:
     """Each sheet may count from 1, but ids are distinct across a network: such ones get a word in front."""
     ids = {table: table.text("id").tolist() for table in main + further}
     uses = Counter(set(bus_ids))

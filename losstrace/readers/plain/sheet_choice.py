@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from losstrace.readers.plain.cells import Grid, Row
+from losstrace.readers.plain.embedded_devices import add_guests
 from losstrace.readers.plain.fields import SheetFormat
-from losstrace.readers.plain.guests import add_guests
-from losstrace.readers.plain.header_rows import Reading, find_header, texts_of
-from losstrace.readers.plain.headers import HEADINGS, sheet_named, sheet_resembling, spellings, squeezed
 from losstrace.readers.plain.layout import SET_ASIDE, Findings, Layout, absent, cut_out, top_rows
-from losstrace.readers.plain.lenient import LENIENT, sheet_called, word_set
+from losstrace.readers.plain.lenient_names import LENIENT, sheet_by_synonym
+from losstrace.readers.plain.literal_names import LITERAL, sheet_by_name, sheet_resembling
 from losstrace.readers.plain.rate_columns import claim_rates
+from losstrace.readers.plain.sheet_header import Strictness, sheet_header, titles_of
 from losstrace.readers.plain.sheets import BUSES, CAVEATS, HELP_SHEET, LOADS, SETTINGS, SHEETS
-from losstrace.readers.plain.unread import check_columns, is_power
+from losstrace.readers.plain.unread_columns import check_columns, is_power
+from losstrace.readers.tabular.cells import Grid, Row
+from losstrace.readers.tabular.words import compact, spellings, word_set
 from losstrace.support.words import listed
 
 ROWS_GLANCED_AT = 5
@@ -52,7 +53,7 @@ def lay_out(grids: Sequence[Grid], findings: Findings) -> dict[str, list[Layout]
             "together, named as in the template."
         )
     layouts = {sheet.title: layouts.get(sheet.title) or [absent(sheet)] for sheet in SHEETS}
-    if findings.reading is not Reading.LITERAL:
+    if findings.reading is not Strictness.LITERAL:
         add_guests(layouts, findings)
     for same in layouts.values():
         for layout in same:
@@ -62,20 +63,20 @@ def lay_out(grids: Sequence[Grid], findings: Findings) -> dict[str, list[Layout]
 
 
 def _is_help(grid: Grid) -> bool:
-    return squeezed(grid.name).endswith(squeezed(HELP_SHEET))
+    return compact(grid.name).endswith(compact(HELP_SHEET))
 
 
-def _candidate(grid: Grid, reading: Reading) -> _Candidate:
+def _candidate(grid: Grid, reading: Strictness) -> _Candidate:
     top = top_rows(grid, reading)
-    if named := sheet_named(grid.name):
+    if named := sheet_by_name(grid.name):
         return _Candidate(grid, top, *named)
-    sheet = None if reading is Reading.LITERAL else sheet_called(grid.name)
+    sheet = None if reading is Strictness.LITERAL else sheet_by_synonym(grid.name)
     fits = sheet is not None and _fits(sheet, top, reading) and _VERSION_WORDS.isdisjoint(word_set(grid.name))
     return _Candidate(grid, top, sheet if fits else None, IN_OTHER_WORDS)
 
 
-def _fits(sheet: SheetFormat, top: list[Row], reading: Reading, *more_keys: str) -> bool:
-    header = find_header(sheet, top, reading)
+def _fits(sheet: SheetFormat, top: list[Row], reading: Strictness, *more_keys: str) -> bool:
+    header = sheet_header(sheet, top, reading)
     keys = header.keys if header else set()
     if "type" in keys:  # it may hold the control
         keys.add("control")
@@ -88,9 +89,9 @@ def _of_one_kind(
     """The sheets to read, and all that are dealt with."""
     main, *others = rivals
     layouts, used = [cut_out(sheet, main.grid, main.top, findings)], [main]
-    may_join = findings.reading is not Reading.LITERAL and sheet not in (SETTINGS, CAVEATS)
+    may_join = findings.reading is not Strictness.LITERAL and sheet not in (SETTINGS, CAVEATS)
     # Whether elements are called by their names depends on whether all buses are numbered.
-    may_join &= sheet is not BUSES or findings.reading is Reading.LENIENT
+    may_join &= sheet is not BUSES or findings.reading is Strictness.LENIENT
     equals = [main]
     for other in others:
         is_version = not _VERSION_WORDS.isdisjoint(word_set(main.grid.name) ^ word_set(other.grid.name))
@@ -167,7 +168,7 @@ def _pass_over(each: _Candidate, chosen: dict[str, list[Layout]], findings: Find
 
 
 def _has_powers_at_buses(row: Row) -> bool:
-    texts = texts_of(row).values()
+    texts = titles_of(row).values()
     at_buses = any((found := LENIENT[LOADS.title].find(text)) and found.field.key == "bus" for text in texts)
     return at_buses and any(map(is_power, texts))
 
@@ -176,9 +177,9 @@ def _alike(rows: list[Row], lenient: bool) -> list[str]:
     """The kinds of sheet that one of the rows would be the best header of. Not Buses: any list has a column Name."""
     fitting = []
     for row in rows:
-        texts = texts_of(row).values()
+        texts = titles_of(row).values()
         for sheet in SHEETS:
-            find = LENIENT[sheet.title].find if lenient else HEADINGS[sheet.title].find
+            find = LENIENT[sheet.title].find if lenient else LITERAL[sheet.title].find
             keys = {found.field.key for text in texts if (found := find(text))}
             if sheet is not BUSES and not sheet.missing(keys):
                 fitting.append((len(keys), sheet.title))

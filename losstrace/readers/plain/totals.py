@@ -8,12 +8,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from losstrace.readers.plain.cells import Cell, quoted, readings
-from losstrace.readers.plain.headers import LONGEST_HEADER, spellings
+from losstrace.readers.plain.element_table import ElementTable, is_given
 from losstrace.readers.plain.layout import Findings
-from losstrace.readers.plain.lenient import word_set
-from losstrace.readers.plain.table import Flags, Numbers, Table, given
-from losstrace.support.words import listed
+from losstrace.readers.tabular.cells import Cell, name_rows, quoted
+from losstrace.readers.tabular.numbers import possible_values
+from losstrace.readers.tabular.words import LONGEST_HEADER, spellings, word_set
+from losstrace.support.arrays import Flags, Floats
 
 ROUNDING = 0.005
 NEARLY = 0.2
@@ -56,25 +56,25 @@ def _only_says_total(text: str, bus: str = "") -> bool:
     return bool(named) and named <= _SUMS | _STATISTICS
 
 
-def _filled(table: Table, row: int) -> list[object]:
+def _filled(table: ElementTable, row: int) -> list[object]:
     columns = (column for column in table.layout.columns if column.heading.field.key != "comment")
     return [cell for column in columns if (cell := column.cells[row]) is not None]
 
 
-def _is_remark(table: Table, row: int) -> bool:
+def _is_remark(table: ElementTable, row: int) -> bool:
     """Of a row at no known bus: a footnote, or the heading of a group of rows."""
     first, *others = _filled(table, row) or [None]
     if table.layout.row_numbers[row] in table.layout.remark_rows:
         return True
-    if not isinstance(first, str) or readings(first):
+    if not isinstance(first, str) or possible_values(first):
         return False
-    worded = all(isinstance(cell, str) and not readings(cell) for cell in others)
+    worded = all(isinstance(cell, str) and not possible_values(cell) for cell in others)
     return not others or (worded and bool(_FOOTNOTE.match(first)))
 
 
-def _tell(table: Table, rows: Iterable[int], findings: Findings) -> None:
+def _tell(table: ElementTable, rows: Iterable[int], findings: Findings) -> None:
     for row in rows:
-        texts = [cell for cell in _filled(table, row) if isinstance(cell, str) and not readings(cell)]
+        texts = [cell for cell in _filled(table, row) if isinstance(cell, str) and not possible_values(cell)]
         label = next(filter(_mentions_total, texts), texts[0] if texts else "")
         findings.passed_rows.setdefault(table.place, {}).setdefault(table.layout.row_numbers[row], label)
 
@@ -82,12 +82,10 @@ def _tell(table: Table, rows: Iterable[int], findings: Findings) -> None:
 def note_passed_rows(findings: Findings) -> None:
     for place, labels in findings.passed_rows.items():
         rows = [f"{number} ({quoted(label)})" if label else str(number) for number, label in sorted(labels.items())]
-        findings.notes.append(
-            f"Passed over as totals or remarks: {place}, row{'s' * (len(rows) > 1)} {listed(rows, most=20)}."
-        )
+        findings.notes.append(f"Passed over as totals or remarks: {name_rows(place, rows, most=20)}.")
 
 
-def pass_over_buses(table: Table, ids: Iterable[str], connected: Flags, findings: Findings) -> None:
+def pass_over_buses(table: ElementTable, ids: Iterable[str], connected: Flags, findings: Findings) -> None:
     """A bus that something connects to is a bus, whatever it is called."""
     passed = np.zeros(table.size, dtype=bool)
     for row, own in enumerate(ids):
@@ -103,19 +101,19 @@ def pass_over_buses(table: Table, ids: Iterable[str], connected: Flags, findings
 class _Sum:
     """Of some rows."""
 
-    values: Numbers | float = 0.0
+    values: Floats | float = 0.0
     count: int = 0
 
-    def add(self, values: Numbers) -> None:
+    def add(self, values: Floats) -> None:
         self.values, self.count = self.values + np.nan_to_num(values), self.count + 1
 
-    def gives(self, values: Numbers, tolerance: float) -> bool:
-        shown = given(values)
+    def gives(self, values: Floats, tolerance: float) -> bool:
+        shown = is_given(values)
         close = abs(values - self.values) <= tolerance * abs(values)
         return bool(self.count and values[shown].any() and close[shown].all())
 
 
-def pass_over_totals(table: Table, ends: dict[str, Flags], at_passed_bus: Flags, findings: Findings) -> None:
+def pass_over_totals(table: ElementTable, ends: dict[str, Flags], at_passed_bus: Flags, findings: Findings) -> None:
     """`ends` says for each column of buses which rows have a known one."""
     placed = np.all([*ends.values(), np.full(table.size, bool(ends))], axis=0)
     nowhere = ~np.any([*ends.values(), np.zeros(table.size, dtype=bool)], axis=0)
@@ -139,7 +137,7 @@ def pass_over_totals(table: Table, ends: dict[str, Flags], at_passed_bus: Flags,
         if suspect[row]:
             sums = (above, since_last, at_bus[buses[row]], following[row], everything)
 
-            def terms(tolerance: float, sums: tuple[_Sum, ...] = sums, values: Numbers = values) -> int:
+            def terms(tolerance: float, sums: tuple[_Sum, ...] = sums, values: Floats = values) -> int:
                 return max((each.count for each in sums if each.gives(values, tolerance)), default=0)
 
             if placed[row]:
@@ -161,7 +159,7 @@ def pass_over_totals(table: Table, ends: dict[str, Flags], at_passed_bus: Flags,
     table.pass_over(passed)
 
 
-def _labels(table: Table, ends: dict[str, Flags]) -> dict[int, list[str]]:
+def _labels(table: ElementTable, ends: dict[str, Flags]) -> dict[int, list[str]]:
     """By row, the texts that speak of a total. A known bus's name does not."""
     layout = table.layout
     rows = {number: row for row, number in enumerate(layout.row_numbers)}
@@ -183,7 +181,7 @@ def _labels(table: Table, ends: dict[str, Flags]) -> dict[int, list[str]]:
     return labels
 
 
-def _sums_of_plain_rows(amounts: Numbers, suspect: Flags) -> tuple[dict[int, _Sum], _Sum]:
+def _sums_of_plain_rows(amounts: Floats, suspect: Flags) -> tuple[dict[int, _Sum], _Sum]:
     """Those after each suspect row up to the next, for a total that heads its rows; and all of them."""
     starts, plain = np.flatnonzero(suspect).tolist(), np.nan_to_num(amounts)
     ends = [*starts[1:], len(amounts)]
@@ -192,7 +190,7 @@ def _sums_of_plain_rows(amounts: Numbers, suspect: Flags) -> tuple[dict[int, _Su
 
 
 def _unplaced_total(
-    table: Table,
+    table: ElementTable,
     row: int,
     labels: list[str],
     unknown_buses: list[str],
@@ -216,7 +214,7 @@ def _unplaced_total(
 
 
 def _placed_total(
-    table: Table,
+    table: ElementTable,
     row: int,
     labels: list[str],
     summing: bool,

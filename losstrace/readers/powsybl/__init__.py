@@ -4,18 +4,20 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from losstrace.errors import ReadError, refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble
-from losstrace.readers.kinds import Kind
+from losstrace.readers.file_format import Evidence, Files, Format, text_matches
 from losstrace.readers.powsybl.branches import branch_table
-from losstrace.readers.powsybl.cgmes import Marks, ModelSet, Part, marks_of
+from losstrace.readers.powsybl.cgmes import ModelFile, ModelSet, SlackHints, slack_hints
 from losstrace.readers.powsybl.devices import device_table
-from losstrace.readers.powsybl.grid import BASE_MVA, Grid
+from losstrace.readers.powsybl.grid import BASE_MVA, PowsyblGrid
 from losstrace.readers.powsybl.hours import with_hours
-from losstrace.readers.powsybl.remarks import collected_remarks
+from losstrace.readers.powsybl.log import collected_remarks
 from losstrace.readers.powsybl.ucte import unknown_nodes
 from losstrace.readers.saved_state import with_saved_state
 from losstrace.readers.text import decode
@@ -25,7 +27,7 @@ from losstrace.support.words import counted, listed
 REQUIREMENT = "pypowsybl>=1.16,<2"
 MOST_REMARKS_QUOTED = 3
 
-_SUFFIXES = {Kind.UCTE: "uct", Kind.CGMES: "xml", Kind.XIIDM: "xiidm"}
+_SUFFIXES = {"UCTE": "uct", "CGMES": "xml", "XIIDM": "xiidm"}
 _XML_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 _NOT_A_NUMBER = re.compile(r'For input string: "(.+)"')
 _DROPPED = re.compile(r"(, \.\.\.)? will be ignored")
@@ -33,73 +35,73 @@ _ASSUMED = "Taps and switched shunts stay where the file has them, and loads dra
 _PROFILES = " Give the EQ, SSH and TP profiles together, with the boundary files if they refer to any."
 
 
-def read_powsybl(name: str, kind: Kind, files: Sequence[tuple[str, bytes]]) -> Network:
+def _read_files(kind: str, name: str, files: Files) -> Network:
     texts = [_text(kind, path, content) for path, content in files]
-    if kind != Kind.CGMES:
-        return _read(name, kind, texts, Marks())
+    if kind != "CGMES":
+        return _read(name, kind, texts, SlackHints())
 
-    def read_hour(parts: Sequence[Part]) -> Network:
-        return _read(name, kind, [part.text for part in parts], marks_of(parts))
+    def read_hour(parts: Sequence[ModelFile]) -> Network:
+        return _read(name, kind, [part.text for part in parts], slack_hints(parts))
 
     models = ModelSet([path for path, _ in files], texts)
     return with_hours(read_hour(models.at(models.shown)), models, read_hour)
 
 
-def _read(name: str, kind: Kind, texts: Sequence[str], marks: Marks) -> Network:
+def _read(name: str, kind: str, texts: Sequence[str], marks: SlackHints) -> Network:
     with collected_remarks() as remarks:
         try:
             import pypowsybl
         except ImportError as error:
             raise ReadError(
-                f"{name} is in the format {kind.value}, which needs the package pypowsybl. "
+                f"{name} is in the format {kind}, which needs the package pypowsybl. "
                 f"Install it with: {install_command(REQUIREMENT)}"
             ) from error
-        if kind == Kind.UCTE:
+        if kind == "UCTE":
             refuse_problems(name, list(unknown_nodes(texts[0])))
         try:
             source = pypowsybl.network.load_from_binary_buffer(_archive(kind, texts))
             problems = [_DROPPED.sub("", remark) + "." for remark in remarks if _DROPPED.search(remark)]
             notes = _quoted(remarks)
             saved = _as_saved(name, source, marks, notes) if marks.has_state else None
-            network = _network(name, Grid(name, source, marks), notes, problems)
+            network = _network(name, PowsyblGrid(name, source, marks), notes, problems)
         except pypowsybl.PyPowsyblError as error:
             reason = _reason([*remarks, str(error)], texts)
-            advice = _PROFILES if kind == Kind.CGMES else ""
-            raise ReadError(f"{name} cannot be read as {kind.value}: {reason}.{advice}") from error
+            advice = _PROFILES if kind == "CGMES" else ""
+            raise ReadError(f"{name} cannot be read as {kind}: {reason}.{advice}") from error
     return network if saved is None else with_saved_state(network, saved)
 
 
-def _as_saved(name: str, source: Any, marks: Marks, notes: list[str]) -> Network | None:
+def _as_saved(name: str, source: Any, marks: SlackHints, notes: list[str]) -> Network | None:
     """With the saved powers, taps and shunt sections. `source` stays as it is."""
     first = source.get_working_variant_id()
     source.clone_variant(first, "saved")
     source.set_working_variant("saved")
     try:
         source.apply_solved_tap_position_and_section_count_values()
-        return _network(name, Grid(name, source, marks, as_saved=True), notes, [])
+        return _network(name, PowsyblGrid(name, source, marks, as_saved=True), notes, [])
     except ReadError:  # the set points may be sound all the same
         return None
     finally:
         source.set_working_variant(first)
 
 
-def _network(name: str, grid: Grid, notes: list[str], problems: list[str]) -> Network:
+def _network(name: str, grid: PowsyblGrid, notes: list[str], problems: list[str]) -> Network:
     """The grid's source may be solved on the way."""
     branches, devices = branch_table(grid), device_table(grid)
     notes, problems = [_ASSUMED, *grid.notes, *notes], [*problems, *grid.problems]
     return assemble(name, BASE_MVA, grid.bus_table(), branches, devices, notes, problems)
 
 
-def _text(kind: Kind, path: str, content: bytes) -> str:
+def _text(kind: str, path: str, content: bytes) -> str:
     text = decode(path, content)
-    if kind not in (Kind.CGMES, Kind.XIIDM):
+    if kind not in ("CGMES", "XIIDM"):
         return text
     if "<!DOCTYPE" in text:
         raise ReadError(f"{path} has a <!DOCTYPE>, which can name other files to open. Remove it.")
     return _XML_DECLARATION.sub("", text)  # it may name an encoding that no longer holds
 
 
-def _archive(kind: Kind, texts: Sequence[str]) -> io.BytesIO:
+def _archive(kind: str, texts: Sequence[str]) -> io.BytesIO:
     """The files in UTF-8, under names from which pypowsybl tells their format."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -123,3 +125,14 @@ def _reason(remarks: Sequence[str], texts: Sequence[str]) -> str:
             return f"{f'line {where}: ' if is_certain else ''}{typed[1][:40]!r} is not a number"
     last = dict.fromkeys(" ".join(remark.split())[:300].rstrip(".") for remark in remarks[-MOST_REMARKS_QUOTED:])
     return "; ".join(last)
+
+
+def _format(name: str, pattern: bytes, evidence: Evidence, suffixes: tuple[str, ...] = ()) -> Format:
+    return Format(
+        name, text_matches(re.compile(pattern, re.DOTALL), evidence), partial(_read_files, name), suffixes, name
+    )
+
+
+UCTE = _format("UCTE", rb"\A\s*+##[CN]", Evidence.KEYWORD, ("uct", "ucte"))
+CGMES = replace(_format("CGMES", rb"\A\s*+<.*<rdf:RDF", Evidence.SYNTAX), several_files=True, has_side_files=True)
+XIIDM = replace(_format("XIIDM", rb"\A\s*+<.*/schema/iidm/", Evidence.SCHEMA, ("xiidm", "iidm")), has_side_files=True)

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan, stacked
-from losstrace.readers.powsybl.grid import BASE_MVA, Grid, names_of
+from losstrace.readers.powsybl.grid import BASE_MVA, PowsyblGrid, names_of
 from losstrace.support.words import listed
 
 LEAST_REACTANCE = 1e-6  # per unit, for a branch that has no impedance
 
 
-def branch_table(grid: Grid) -> pd.DataFrame:
+def branch_table(grid: PowsyblGrid) -> pd.DataFrame:
     table = stacked([_lines(grid), _two_windings(grid), *_three_windings(grid), _boundary_lines(grid)])
     if table.empty:
         return table
@@ -39,7 +39,7 @@ def _branches(
     return pd.DataFrame({"ratio": to_kv / from_kv / rho, **per_unit, **columns})
 
 
-def _between_buses(grid: Grid, table: pd.DataFrame) -> dict[str, pd.Series]:
+def _between_buses(grid: PowsyblGrid, table: pd.DataFrame) -> dict[str, pd.Series]:
     return {
         "name": names_of(table),
         "from_bus": grid.bus(table, "1"),
@@ -55,7 +55,7 @@ def _at_tap(table: pd.DataFrame, side: str) -> dict[str, pd.Series]:
     return {column: table[f"{letter}{side}_at_current_tap"] for column, letter in columns.items()}
 
 
-def _lines(grid: Grid) -> pd.DataFrame:
+def _lines(grid: PowsyblGrid) -> pd.DataFrame:
     lines = grid.table("lines")
     columns = {"r": "r", "x": "x", "g_from": "g1", "b_from": "b1", "g_to": "g2", "b_to": "b2"}
     ohms = {column: lines[own] for column, own in columns.items()}
@@ -64,14 +64,14 @@ def _lines(grid: Grid) -> pd.DataFrame:
     return _branches(from_kv, to_kv, ohms, kind="line", rating_mva=rating, **_between_buses(grid, lines))
 
 
-def _amperes(grid: Grid) -> pd.Series:
+def _amperes(grid: PowsyblGrid) -> pd.Series:
     """By element, the lowest current limit that holds for ever."""
     limits = grid.source.get_loading_limits().reset_index()
     lasting = limits[(limits["type"] == "CURRENT") & (limits["acceptable_duration"] == -1)]
     return lasting.groupby("element_id")["value"].min()
 
 
-def _two_windings(grid: Grid) -> pd.DataFrame:
+def _two_windings(grid: PowsyblGrid) -> pd.DataFrame:
     table = grid.table("2_windings_transformers")
     return _branches(
         grid.kv(table, "1"),
@@ -87,7 +87,7 @@ def _two_windings(grid: Grid) -> pd.DataFrame:
     )
 
 
-def _three_windings(grid: Grid) -> Iterator[pd.DataFrame]:
+def _three_windings(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
     table = grid.table("3_windings_transformers")
     table = table[table["connected1"] | table["connected2"] | table["connected3"]]
     if table.empty:
@@ -113,7 +113,7 @@ def _three_windings(grid: Grid) -> Iterator[pd.DataFrame]:
         )
 
 
-def _boundary_lines(grid: Grid) -> pd.DataFrame:
+def _boundary_lines(grid: PowsyblGrid) -> pd.DataFrame:
     lines, kv = grid.boundaries, grid.kv(grid.boundaries)
     return _branches(
         kv,

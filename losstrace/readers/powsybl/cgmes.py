@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import NamedTuple
 
-from losstrace.readers.meters.stamps import YEARS
+from losstrace.readers.timeseries.stamps import YEARS
 
 _HEADER = re.compile(r"<(?:\w++:)?FullModel\b(.{0,200000}?)</(?:\w++:)?FullModel>", re.DOTALL)
 _SUBJECT = re.compile(r""":(?:about|ID)\s*+=\s*+["'](?:urn:uuid:|#)?_?([^"']++)""")
@@ -18,7 +18,7 @@ _LONGEST_HEAD = 1_000_000
 _NO_TIME = datetime.min.replace(tzinfo=UTC)
 
 
-class Part:
+class ModelFile:
     """One file, with what its header says."""
 
     def __init__(self, path: str, text: str, rank: tuple[int, int]) -> None:
@@ -47,8 +47,8 @@ class ModelSet:
     """Files of one profile about the same elements are alternatives. Those of different operators are not."""
 
     def __init__(self, paths: Sequence[str], texts: Sequence[str]) -> None:
-        self.parts = [Part(*file, _rank(k, len(paths))) for k, file in enumerate(zip(paths, texts, strict=True))]
-        self._families: list[list[Part]] = []
+        self.parts = [ModelFile(*file, _rank(k, len(paths))) for k, file in enumerate(zip(paths, texts, strict=True))]
+        self._families: list[list[ModelFile]] = []
         for part in self.parts:
             family = next((family for family in self._families if _are_alternatives(family[0], part)), None)
             if family is None:
@@ -61,7 +61,7 @@ class ModelSet:
         candidates = [part for family in self._hourly for part in family if part.time in self.times]
         self.shown = max(candidates, key=lambda part: part.rank).time if candidates else _NO_TIME
 
-    def at(self, time: datetime) -> list[Part]:
+    def at(self, time: datetime) -> list[ModelFile]:
         """One of each family, but no state variables that were solved for other set points."""
         families = [family for family in self._families if family[0].is_ssh]
         chosen = [max(family, key=lambda p: (p.time == time, p.version, p.rank)) for family in families]
@@ -69,7 +69,7 @@ class ModelSet:
         others = {part.id for family in families for part in family} - ids
         times = {part.time for part in chosen}
 
-        def suits(part: Part) -> tuple[object, ...]:
+        def suits(part: ModelFile) -> tuple[object, ...]:
             earlier = part.time if part.time <= max(times, default=time) else _NO_TIME
             return part.id in needed or bool(part.needs & ids), part.time in times, earlier, part.version, part.rank
 
@@ -81,7 +81,7 @@ class ModelSet:
         return [part for part in self.parts if part in chosen]
 
 
-class Marks(NamedTuple):
+class SlackHints(NamedTuple):
     """What a set says of its slacks and its state, and pypowsybl passes over."""
 
     priorities: Mapping[str, int] = {}  # of the external infeeds
@@ -89,18 +89,18 @@ class Marks(NamedTuple):
     has_state: bool = False
 
 
-def marks_of(parts: Sequence[Part]) -> Marks:
+def slack_hints(parts: Sequence[ModelFile]) -> SlackHints:
     infeeds = [infeed for part in parts if part.is_ssh for infeed in _INFEED.split(part.text)[1:]]
     found = [(_SUBJECT.search(text, 0, 1000), _PRIORITY.search(text)) for text in infeeds]
     states = [part.text for part in parts if part.is_sv]
-    return Marks(
+    return SlackHints(
         {subject[1]: int(priority[1]) for subject, priority in found if subject and priority},
         {node for text in states for node in _ANGLE_REFERENCE.findall(text)},
         bool(states),
     )
 
 
-def _are_alternatives(one: Part, other: Part) -> bool:
+def _are_alternatives(one: ModelFile, other: ModelFile) -> bool:
     if not one.profiles or one.profiles != other.profiles:
         return False
     return 2 * len(one.elements & other.elements) > min(len(one.elements), len(other.elements))

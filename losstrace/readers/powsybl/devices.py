@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan, stacked
-from losstrace.readers.powsybl.grid import Grid, names_of
+from losstrace.readers.powsybl.grid import PowsyblGrid, names_of
 from losstrace.readers.powsybl.slacks import marked_nodes, priorities, slack_rows
 from losstrace.support.words import counted, listed
 
@@ -16,7 +16,7 @@ UNLIMITED_MVAR = 1e9  # pypowsybl's own mark is the largest float
 LEFTOVER = "unbalance"  # the type of an SvInjection: what the saved solution left over at a bus
 
 
-def device_table(grid: Grid) -> pd.DataFrame:
+def device_table(grid: PowsyblGrid) -> pd.DataFrame:
     for converter in names_of(grid.table("voltage_source_converters")):
         grid.problems.append(f"{converter} is a converter to a detailed DC grid, which is not modelled.")
     generators = grid.table("generators")
@@ -36,7 +36,7 @@ def device_table(grid: Grid) -> pd.DataFrame:
     return table
 
 
-def _settle_leftovers(grid: Grid, table: pd.DataFrame, slacks: pd.DataFrame) -> None:
+def _settle_leftovers(grid: PowsyblGrid, table: pd.DataFrame, slacks: pd.DataFrame) -> None:
     """They are nobody's load, so the slack takes them, unless the saved state needs them elsewhere."""
     is_leftover = table["type"] == LEFTOVER
     is_kept = is_leftover & ~table["node"].isin(slacks["node"]) & grid.as_saved
@@ -49,13 +49,15 @@ def _settle_leftovers(grid: Grid, table: pd.DataFrame, slacks: pd.DataFrame) -> 
         )
 
 
-def _devices(grid: Grid, table: pd.DataFrame, kind: str, p: Any, q: Any, **columns: Any) -> pd.DataFrame:
+def _devices(grid: PowsyblGrid, table: pd.DataFrame, kind: str, p: Any, q: Any, **columns: Any) -> pd.DataFrame:
     where = {"bus": grid.bus(table), "node": table["bus_id"], "in_service": table["connected"]}
     powers = {"p_mw": keep_nan(p) + 0.0, "q_mvar": keep_nan(q) + 0.0}
     return pd.DataFrame({"name": names_of(table), "kind": kind, **where, **powers, **columns})
 
 
-def _regulating(grid: Grid, table: pd.DataFrame, holds: pd.Series, p: Any, q: Any, **columns: Any) -> pd.DataFrame:
+def _regulating(
+    grid: PowsyblGrid, table: pd.DataFrame, holds: pd.Series, p: Any, q: Any, **columns: Any
+) -> pd.DataFrame:
     """Generators that hold a voltage, their own bus's or another's, or else give the power q."""
     regulated = table["regulated_bus_id"]
     held_node = regulated.where(regulated.notna() & (regulated != ""), table["bus_id"])
@@ -68,7 +70,7 @@ def _regulating(grid: Grid, table: pd.DataFrame, holds: pd.Series, p: Any, q: An
     return _devices(grid, table, "generator", p, q.mask(holds, 0.0), vm=vm, held_node=held_node, **columns)
 
 
-def _generators(grid: Grid, table: pd.DataFrame, marked: set[str]) -> pd.DataFrame:
+def _generators(grid: PowsyblGrid, table: pd.DataFrame, marked: set[str]) -> pd.DataFrame:
     fuel = table["energy_source"].astype(object).str.lower().replace("other", "")
     is_infeed = table.get("CGMES.originalClass", "") == "ExternalNetworkInjection"
     p, q, holds = table["target_p"], table["target_q"], table["voltage_regulator_on"]
@@ -87,7 +89,7 @@ def _generators(grid: Grid, table: pd.DataFrame, marked: set[str]) -> pd.DataFra
     return _regulating(grid, table, holds | is_slack | unset, p, q, **columns)
 
 
-def _batteries(grid: Grid) -> Iterator[pd.DataFrame]:
+def _batteries(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
     if (table := grid.table("batteries")).empty:
         return
     regulation = grid.source.get_extensions("voltageRegulation").reindex(table.index)
@@ -98,7 +100,7 @@ def _batteries(grid: Grid) -> Iterator[pd.DataFrame]:
     yield _regulating(grid, table, holds, table["target_p"], table["target_q"], type="storage", fuel="storage")
 
 
-def _compensators(grid: Grid) -> Iterator[pd.DataFrame]:
+def _compensators(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
     if (table := grid.table("static_var_compensators")).empty:
         return
     holds, squared = table["regulating"] & (table["regulation_mode"] == "VOLTAGE"), grid.kv(table) ** 2
@@ -106,7 +108,7 @@ def _compensators(grid: Grid) -> Iterator[pd.DataFrame]:
     yield _regulating(grid, table, holds, 0.0, q, type="SVC", q_min=limits["b_min"], q_max=limits["b_max"])
 
 
-def _converters(grid: Grid) -> Iterator[pd.DataFrame]:
+def _converters(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
     """The rectifier draws the line's set point, and the inverter delivers it less three losses."""
     if (lines := grid.table("hvdc_lines")).empty:
         return
@@ -131,7 +133,7 @@ def _converters(grid: Grid) -> Iterator[pd.DataFrame]:
     yield _devices(grid, lcc, "generator", p, -p.abs() * np.tan(np.arccos(lcc["power_factor"].abs())), type="DC line")
 
 
-def _consumers(grid: Grid) -> Iterator[pd.DataFrame]:
+def _consumers(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
     table = grid.table("loads")
     is_leftover = table["fictitious"] & (table["type"] == "FICTITIOUS") & (grid.source.source_format == "CGMES")
     yield _devices(grid, table, "load", table["p0"], table["q0"], type=np.where(is_leftover, LEFTOVER, ""))
@@ -142,7 +144,7 @@ def _consumers(grid: Grid) -> Iterator[pd.DataFrame]:
     yield powers.assign(kind="load", type="fictitious", bus=grid.ids, in_service=True)[powers.any(axis=1)]
 
 
-def _at_boundaries(grid: Grid) -> Iterator[pd.DataFrame]:
+def _at_boundaries(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
     """What the grid beyond an unpaired boundary line draws and generates."""
     if (lines := grid.boundaries[~grid.boundaries["paired"]]).empty:
         return
@@ -160,7 +162,7 @@ def _at_boundaries(grid: Grid) -> Iterator[pd.DataFrame]:
     yield _devices(grid, lines, "generator", p, q, **there)[holds | (p != 0) | (q != 0)]
 
 
-def _local_set_points(grid: Grid, holders: pd.DataFrame, slacks: pd.DataFrame) -> pd.Series:
+def _local_set_points(grid: PowsyblGrid, holders: pd.DataFrame, slacks: pd.DataFrame) -> pd.Series:
     """One voltage for each bus. One that is held from afar is turned into the generator's own."""
     vm = holders["vm"]
     is_remote = holders["held_node"].notna() & (holders["held_node"] != holders["node"])
@@ -186,7 +188,7 @@ def _local_set_points(grid: Grid, holders: pd.DataFrame, slacks: pd.DataFrame) -
     return agreed
 
 
-def _solved_voltages(grid: Grid, slacks: pd.DataFrame) -> pd.Series:
+def _solved_voltages(grid: PowsyblGrid, slacks: pd.DataFrame) -> pd.Series:
     """By node, in per unit; NaN where the power flow fails. Ours cannot hold a voltage from afar."""
     from pypowsybl import loadflow
 
@@ -210,6 +212,6 @@ def _solved_voltages(grid: Grid, slacks: pd.DataFrame) -> pd.Series:
     return _voltages(grid)
 
 
-def _voltages(grid: Grid) -> pd.Series:
+def _voltages(grid: PowsyblGrid) -> pd.Series:
     buses = grid.source.get_buses()
     return buses["v_mag"] / grid.kv(buses)

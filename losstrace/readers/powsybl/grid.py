@@ -8,7 +8,7 @@ import pandas as pd
 from losstrace.network.ids import distinct
 from losstrace.readers.assemble import stacked
 from losstrace.readers.limits import check_bus_count
-from losstrace.readers.powsybl.cgmes import Marks
+from losstrace.readers.powsybl.cgmes import SlackHints
 
 BASE_MVA = 100.0
 
@@ -26,13 +26,13 @@ def names_of(table: pd.DataFrame) -> pd.Series:
     return table["name"].where(table["name"] != "", table.index.to_series()).astype(object).str.strip()
 
 
-class Grid:
+class PowsyblGrid:
     """Buses are those of the bus-breaker view, and nodes those of the bus view.
 
     `as_saved` puts the powers of a saved solution in place of the set points, wherever the file has them.
     """
 
-    def __init__(self, name: str, source: Any, marks: Marks, as_saved: bool = False) -> None:
+    def __init__(self, name: str, source: Any, marks: SlackHints, as_saved: bool = False) -> None:
         self.source, self.marks, self.as_saved = source, marks, as_saved
         self.notes: list[str] = []
         self.problems: list[str] = []

@@ -11,9 +11,9 @@ from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.profiles import SET_POINTS, Profiles, reading_table
 from losstrace.readers.limits import MB
-from losstrace.readers.meters.stamps import stamps_of
-from losstrace.readers.powsybl.cgmes import ModelSet, Part
-from losstrace.readers.stamped import stamped_profiles
+from losstrace.readers.powsybl.cgmes import ModelFile, ModelSet
+from losstrace.readers.timeseries.profiles import stamped_profiles
+from losstrace.readers.timeseries.stamps import stamps_of
 from losstrace.support.arrays import Floats
 from losstrace.support.words import counted, listed
 
@@ -23,7 +23,7 @@ MOST_HOURLY_BYTES = 200 * MB  # each hour's files, added up
 _BRANCH_STATE = ["from_bus", "to_bus", "in_service", "from_open", "to_open", "ratio", "shift"]
 
 
-def with_hours(network: Network, models: ModelSet, read: Callable[[Sequence[Part]], Network]) -> Network:
+def with_hours(network: Network, models: ModelSet, read: Callable[[Sequence[ModelFile]], Network]) -> Network:
     hours = {time: models.at(time) for time in models.times or [models.shown]}
     used = {part for parts in hours.values() for part in parts}
     notes, profiles = [], None
@@ -47,7 +47,7 @@ def _written(time: datetime) -> str:
     return f"{time:%Y-%m-%d %H:%M} UTC"
 
 
-def _check_size(hours: dict[datetime, list[Part]]) -> None:
+def _check_size(hours: dict[datetime, list[ModelFile]]) -> None:
     size = sum(len(part.text) for parts in hours.values() for part in parts)
     if len(hours) > MOST_HOURS or size > MOST_HOURLY_BYTES:
         raise ReadError(
@@ -57,7 +57,7 @@ def _check_size(hours: dict[datetime, list[Part]]) -> None:
 
 
 def _profiles(
-    shown: Network, hours: dict[datetime, list[Part] | None], read: Callable[[Sequence[Part]], Network]
+    shown: Network, hours: dict[datetime, list[ModelFile] | None], read: Callable[[Sequence[ModelFile]], Network]
 ) -> Profiles:
     devices, stored = shown.devices, _set_points(shown, shown)
     rows = []

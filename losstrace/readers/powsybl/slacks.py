@@ -2,18 +2,18 @@
 
 import pandas as pd
 
-from losstrace.readers.powsybl.grid import Grid, names_of
+from losstrace.readers.powsybl.grid import PowsyblGrid, names_of
 from losstrace.support.words import listed
 
 
-def priorities(grid: Grid, generators: pd.DataFrame) -> pd.Series:
+def priorities(grid: PowsyblGrid, generators: pd.DataFrame) -> pd.Series:
     """1 is the best. A priority of 0 says that it does not care, and is NaN here."""
     known = grid.source.get_extensions("referencePriorities")["priority"].to_dict()
     priority = pd.Series(known | dict(grid.marks.priorities), dtype=float)
     return priority.where(priority > 0).reindex(generators.index).astype(float)
 
 
-def marked_nodes(grid: Grid, generators: pd.DataFrame) -> set[str]:
+def marked_nodes(grid: PowsyblGrid, generators: pd.DataFrame) -> set[str]:
     """By synchronous part: its slack terminals, or its best reference priority, or the saved angle's reference."""
     part = grid.by_node("synchronous_component")
     table = generators.assign(
@@ -40,7 +40,7 @@ def marked_nodes(grid: Grid, generators: pd.DataFrame) -> set[str]:
     return nodes
 
 
-def slack_rows(grid: Grid, holders: pd.DataFrame, marked: set[str]) -> pd.DataFrame:
+def slack_rows(grid: PowsyblGrid, holders: pd.DataFrame, marked: set[str]) -> pd.DataFrame:
     """In each synchronous part, a generator at each marked node, or else the one that generates most."""
     generators = holders[holders["size"].notna()].sort_values("size", ascending=False, kind="stable")
     part = generators["node"].map(grid.by_node("synchronous_component"))

@@ -11,8 +11,8 @@ import pandas as pd
 from losstrace.errors import refuse_problems
 from losstrace.network import Network
 from losstrace.network.rates import COSTS, OTHERS, Assets, cost_from
-from losstrace.readers.plain.cells import quoted
-from losstrace.readers.plain.listing import Listing
+from losstrace.readers.rates.listing import Listing
+from losstrace.readers.tabular.cells import quoted
 from losstrace.support.words import listed
 
 SIZES = ("length_km", "rating_mva")

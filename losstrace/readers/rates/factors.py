@@ -8,8 +8,8 @@ from losstrace.network import Network
 from losstrace.network.fuels import family, fuel_labels
 from losstrace.network.rates import OTHERS, Factors
 from losstrace.readers.meters.names import Names
-from losstrace.readers.plain.cells import quoted
-from losstrace.readers.plain.listing import Listing
+from losstrace.readers.rates.listing import Listing
+from losstrace.readers.tabular.cells import quoted
 from losstrace.support.notes import warning
 
 KEYS = ("g_per_kwh",)

@@ -8,9 +8,9 @@ import numpy as np
 from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.rates import OTHERS, Assets
-from losstrace.readers.plain.cells import quoted
-from losstrace.readers.plain.listing import Listing, listing_of
 from losstrace.readers.rates.assets import assets_in, filled_in
+from losstrace.readers.rates.listing import Listing, listing_of
+from losstrace.readers.tabular.cells import quoted
 
 _PAIR = re.compile(r"([^=]+)= *([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?) *(?:,|$)")  # a name may hold commas
 

@@ -1,5 +1,6 @@
 """PSS/E RAW files of versions 29 to 35, and rawx."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -9,9 +10,10 @@ import pandas as pd
 from losstrace.errors import ReadError, refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble, stacked
-from losstrace.readers.numbered import with_agreed_set_points, with_jumpers, with_slacks
+from losstrace.readers.file_format import JSON_START, Evidence, Format, Sample, one_file
+from losstrace.readers.numbered_buses import with_agreed_set_points, with_jumpers, with_slacks
 from losstrace.readers.raw.branches import lines, switches
-from losstrace.readers.raw.buses import Buses
+from losstrace.readers.raw.buses import RawBuses
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.dc_lines import dc_lines
 from losstrace.readers.raw.devices import compensators, generators, loads, shunts, without_idle_regulators
@@ -23,6 +25,19 @@ from losstrace.readers.saved_state import with_saved_state
 from losstrace.readers.text import decode
 from losstrace.support.notes import warning
 from losstrace.support.words import listed
+
+_RAWX = re.compile(rb'\A\s*+\{.*"network"\s*+:\s*+\{\s*+"\w++"\s*+:\s*+\{\s*+"(fields|data)"', re.DOTALL)
+_HEADER = re.compile(rb"\A(@!.*+\n++)*+ *+[01] *+, *+[\d.]++ *+, *+[23]\d *+,|^ *+0 *+/ *+END OF BUS", re.I | re.M)
+# A header with blanks between its fields, or with only its comment to go by.
+_LOOSE_HEADER = re.compile(
+    rb"\A(@!.*+\n++)*+ *+0[ ,]++[\d.]++([ ,]++[23]\d([ ,]++[\d.]++){3} *+(/|\n)|[ ,\d.]*+/ *+PSS)"
+)
+
+
+def _sniff(sample: Sample) -> Evidence:
+    if _RAWX.search(sample.text) or (sample.suffix == "rawx" and JSON_START.search(sample.text)):
+        return Evidence.SCHEMA
+    return Evidence.LAYOUT.when(_HEADER.search(sample.text) or _LOOSE_HEADER.search(sample.text))
 
 
 def read_raw(name: str, content: bytes) -> Network:
@@ -42,7 +57,7 @@ def read_raw(name: str, content: bytes) -> Network:
 
 def _network(name: str, case: Case) -> Network:
     refuse_problems(name, case.problems)
-    buses = Buses(case)
+    buses = RawBuses(case)
     refuse_problems(name, case.problems)
     branches = _in_order([lines(case, buses), *transformers(case, buses), switches(case, buses)])
     branches = with_jumpers(branches, case.notes)
@@ -80,3 +95,6 @@ def _in_order(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Repeats of an id are numbered in this order, so what release 1 did not read comes last."""
     table = stacked(parts)
     return table.sort_values("late", kind="stable", ignore_index=True) if len(table) else table
+
+
+RAW = Format("PSS/E RAW", _sniff, one_file(read_raw), ("raw", "rawx"), "PSS/E RAW and rawx")

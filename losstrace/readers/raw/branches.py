@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from losstrace.readers.raw.buses import Buses
+from losstrace.readers.raw.buses import RawBuses
 from losstrace.readers.raw.case import Case, in_id_order, named, tags
 
 
-def lines(case: Case, buses: Buses) -> pd.DataFrame:
+def lines(case: Case, buses: RawBuses) -> pd.DataFrame:
     table = in_id_order(case["acline"], ["ibus", "jbus"], "ckt")
     one, other = (buses.field("name", table[end]).fillna("").map(str.strip).astype(object) for end in ("ibus", "jbus"))
     # With nodes, a line's name is also its id.
@@ -24,13 +24,13 @@ def lines(case: Case, buses: Buses) -> pd.DataFrame:
     )
 
 
-def switches(case: Case, buses: Buses) -> pd.DataFrame:
+def switches(case: Case, buses: RawBuses) -> pd.DataFrame:
     table = case["sysswd"]
     names = tags("Sw-{}-{}-{}", table["ibus"], table["jbus"], table["ckt"])
     return _between(case, buses, table, names).assign(kind="switch", r=0.0, late=True)
 
 
-def _between(case: Case, buses: Buses, table: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
+def _between(case: Case, buses: RawBuses, table: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "name": named(table, names),

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from losstrace.network.ids import distinct
-from losstrace.readers.numbered import group_names, known_kv, labels
+from losstrace.readers.numbered_buses import group_names, known_kv, labels
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.substations import Terminals, split_buses, terminal_key
 
 GENERATOR_BUS, SWING_BUS, ISOLATED_BUS = 2, 3, 4
 
 
-class Buses:
+class RawBuses:
     def __init__(self, case: Case) -> None:
         records = case["bus"]
         number = records["ibus"]

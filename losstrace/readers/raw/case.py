@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.numbered import labels, number
+from losstrace.readers.numbered_buses import labels, number
 from losstrace.readers.raw.layouts import DEFAULTS, NOT_MODELLED, OPTIONAL
 from losstrace.support.words import listed
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan
-from losstrace.readers.raw.buses import Buses
+from losstrace.readers.raw.buses import RawBuses
 from losstrace.readers.raw.case import Case, in_id_order, named, tags
 from losstrace.readers.raw.devices import device_rows, held_buses
 from losstrace.support.words import listed
@@ -15,7 +15,7 @@ HOLDS_DC_VOLTAGE, HOLDS_POWER = 1, 2
 ROUNDS = 20  # a converter's loss moves its current very little
 
 
-def dc_lines(case: Case, buses: Buses) -> list[pd.DataFrame]:
+def dc_lines(case: Case, buses: RawBuses) -> list[pd.DataFrame]:
     ends, names = [], []
     for section, read in (("vscdc", _voltage_sourced), ("twotermdc", _line_commutated)):
         if len(case[section]):
@@ -35,7 +35,7 @@ def _current(power: pd.Series, kv: pd.Series, ohms: pd.Series) -> pd.Series:
     return (2 * power / (kv + np.sqrt(kv**2 + 4 * ohms * power))).mask(power == 0, 0.0)
 
 
-def _line_commutated(case: Case, buses: Buses, table: pd.DataFrame) -> list[pd.DataFrame]:
+def _line_commutated(case: Case, buses: RawBuses, table: pd.DataFrame) -> list[pd.DataFrame]:
     """The scheduled voltage holds at RCOMP ohms from the inverter. A negative power is that of the inverter."""
     order, kv, on = table["setvl"].abs(), table["vschd"], table["mdc"].isin([1, 2])
     beyond = (table["rdc"] - table["rcomp"]).where(table["setvl"] > 0, -table["rcomp"])
@@ -76,7 +76,7 @@ def _tan_phi(table: pd.DataFrame, end: str, valve_kv: pd.Series, current: pd.Ser
     return with_overlap.where(stop - start > 1e-6, np.tan(start))
 
 
-def _voltage_sourced(case: Case, buses: Buses, table: pd.DataFrame) -> list[pd.DataFrame]:
+def _voltage_sourced(case: Case, buses: RawBuses, table: pd.DataFrame) -> list[pd.DataFrame]:
     """One converter feeds its set point into the AC network, and the other holds the DC voltage."""
     first_sets = table["type1"] == HOLDS_POWER
     on = (table["mdc"] != 0) & (table["type1"] != 0) & (table["type2"] != 0)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.raw.buses import GENERATOR_BUS, SWING_BUS, Buses
+from losstrace.readers.raw.buses import GENERATOR_BUS, SWING_BUS, RawBuses
 from losstrace.readers.raw.case import Case, in_id_order, named, tags
 
 
@@ -16,13 +16,13 @@ def device_rows(table: pd.DataFrame, kind: str, bus: Any, **columns: Any) -> pd.
     return pd.DataFrame(usual | {"bus": bus, "late": table.get("late", False), "place": table["place"]} | columns)
 
 
-def held_buses(buses: Buses, own: pd.Series, other: pd.Series) -> pd.Series:
+def held_buses(buses: RawBuses, own: pd.Series, other: pd.Series) -> pd.Series:
     """The bus whose voltage is held from afar, if any. Only a load bus or a generator bus can be."""
     is_remote = (other != 0) & (other.abs() != own) & buses.field("ide", other).isin([1, GENERATOR_BUS])
     return pd.Series(buses.ids(other), other.index).where(is_remote)
 
 
-def generators(case: Case, buses: Buses) -> Iterator[pd.DataFrame]:
+def generators(case: Case, buses: RawBuses) -> Iterator[pd.DataFrame]:
     table = in_id_order(case["generator"], ["ibus"], "machid")
     bus_type, running, p = buses.field("ide", table["ibus"]), case.in_service(table), table["pg"]
     # A renewable machine's reactive range (WMOD 2), or its fixed output (3), follows from a power factor.
@@ -66,7 +66,7 @@ def without_idle_regulators(devices: pd.DataFrame) -> pd.DataFrame:
     return devices.assign(control=devices["control"].mask(is_idle, "fixed"), vm=devices["vm"].mask(is_idle))
 
 
-def compensators(case: Case, buses: Buses) -> pd.DataFrame:
+def compensators(case: Case, buses: RawBuses) -> pd.DataFrame:
     """A FACTS device with one bus holds a voltage."""
     table = case["facts"]
     in_series = table["jbus"] != 0
@@ -87,7 +87,7 @@ def compensators(case: Case, buses: Buses) -> pd.DataFrame:
     )
 
 
-def loads(case: Case, buses: Buses) -> Iterator[pd.DataFrame]:
+def loads(case: Case, buses: RawBuses) -> Iterator[pd.DataFrame]:
     table = in_id_order(case["load"], ["ibus"], "loadid")
     bus, on = buses.terminals("L", table["loadid"], table["ibus"]), case.in_service(table)
     names = tags("B{}-L{}", table["ibus"], table["loadid"])
@@ -110,7 +110,7 @@ def loads(case: Case, buses: Buses) -> Iterator[pd.DataFrame]:
     yield rows.assign(in_service=on & (table["dgenm"] == 1))[(table["dgenp"] != 0) | (table["dgenq"] != 0)]
 
 
-def shunts(case: Case, buses: Buses) -> Iterator[pd.DataFrame]:
+def shunts(case: Case, buses: RawBuses) -> Iterator[pd.DataFrame]:
     on_buses = buses.records.assign(shntid="1", stat=1.0)  # up to version 30
     for table in (on_buses, in_id_order(case["fixshunt"], ["ibus"], "shntid")):
         table = table[(table["gl"] != 0) | (table["bl"] != 0)]
@@ -119,6 +119,6 @@ def shunts(case: Case, buses: Buses) -> Iterator[pd.DataFrame]:
     yield _shunts(case, buses, table, "S", "B{}-SwSH{}").assign(q_mvar=0.0 - table["binit"])
 
 
-def _shunts(case: Case, buses: Buses, table: pd.DataFrame, kind: str, name: str) -> pd.DataFrame:
+def _shunts(case: Case, buses: RawBuses, table: pd.DataFrame, kind: str, name: str) -> pd.DataFrame:
     bus, names = buses.terminals(kind, table["shntid"], table["ibus"]), tags(name, table["ibus"], table["shntid"])
     return device_rows(table, "shunt", bus, name=names, in_service=case.in_service(table))

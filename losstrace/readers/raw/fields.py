@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from losstrace.readers.numbered import number
+from losstrace.readers.numbered_buses import number
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.layouts import SKIPPED, SKIPPED_TEXT
 

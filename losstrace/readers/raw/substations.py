@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.numbered import labels, parts_of
+from losstrace.readers.numbered_buses import labels, parts_of
 from losstrace.readers.raw.case import Case
 
 Terminals = dict[Hashable, str]

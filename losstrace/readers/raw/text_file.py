@@ -8,11 +8,11 @@ import numpy as np
 
 from losstrace.errors import refuse_problems
 from losstrace.readers.limits import check_bus_count
-from losstrace.readers.numbered import number
+from losstrace.readers.numbered_buses import number
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.fields import columns_of, split
 from losstrace.readers.raw.layouts import DEFAULTS, NOT_MODELLED, TITLES, VERSIONS, layout_of, sections_of
-from losstrace.readers.raw.misfits import doubt_about
+from losstrace.readers.raw.version_check import doubt_about
 
 TITLE_LINES = 2
 MOST_TABLE_FIELDS = 1000

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan
-from losstrace.readers.raw.buses import Buses
+from losstrace.readers.raw.buses import RawBuses
 from losstrace.readers.raw.case import Case, in_id_order, named, tags
 from losstrace.support.arrays import Complexes, Floats
 
@@ -17,7 +17,7 @@ _PAIRS = ("1_2", "2_3", "3_1")
 _STATUS_WITHOUT = {"1": 4, "2": 2, "3": 3}  # by winding, the status in which it alone is out of service
 
 
-def transformers(case: Case, buses: Buses) -> Iterator[pd.DataFrame]:
+def transformers(case: Case, buses: RawBuses) -> Iterator[pd.DataFrame]:
     table = in_id_order(case["transformer"], list(_BUS_FIELDS.values()), "ckt")
     for code, known in (("cw", [1, 2, 3]), ("cz", [1, 2, 3]), ("cm", [1, 2])):
         problem = f"a transformer's {code.upper()} must be from 1 to {known[-1]}, not {{{code}:g}}."
@@ -28,7 +28,7 @@ def transformers(case: Case, buses: Buses) -> Iterator[pd.DataFrame]:
         yield from _three_windings(case, buses, three)
 
 
-def _two_windings(case: Case, buses: Buses, table: pd.DataFrame) -> pd.DataFrame:
+def _two_windings(case: Case, buses: RawBuses, table: pd.DataFrame) -> pd.DataFrame:
     first, second = (_ratio(case, buses, table, winding) for winding in "12")
     z = _impedance(case, table, "1_2") * _correction(case, table, "1", first) * second**2
     return _branches(table, "1", z, first / second, _magnetising(case, buses, table)).assign(
@@ -39,7 +39,7 @@ def _two_windings(case: Case, buses: Buses, table: pd.DataFrame) -> pd.DataFrame
     )
 
 
-def _three_windings(case: Case, buses: Buses, table: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def _three_windings(case: Case, buses: RawBuses, table: pd.DataFrame) -> Iterator[pd.DataFrame]:
     # Release 1 left out those that are off, so they choose their ids last.
     table = table.assign(on=table["stat"].isin([1, 2, 3, 4]))
     table = table.assign(late=table["late"] | ~table["on"]).sort_values("late", kind="stable")
@@ -83,12 +83,12 @@ def _branches(table: pd.DataFrame, winding: str, z: Complexes, ratio: Floats, sh
     )
 
 
-def _rated_over_base(buses: Buses, table: pd.DataFrame, winding: str) -> pd.Series:
+def _rated_over_base(buses: RawBuses, table: pd.DataFrame, winding: str) -> pd.Series:
     rated, base = table[f"nomv{winding}"], buses.field("baskv", table[_BUS_FIELDS[winding]])
     return (rated / base).where((rated > 0) & (base > 0), 1.0)
 
 
-def _ratio(case: Case, buses: Buses, table: pd.DataFrame, winding: str) -> Floats:
+def _ratio(case: Case, buses: RawBuses, table: pd.DataFrame, winding: str) -> Floats:
     """In per unit of the bus's base voltage."""
     given, base = table[f"windv{winding}"], buses.field("baskv", table[_BUS_FIELDS[winding]])
     case.note(f"Taken as the nominal ratio, WINDV{winding} being 0: {{}}.", table["place"][given == 0])
@@ -114,7 +114,7 @@ def _impedance(case: Case, table: pd.DataFrame, pair: str) -> Complexes:
     return ((r + 1j * x) * (case.base_mva / own).mask(table["cz"] == 1, 1.0)).to_numpy()
 
 
-def _magnetising(case: Case, buses: Buses, table: pd.DataFrame) -> Complexes:
+def _magnetising(case: Case, buses: RawBuses, table: pd.DataFrame) -> Complexes:
     """At the first bus, on the system's base. CM 2 gives the no-load loss in watts, and the exciting current."""
     g = table["mag1"] / 1e6 / case.base_mva
     size = table["mag2"] * _own_base(case, table, "1_2") / case.base_mva

@@ -7,7 +7,7 @@ import pytest
 
 import losstrace
 from losstrace.errors import ReadError
-from losstrace.readers.meters import limits
+from losstrace.readers.timeseries import limits
 from tests.readers.meters.meter_files import YEAR, column, hourly, notes, read
 
 ROUNDS = 40

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from losstrace.errors import ReadError
-from losstrace.readers.meters.stamps import read_stamps, written
-from losstrace.readers.meters.timeline import timeline
+from losstrace.readers.timeseries.stamps import read_stamps, written
+from losstrace.readers.timeseries.timeline import timeline
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 FORMATS = (

@@ -4,7 +4,8 @@ import unicodedata
 
 import pytest
 
-from losstrace.readers.plain.cells import Habit, Unreadable, number
+from losstrace.readers.tabular.cells import Unreadable
+from losstrace.readers.tabular.numbers import NumberStyle, parse_number
 from tests.readers.plain.feeder import TABLES, assert_is_feeder, csv_files, read
 
 
@@ -117,5 +118,5 @@ def test_zones_that_differ_only_in_spelling():
     ],
 )
 def test_a_number_is_read_only_where_its_table_shows_how(text, others, delimiter, value):
-    found = number(text, Habit.of(others), delimiter)
+    found = parse_number(text, NumberStyle.of(others), delimiter)
     assert isinstance(found, Unreadable) if value is None else found == value

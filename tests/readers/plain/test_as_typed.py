@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import losstrace
-from losstrace.readers.plain.lenient import LENIENT
+from losstrace.readers.plain.lenient_names import LENIENT
 from losstrace.readers.plain.sheets import SHEETS
 from losstrace.readers.plain.synonyms import COLUMN_NAMES, FILLERS, HARMLESS_WORDS
 from tests.readers.plain.feeder import TABLES, assert_is_feeder, csv_files, read, refusal, warnings_of, workbook

@@ -110,6 +110,6 @@ def test_damaged_xml(sheet, cause):
 
 
 def test_one_long_text_counts_as_often_as_it_is_used(monkeypatch):
-    monkeypatch.setattr("losstrace.readers.plain.xlsx_package.check_archive", lambda name, content: 0)
+    monkeypatch.setattr("losstrace.readers.tabular.xlsx_package.check_archive", lambda name, content: 0)
     monkeypatch.setattr("losstrace.readers.limits.MAX_UNPACKED_BYTES", 20_000)
     assert "unpacks to more" in refusal(with_shared_text(f"<t>{'x' * 30_000}</t>"))

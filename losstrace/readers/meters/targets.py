@@ -1,0 +1,151 @@
+"""What a series sets in the network, and the readings that follow from all of them."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from losstrace.errors import ReadError
+from losstrace.network import Network
+from losstrace.network.profiles import reading_table
+from losstrace.readers.assemble import SET_POINT_RANGE
+from losstrace.readers.meters.series import MeterSeries
+from losstrace.readers.tabular.cells import quoted
+from losstrace.readers.tabular.metered_headings import PREFIXES, split_heading
+from losstrace.support.arrays import Floats
+from losstrace.support.numbers import significant
+from losstrace.support.words import listed
+
+FAR_LARGER, FAR_SMALLER = 100, 1 / 300  # a peak so many times the stored size is nearer to a thousandfold than to it
+LARGEST_FACTOR = 20
+RISING_ROWS = 24
+
+
+class Target(NamedTuple):
+    quantity: str  # of the model; or price, or shape
+    device: str = ""  # or the shape's name
+    every: str = ""  # load or generator
+    is_factor: bool = False
+
+
+class Meanings:
+    def __init__(self, network: Network) -> None:
+        self._devices = network.devices.assign(kv=network.buses["kv"].reindex(network.devices["bus"]).to_numpy())
+        self._stored: Mapping[str, Any] = dict(zip(self._devices.index, self._devices.itertuples(), strict=True))
+        self._total = float(self._devices["p_mw"][self._devices["kind"] == "load"].abs().sum())
+        self._unread: dict[str, list[str]] = {}
+        self._doubts: list[str] = []
+
+    def target(self, place: str, series: MeterSeries) -> tuple[Target, float] | None:
+        """With the factor that takes the values to the model's unit, or to that times hours. None if it is not read."""
+        subject, unit, label = series.subject, series.unit, quoted(series.label)
+        if np.isnan(series.values).all():
+            return self._skip(label, "being empty")
+        if unit.measure == "shape":
+            return Target("shape", split_heading(series.label).subject), 1.0
+        if subject is None:
+            return Target("price"), unit.factor
+        if len(subject.devices) > 1:
+            raise ReadError(f"{place}: {label} could be {listed(subject.devices, last='or')}. Name it by its id.")
+        if unit.measure == "price":
+            return self._skip(label, "since a price holds for all devices")
+        quantity = {"pu": subject.quantity or "p", "kv": "v"}.get(unit.measure, unit.measure)
+        if subject.quantity not in ("", quantity) or (quantity == "emission" and unit.measure == "pu"):
+            raise ReadError(f"{place}: the unit of {label} does not fit its quantity. P is in MW, Q in Mvar, V in pu.")
+        name = {"p": "p_mw", "q": "q_mvar", "v": "vm", "emission": "g_per_kwh"}[quantity]
+        is_factor = unit.measure == "pu" and quantity != "v"
+        if subject.every:
+            if not is_factor:
+                return self._skip(label, "since all loads or generators together take only a factor in pu")
+            self._doubt_factor(series)
+            return Target(name, every=subject.every, is_factor=True), unit.factor
+
+        device = self._stored[subject.devices[0]]
+        if quantity == "v":
+            if device.control == "fixed":
+                return self._skip(label, "since the device holds no voltage")
+            return Target(name, device.Index), self._to_per_unit(place, series, device.kv)
+        if quantity == "q" and device.control != "fixed":
+            return self._skip(label, "since Q follows from the voltage that the generator holds")
+        if quantity == "p" and device.control == "slack":
+            if is_factor:
+                return self._skip(label, "since the slack supplies the balance")
+            name = "metered_mw"
+        if is_factor:
+            self._doubt_factor(series)
+        return Target(name, device.Index, is_factor=is_factor), unit.factor
+
+    def _skip(self, label: str, reason: str) -> tuple[Target, float] | None:
+        self._unread.setdefault(reason, []).append(label)
+        return None
+
+    @staticmethod
+    def _to_per_unit(place: str, series: MeterSeries, kv: float) -> float:
+        factor = series.unit.factor / (kv if series.unit.measure == "kv" else 1)
+        low, high = SET_POINT_RANGE
+        if not low <= np.nanmin(series.values) * factor <= np.nanmax(series.values) * factor <= high:
+            raise ReadError(
+                f"{place}: {quoted(series.label)} is not a voltage of {low:g} to {high:g} per unit throughout. "
+                "Check its unit, and leave a missing value empty."
+            )
+        return factor
+
+    def _doubt_factor(self, series: MeterSeries) -> None:
+        peak = np.nanmax(abs(series.values))
+        if series.unit.symbol == "pu" and peak >= LARGEST_FACTOR:
+            self._doubts.append(f"{quoted(series.label)} reaches {significant(peak, 3)}: is it in %?")
+
+    def doubt_size(self, series: MeterSeries, target: Target, column: Floats) -> None:
+        """`column` is the series in the model's unit, by interval."""
+        if target.is_factor or series.unit.measure not in ("p", "q"):
+            return
+        device, label = self._stored[target.device], quoted(series.label)
+        own = 0.0 if device.control == "slack" else np.hypot(device.p_mw, device.q_mvar * (device.control == "fixed"))
+        size, what = (own, "its stored size") if own else (self._total, "all stored loads")
+        ratio = np.fmax.reduce(abs(column)) / size if size else 1.0
+        is_small = 0 < ratio < FAR_SMALLER and series.unit.measure == "p" and (own or device.control == "slack")
+        if ratio > FAR_LARGER or is_small:
+            likely = series.unit.factor / ratio
+            prefix = min(PREFIXES, key=lambda prefix: abs(np.log(PREFIXES[prefix] / likely)))
+            unit = prefix + series.unit.symbol.lstrip("kMG")
+            question = f": is it in {unit}?" if unit != series.unit.symbol else "."
+            self._doubts.append(f"{label} peaks at {significant(ratio, 3)} times {what}{question}")
+        elif series.unit.is_energy and len(given := column[~np.isnan(column)]) >= RISING_ROWS:
+            steps = np.diff(given)
+            if steps.min() >= 0 and (steps > 0).mean() > 0.5:
+                self._doubts.append(f"{label} never falls: is it a meter's running total? Give each interval's energy.")
+
+    def unread_notes(self) -> list[str]:
+        return [f"Not read, {reason}: {listed(labels)}." for reason, labels in self._unread.items()]
+
+    def doubt_notes(self) -> list[str]:
+        more = f" The like holds for {len(self._doubts) - 3:,} more." * (len(self._doubts) > 3)
+        return [f"Check the units. {' '.join(self._doubts[:3])}{more}"] * bool(self._doubts)
+
+    def readings(self, targets: list[Target]) -> pd.DataFrame:
+        """Each target's place is its shape. A device's own columns come before those for all of its kind."""
+        found: dict[tuple[str, str], tuple[int, float]] = {}
+
+        def follow_p(device: Any, shape: int, is_factor: bool) -> None:
+            if device.control == "fixed" and device.q_mvar and (is_factor or device.p_mw):
+                scale = device.q_mvar if is_factor else device.q_mvar / device.p_mw
+                found.setdefault((device.Index, "q_mvar"), (shape, scale))
+
+        own = [(shape, t) for shape, t in enumerate(targets) if t.device and t.quantity != "shape"]
+        for shape, (quantity, name, _, is_factor) in own:
+            if (name, quantity) in found:
+                raise ReadError(f"{name} has both a factor in pu and values of its own. Keep one of the two columns.")
+            found[name, quantity] = shape, getattr(self._stored[name], quantity) if is_factor else 1.0
+        for shape, target in own:
+            if target.quantity == "p_mw":
+                follow_p(self._stored[target.device], shape, target.is_factor)
+        for shape, target in sorted(enumerate(targets), key=lambda each: each[1].quantity != "q_mvar"):
+            for device in self._stored.values() if target.every else ():
+                if device.kind != target.every or device.control == "slack" or (device.Index, "p_mw") in found:
+                    continue
+                if target.quantity == "p_mw":
+                    found[device.Index, "p_mw"] = shape, device.p_mw
+                follow_p(device, shape, is_factor=True)
+        keys, values = list(found), list(found.values())
+        return reading_table(*([pair[k] for pair in pairs] for pairs in (keys, values) for k in (0, 1)))

@@ -1,0 +1,37 @@
+"""Normalises text, so that headings and names compare equal however they are spelt."""
+
+import re
+import unicodedata
+
+LONGEST_HEADER = 100  # characters that are split into words
+_LONGEST_NAME = 400  # characters that are compared as they stand
+
+_SIGNS = str.maketrans({"ω": "ohm", "μ": "u", "%": " percent ", "/": " per ", "°": " deg ", "'": ""})
+
+
+def words(text: str) -> list[str]:
+    """Lower-case words, with signs spelt out."""
+    text = unicodedata.normalize("NFKC", text[:LONGEST_HEADER]).casefold().translate(_SIGNS)
+    # A code page that lacks the micro sign saves µS as ?S, which must not pass for siemens.
+    return re.findall(r"\??[^\W_]+", text)
+
+
+def compact(text: str) -> str:
+    return "".join(words(text))
+
+
+def spellings(title: str, aliases: str) -> set[str]:
+    return {compact(name) for name in [title, *aliases.split(",")] if name.strip()}
+
+
+def fold_accents(text: str) -> str:
+    """In lower case and without accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+
+
+def word_set(text: str) -> set[str]:
+    return set(words(fold_accents(text)))
+
+
+def normalized(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text[:_LONGEST_NAME]).split())

@@ -1,0 +1,113 @@
+"""Finds the hours that stamps without an offset skip or repeat because the clocks changed."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from functools import cache
+from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+
+from losstrace.readers.timeseries.stamps import DAY, HOUR, Seconds, Stamps, usual_step, written
+from losstrace.support.arrays import Positions
+from losstrace.support.words import listed
+
+NIGHT_HOURS = (22, 23, 0, 1, 2, 3, 4)  # no zone changes its clocks by day
+MOST_CANDIDATES = 2000  # each is looked up in every zone
+
+
+class Change(NamedTuple):
+    hour: int  # the start of the hour that is skipped or repeated
+    shift: int  # what the clocks then lag by: -HOUR in spring and HOUR in autumn
+
+
+class ClockChanges:
+    """Those of one time zone: the zone that explains the most."""
+
+    def __init__(self, tables: Sequence[Stamps]) -> None:
+        # With each change, its first stamp: one step later where a stamp ends its interval by the old time.
+        self._firsts = [dict(_candidates(stamps)) for stamps in tables]
+        self._tables = tables
+        candidates = sorted({change for firsts in self._firsts for change in firsts})[:MOST_CANDIDATES]
+        explained = ([change for change in candidates if _makes(zone, change)] for zone in _zones())
+        self._changes: list[Change] = max(explained, key=len, default=[]) if candidates else []
+
+    def steady(self, table: int) -> Seconds:
+        """A table's stamps by a clock that never changes."""
+        stamps = self._tables[table]
+        times = stamps.clock.copy()
+        for change in self._changes:
+            first = self._firsts[table].get(change, change.hour)
+            is_after = stamps.clock >= first + HOUR
+            if change.shift > 0 and change in self._firsts[table]:
+                within = np.flatnonzero((stamps.clock >= first) & ~is_after)
+                within = within[::-1] if _is_newest_first(stamps.clock) else within
+                is_after[within] = _occurrence(stamps, within) % 2 == 1
+            times[is_after] += change.shift
+        return times
+
+    def on_the_wall(self, times: Seconds) -> Seconds:
+        clock, lag = times.copy(), 0
+        for change in self._changes:
+            clock[times >= change.hour + lag + max(change.shift, 0)] -= change.shift
+            lag += change.shift
+        return clock
+
+    @property
+    def notes(self) -> list[str]:
+        hours = [f"{written(hour)} is {'repeated' if shift > 0 else 'skipped'}" for hour, shift in self._changes]
+        return [f"Read as clock changes, with every row one step: the hour from {listed(hours)}."] if hours else []
+
+
+def _candidates(stamps: Stamps) -> Iterator[tuple[Change, int]]:
+    """Each whole hour of the night that is missing or repeated, with its first stamp."""
+    if stamps.are_hours or stamps.offset is not None or not stamps.clock_may_change:
+        return
+    codes, times = pd.factorize(stamps.clock, sort=True)
+    step = usual_step(times)
+    if HOUR % step:
+        return
+    counts = np.bincount(codes) if stamps.meters is None else _most_of_one_meter(codes, stamps.meters, len(times))
+    found = [(int(first), -HOUR) for first in times[:-1][np.diff(times) == step + HOUR] + step]
+    rises, size = np.diff(counts, prepend=1, append=1), HOUR // step
+    for at in np.flatnonzero(rises[:-size] > 0):
+        is_whole = times[at + size - 1] - times[at] == HOUR - step and not rises[at + 1 : at + size].any()
+        if is_whole and rises[at + size] < 0:
+            found.append((int(times[at]), HOUR))
+    for first, shift in found:
+        for hour in (first, first - step)[: 1 + stamps.are_ends]:
+            if hour % DAY // HOUR in NIGHT_HOURS:
+                yield Change(hour, shift), first
+
+
+def _most_of_one_meter(codes: Positions, meters: Positions, size: int) -> Positions:
+    pairs, counts = np.unique(meters.astype(np.int64) * size + codes, return_counts=True)
+    most = np.ones(size, dtype=np.intp)
+    np.maximum.at(most, pairs[counts > 1] % size, counts[counts > 1])
+    return most
+
+
+def _occurrence(stamps: Stamps, rows: Positions) -> Positions:
+    """How often each row's stamp has come before it, for the same meter."""
+    keys = pd.DataFrame({"clock": stamps.clock[rows], "meter": 0 if stamps.meters is None else stamps.meters[rows]})
+    return keys.groupby(["clock", "meter"]).cumcount().to_numpy()
+
+
+def _is_newest_first(clock: Seconds) -> bool:
+    return bool(np.sign(np.diff(clock)).sum() < 0)
+
+
+@cache
+def _zones() -> list[ZoneInfo]:
+    return [ZoneInfo(name) for name in sorted(available_timezones())]
+
+
+def _makes(zone: ZoneInfo, change: Change) -> bool:
+    # Only a time that is skipped or repeated has two offsets.
+    for second in (0, HOUR - 1):
+        wall = datetime(1970, 1, 1, tzinfo=zone) + timedelta(seconds=change.hour + second)
+        before, after = wall.utcoffset() or timedelta(), wall.replace(fold=1).utcoffset() or timedelta()
+        if (before - after).total_seconds() != change.shift:
+            return False
+    return True

@@ -1,0 +1,48 @@
+"""Profiles from the rows of set points that another tool's file holds, by the same rules of time as meter readings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from losstrace.errors import ReadError
+from losstrace.network.profiles import Profiles
+from losstrace.readers.timeseries.gaps import close_gaps, interval_name
+from losstrace.readers.timeseries.limits import check_profile_size
+from losstrace.readers.timeseries.stamps import Stamps
+from losstrace.readers.timeseries.timeline import timeline
+from losstrace.support.arrays import Floats
+from losstrace.support.words import listed
+
+
+def stamped_profiles(
+    stamps: Stamps, rows: Floats, labels: list[str], readings: pd.DataFrame, notes: Sequence[str]
+) -> Profiles:
+    """`rows` has a row for each stamp and a labelled column for each shape."""
+    line = timeline("their data", [stamps])
+    (at,) = line.first
+    check_profile_size("their data", len(line.intervals), rows.shape[1])
+    shapes = np.full((len(line.intervals), rows.shape[1]), np.nan, order="F")
+    shapes[at] = rows
+    repeats = np.flatnonzero(np.bincount(at)[at] > 1)
+    differs = ~np.isclose(shapes[at[repeats]], rows[repeats], atol=0, equal_nan=True).all(axis=1)
+    if differs.any():
+        raise ReadError(f"{interval_name(line.intervals, at[repeats[differs][0]])} is repeated with different values.")
+    shapes[np.isinf(shapes)] = np.nan
+    intervals, gaps = close_gaps(line.intervals, shapes, labels)
+    if intervals["left_out"].all():
+        raise ReadError("no time step has all of its values.")
+    return Profiles(intervals, shapes, readings, (*notes, *line.notes, *gaps.notes), gaps=gaps)
+
+
+def coverage_notes(devices: pd.DataFrame, readings: pd.DataFrame) -> list[str]:
+    """Names the devices that have no readings, and those whose readings have no effect."""
+    has_power = devices.index.isin(readings["device"][readings["quantity"].isin(("p_mw", "q_mvar"))])
+    needs_power = devices["in_service"] & (devices["kind"] != "shunt") & (devices["control"] != "slack")
+    notes = []
+    if len(stored := devices.index[needs_power & ~has_power]):
+        who = "1 device has" if len(stored) == 1 else f"{len(stored):,} devices have"
+        notes.append(f"{who} no readings, so the stored power holds throughout: {listed(stored)}.")
+    if len(off := devices.index[~devices["in_service"] & has_power]):
+        notes.append(f"Out of service, whatever the readings say: {listed(off)}.")
+    return notes

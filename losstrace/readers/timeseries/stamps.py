@@ -1,0 +1,238 @@
+"""Dates and times as people and programs write them. The whole column decides what one cell cannot."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from losstrace.errors import ReadError
+from losstrace.readers.tabular.cells import quoted
+from losstrace.support.arrays import Flags, Positions
+
+Seconds = NDArray[np.int64]
+
+HOUR, DAY = 3600, 86_400
+YEARS = range(1700, 2200)
+LONGEST_STAMP = 80
+MOST_OFFSETS = 4  # more are the ends of ranges such as 00:15-00:30
+EXAMPLE = "Write it like 2026-01-31 18:00."
+
+_MONTHS = (
+    "january januar janvier enero",
+    "february februar février febrero",
+    "march märz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
+)
+_MONTH_NUMBERS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTHS, start=1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
+
+_TIME = (
+    r"(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d{1,9})?))?|(?= ?[ap]\.?m))"
+    r"(?: ?(?P<half>[ap])\.?m\.?| uhr)?"
+)
+_ZONE = rf"(?: ?(?P<zone>{'|'.join(_ZONE_HOURS)}))?(?: ?(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?"
+_STAMP = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(?:mo|di|mi|do|fr|sa|so)\.?,? )?"
+    r"(?P<a>\d{1,4}|[a-zäéû]{3,10})(?:st|nd|rd|th)?(?P<mark>[-/. ]) ?"
+    r"(?P<b>\d\d?|[a-zäéû]{3,10})(?:st|nd|rd|th)?[-/., ] ?(?P<c>\d{4}|\d\d?)\.?"
+    rf"(?:(?:t|,? |_){_TIME}{_ZONE})?",
+    re.ASCII,
+)
+_TIME_ALONE = re.compile(_TIME + _ZONE, re.ASCII)
+_COMPACT = re.compile(r"\A((?:19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d\d)(\d\d)(\d\d)?)?(?![\d.])", re.ASCII)
+_MONTH_ALONE = re.compile(r"\d{4}-\d\d", re.ASCII)
+_ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}  # places of year, month and day
+_HINTS = {
+    "day first": r"(dd|tt|jj)\W?mm|day first",
+    "month first": r"mm\W?dd\W?yy|month first",
+    "year first": r"yy\W?mm",
+}
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """One for each row of a table, in the table's order."""
+
+    clock: Seconds  # since 1970 by the clock on the wall, or since hour 0
+    offset: Seconds | None = None  # of that clock from UTC, if the stamps are instants
+    zone: tzinfo | None = None
+    are_hours: bool = False  # hour numbers, without a date
+    are_ends: bool = False
+    clock_may_change: bool = True
+    meters: Positions | None = None  # in a long table, where a stamp comes once for each
+
+
+def stamps_of(index: pd.DatetimeIndex) -> Stamps:
+    def seconds(times: pd.DatetimeIndex) -> Seconds:
+        return (times.tz_localize(None).as_unit("ms").asi8 + 500) // 1000
+
+    clock = seconds(index)
+    return Stamps(clock) if index.tz is None else Stamps(clock, clock - seconds(index.tz_convert("UTC")), index.tz)
+
+
+def is_stamp(text: str) -> bool:
+    """Whether it has the form of a date, with or without a time."""
+    return _match(text) is not None
+
+
+def is_time_of_day(text: str) -> bool:
+    return ":" in text and _TIME_ALONE.fullmatch(_tidy(text)) is not None
+
+
+def read_stamps(place: str, texts: Any, rows: Sequence[int] | Positions | None = None, header: str = "") -> Stamps:
+    """`rows` are the texts' numbers in messages. The header may settle the order of day and month."""
+    codes, distinct = pd.factorize(np.asarray(texts, dtype=object), use_na_sentinel=False)
+    column = _Column(place, [str(text) for text in distinct], codes, range(1, len(codes) + 1) if rows is None else rows)
+    matches = [_match(text) for text in column.texts]
+    found = [match for match in matches if match]
+    column.refuse(np.array([match is None for match in matches]), f"is not a date and time. {EXAMPLE}")
+
+    time = np.array([_time_of_day(match) for match in found], dtype=np.int64)
+    column.refuse(time < 0, "has no such time of day.")
+    clock = _dates(column, found, time, header.casefold()) + time
+    offsets = np.array([_offset(match) for match in found], dtype=float)
+    if np.isnan(offsets).all():
+        return Stamps(clock[codes])
+    column.refuse(np.isnan(offsets), "has no offset from UTC, as other stamps do. Give all of them one, or none.")
+    usual = np.isin(offsets, pd.unique(offsets)[:MOST_OFFSETS]) & (abs(offsets) <= 14 * HOUR)
+    column.refuse(~usual, "does not end in an offset from UTC. If it is a range, keep only its start.")
+    return Stamps(clock[codes], offsets.astype(np.int64)[codes])
+
+
+def usual_step(times: Seconds) -> int:
+    """Of distinct times in order: the lower median of their distances, or an hour if there is only one."""
+    steps = np.sort(np.diff(times))
+    return int(steps[(len(steps) - 1) // 2]) if len(steps) else HOUR
+
+
+def written(clock: int) -> str:
+    return str(np.datetime64(int(clock), "s")).replace("T", " ").removesuffix(":00")
+
+
+@dataclass(frozen=True)
+class _Column:
+    place: str
+    texts: list[str]  # each once
+    codes: Positions
+    rows: Sequence[int] | Positions
+
+    def refuse(self, faulty: Flags, reason: str) -> None:
+        if faulty.any():
+            self.refuse_one(int(faulty.argmax()), reason)
+
+    def refuse_one(self, text: int, reason: str) -> NoReturn:
+        row = self.rows[int((self.codes == text).argmax())]
+        raise ReadError(f"{self.place}, row {row}: {quoted(self.texts[text])} {reason}")
+
+
+def _tidy(text: str) -> str:
+    if len(text) > LONGEST_STAMP:
+        return ""
+    if not text.isascii():
+        text = re.sub("[年月]", "-", unicodedata.normalize("NFKC", text)).replace("日", " ").replace("−", "-")
+    text = " ".join(text.lower().split())
+    return re.sub(r"(:\d\d)(?: - |–| – | to ).*:.*", r"\1", text) if text.count(":") > 1 else text  # a range's start
+
+
+def _match(text: str) -> re.Match[str] | None:
+    text = _tidy(text)
+    if compact := _COMPACT.match(text):
+        year, month, day, *time = compact.groups()
+        text = f"{year}-{month}-{day} {':'.join(filter(None, time))}".strip() + text[compact.end() :]
+    match = _STAMP.fullmatch(f"{text}-01" if _MONTH_ALONE.fullmatch(text) else text)
+    return match if match and all(part.isdigit() or part in _MONTH_NUMBERS for part in match.group("a", "b")) else None
+
+
+def _time_of_day(match: re.Match[str]) -> int:
+    """Seconds, or -1. They are rounded, since a spreadsheet's times drift by milliseconds."""
+    hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] == "p") if hour <= 12 else 99
+    total = hour * HOUR + minute * 60 + round(second)
+    return total if minute < 60 and second < 60 and total <= DAY else -1
+
+
+def _offset(match: re.Match[str]) -> float:
+    if not match["sign"]:
+        return _ZONE_HOURS.get(match["zone"], np.nan) * HOUR
+    return (int(match["hours"]) * HOUR + int(match["minutes"] or 0) * 60) * (1 if match["sign"] == "+" else -1)
+
+
+def _orders(match: re.Match[str]) -> tuple[str, ...]:
+    """Those that the date's form allows."""
+    a, mark, b, c = match.group("a", "mark", "b", "c")
+    if not a.isdigit():
+        return ("month first",) if b.isdigit() and len(c) > 1 else ()
+    if len(a) > 2:
+        return ("year first",) if len(a) == 4 else ()
+    if len(c) < 2:
+        return ()
+    if not b.isdigit():
+        return ("day first",)
+    return ("day first", "month first", *["year first"] * (len(a) == len(b) == len(c) == 2 and mark != "."))
+
+
+def _dates(column: _Column, matches: list[re.Match[str]], time: Seconds, header: str) -> Seconds:
+    forms = [_orders(match) for match in matches]
+    column.refuse(np.array([not form for form in forms]), f"is not a date and time. {EXAMPLE}")
+    parts = np.array([[_MONTH_NUMBERS.get(part) or int(part) for part in m.group("a", "b", "c")] for m in matches])
+    orders = [order for order in _ORDERS if all(order in form for form in set(forms))]
+    if not orders:
+        # A spreadsheet that expects the other order converts the dates up to the 12th, wrongly, and leaves the rest.
+        other = next(place for place, form in enumerate(forms) if form != forms[0])
+        column.refuse_one(other, f"is not written like {quoted(column.texts[0])}. Write all dates in one way.")
+    orders = [order for order in orders if re.search(_HINTS[order], header)][:1] or orders
+
+    dates = {order: _days(*parts[:, _ORDERS[order]].T) for order in orders}
+    valid = {order: days for order, (days, exists) in dates.items() if exists.all()}
+    if not valid:
+        likeliest = max(dates, key=lambda order: dates[order][1].sum())
+        column.refuse(~dates[likeliest][1], f"is no date of the calendar, read {likeliest}.")
+    regular = {order: days for order, days in valid.items() if _is_regular(days + time)} or valid
+    (order, days), *others = regular.items()
+    for other_order, other_days in others:
+        if (differs := days != other_days).any():
+            at = int(differs.argmax())
+            column.refuse_one(
+                at,
+                f"may be {written(days[at])[:10]} ({order}) or {written(other_days[at])[:10]} ({other_order}), and "
+                "no other row settles it. Write the year first and in full, or end the column's header in "
+                "(DD/MM/YYYY) or (MM/DD/YYYY).",
+            )
+    return days
+
+
+def _days(year: Seconds, month: Seconds, day: Seconds) -> tuple[Seconds, Flags]:
+    """The start of each date, and whether there is such a date."""
+    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    dates = months.astype("datetime64[D]") + (day - 1)
+    exists = (year >= YEARS.start) & (year < YEARS.stop) & (month >= 1) & (month <= 12)
+    return dates.astype(np.int64) * DAY, exists & (dates.astype("datetime64[M]") == months)
+
+
+def _is_regular(clock: Seconds) -> bool:
+    """Whether the stamps cover most of the time that they span."""
+    times = np.unique(clock)
+    return 2 * len(times) * usual_step(times) > times[-1] - times[0]

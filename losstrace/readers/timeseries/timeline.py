@@ -1,0 +1,133 @@
+"""From the stamps of one or several tables to intervals in the order of time, those without a row included."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, timedelta, timezone
+
+import numpy as np
+import pandas as pd
+
+from losstrace.errors import ReadError
+from losstrace.network.profiles import interval_table
+from losstrace.readers.timeseries.clock_changes import ClockChanges
+from losstrace.readers.timeseries.limits import check_profile_size
+from losstrace.readers.timeseries.stamps import DAY, HOUR, Seconds, Stamps, usual_step, written
+from losstrace.support.arrays import Flags, Positions
+from losstrace.support.words import counted
+
+STEADY_ROWS = 12  # so many equal distances in a row are a step of their own, not a row of gaps
+GAP_STEPS = 1.5  # a longer distance holds a gap; months, and days on which the clocks change, stay below it
+
+
+@dataclass(frozen=True)
+class Timeline:
+    intervals: pd.DataFrame  # as Profiles.intervals; those that no row covers are left out
+    first: list[Positions]  # by table: each row's interval. Rows with the same stamp have the same.
+    count: list[Positions]  # and how many it covers: one, unless another table has shorter steps
+    notes: list[str]
+
+
+def timeline(name: str, tables: Sequence[Stamps], has_gaps: bool = True) -> Timeline:
+    """Without `has_gaps`, the rows have weights of their own, and each stamp is one interval."""
+    if len({(stamps.are_hours, stamps.offset is None) for stamps in tables}) > 1:
+        raise ReadError(
+            f"{name} mix stamps with an offset from UTC, stamps without one, or hour numbers. Write all in one way."
+        )
+    changes = ClockChanges(tables)
+    times = [changes.steady(k) if each.offset is None else each.clock - each.offset for k, each in enumerate(tables)]
+    codes, distinct = zip(*(pd.factorize(each, sort=True) for each in times), strict=True)
+    spans = [_spans(own, stamps.are_ends) for own, stamps in zip(distinct, tables, strict=True)]
+    if has_gaps:
+        edges, is_covered = _edges(name, spans, tables[0].are_hours)
+    else:
+        starts = np.unique(np.concatenate([start for start, _ in spans]))
+        edges, is_covered = np.append(starts, starts[-1] + HOUR), np.ones(len(starts), dtype=bool)
+        check_profile_size(name, len(starts))
+    first = [np.searchsorted(edges, start) for start, _ in spans]
+    count = [np.searchsorted(edges, end) - at if has_gaps else np.ones_like(at) for at, (_, end) in zip(first, spans)]  # noqa: B905
+
+    starts, lengths = edges[:-1], np.diff(edges)
+    columns = {"hours": lengths / HOUR, "left_out": ~is_covered}
+    if tables[0].are_hours:
+        intervals = interval_table(pd.Index(starts / HOUR if (starts % HOUR).any() else starts // HOUR), **columns)
+    elif tables[0].offset is None:
+        intervals = interval_table(_index(changes.on_the_wall(starts)), **columns)
+    else:
+        offsets = _offsets(starts, np.concatenate(times), np.concatenate([np.asarray(s.offset) for s in tables]))
+        zone = tables[0].zone or (UTC if np.ptp(offsets) else timezone(timedelta(seconds=int(offsets[0]))))
+        index = _index(starts).tz_localize(UTC).tz_convert(zone)
+        intervals = interval_table(index, **columns, clock=_index(starts + offsets))
+    return Timeline(
+        intervals,
+        [at[own] for at, own in zip(first, codes, strict=True)],
+        [many[own] for many, own in zip(count, codes, strict=True)],
+        changes.notes + (_length_notes(lengths[is_covered]) if has_gaps else []),
+    )
+
+
+def _index(seconds: Seconds) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(seconds.astype("datetime64[s]").astype("datetime64[ns]"))
+
+
+def _spans(times: Seconds, are_ends: bool) -> tuple[Seconds, Seconds]:
+    """The start and the end of each distinct stamp's interval."""
+    if not are_ends:
+        return times, times + _lengths(times)
+    return times - _lengths(-times[::-1])[::-1], times
+
+
+def _lengths(starts: Seconds) -> Seconds:
+    """Each lasts until the next, unless a gap lies between them. The last is as long as the one before."""
+    distances = np.diff(starts)
+    if not len(distances):
+        return np.array([HOUR])
+    run = np.cumsum(np.diff(distances, prepend=0) != 0)
+    steady = pd.Series(distances).where(np.bincount(run)[run] >= STEADY_ROWS)
+    step = steady.ffill().bfill().fillna(usual_step(starts)).to_numpy(dtype=np.int64)
+    lengths = np.where(distances > GAP_STEPS * step, step, distances)
+    return np.append(lengths, lengths[-1])
+
+
+def _edges(name: str, spans: list[tuple[Seconds, Seconds]], are_hours: bool) -> tuple[Seconds, Flags]:
+    """Where intervals meet, with each gap cut into steps, and which of them a row covers."""
+    starts, ends = (np.sort(np.concatenate(part)) for part in zip(*spans, strict=True))
+    edges = np.union1d(starts, ends)
+    is_covered = np.searchsorted(starts, edges[:-1], "right") > np.searchsorted(ends, edges[:-1], "right")
+    lengths = np.diff(edges)
+    step = np.median(lengths[is_covered])
+    pieces = np.where(is_covered, 1, np.maximum(np.rint(lengths / step), 1)).astype(np.int64)
+    advice = "Give a shorter period."
+    if 2 * pieces.max() > pieces.sum():
+        around = edges[pieces.argmax() :][:2]
+        start, end = (f"hour {edge / HOUR:g}" if are_hours else written(edge) for edge in around)
+        advice = f"Most lie in the gap from {start} to {end}: is a stamp mistyped?"
+    check_profile_size(name, int(pieces.sum()), advice=advice)
+    whole = np.repeat(np.arange(len(pieces)), pieces)
+    cuts = edges[whole] + lengths[whole] * places_within(pieces) // pieces[whole]
+    return np.append(cuts, edges[-1]), is_covered[whole]
+
+
+def places_within(counts: Positions) -> Positions:
+    """0, 1, 2, 0, 1 for the counts 3 and 2."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def _offsets(starts: Seconds, times: Seconds, offsets: Seconds) -> Seconds:
+    """That of the last stamp up to each start."""
+    distinct, rows = np.unique(times, return_index=True)
+    return offsets[rows][np.maximum(np.searchsorted(distinct, starts, "right") - 1, 0)]
+
+
+def _length_notes(lengths: Seconds) -> list[str]:
+    if len(lengths) == 1:
+        return ["There is only one stamp, so its interval is taken to be an hour. A column Hours can say otherwise."]
+    shortest, longest = int(lengths.min()), int(lengths.max())
+    if longest < 1.2 * shortest:
+        return []
+    return [f"The intervals differ in length, from {duration(shortest)} to {duration(longest)}."]
+
+
+def duration(seconds: int) -> str:
+    units = (("day", DAY), ("hour", HOUR), ("minute", 60), ("second", 1))
+    unit, size = next((unit, size) for unit, size in units if seconds % size == 0)
+    return f"{seconds // size:,} {unit}s" if seconds != size else counted(1, unit)
