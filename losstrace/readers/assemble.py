@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf, isfinite
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from losstrace.errors import refuse_problems
 from losstrace.network import BRANCH_COLUMNS, BUS_COLUMNS, DEVICE_COLUMNS, Network, with_defaults
@@ -113,13 +113,13 @@ def stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
 
 
-def keep_nan(values: Any) -> np.ndarray:
+def keep_nan(values: ArrayLike) -> np.ndarray:
     """Numbers in which NaN is infinite, so that `assemble` reports it instead of filling in a default."""
     numbers = np.asarray(values, dtype=float)
     return np.where(np.isnan(numbers), inf, numbers)
 
 
-def _complete(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
+def _complete(table: pd.DataFrame, columns: Mapping[str, object]) -> pd.DataFrame:
     return with_defaults(table.reset_index(drop=True), {**columns, **_SOURCE_COLUMNS}).reset_index(drop=True)
 
 
@@ -223,7 +223,8 @@ def _sift(
     for rows, description in faults:
         if rows.any():
             faulty |= rows.to_numpy()
-            for position, row in table[rows & live].to_dict("index").items():
+            positions = np.flatnonzero(rows & live)
+            for position, row in zip(positions, table.iloc[positions].to_dict("records"), strict=True):
                 problem = f"{row['kind']} {row['id']} {description.format_map(row)}"
                 found.append((position, _at(row["place"], problem)))
     problems.extend(problem for _, problem in sorted(found, key=lambda item: item[0]))

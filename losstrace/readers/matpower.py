@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from losstrace.errors import refuse_problems
 from losstrace.network import Network
@@ -16,6 +17,7 @@ from losstrace.readers.matlab.interpreter import run
 from losstrace.readers.matlab.mat_file import mat_variables
 from losstrace.readers.matlab.matpower_constants import BRANCH, BUS, BUS_TYPES, GEN
 from losstrace.readers.matlab.values import lines_of
+from losstrace.readers.numbered_buses import number_ids
 from losstrace.readers.text import decode
 from losstrace.support.words import counted, listed
 
@@ -86,11 +88,11 @@ def _network(name: str, case: Mapping[str, Any], problems: list[str]) -> Network
 
     buses = pd.DataFrame(
         {
-            "id": _labels(bus["BUS_I"]),
+            "id": number_ids(bus["BUS_I"]),
             "name": texts("bus_name", len(bus)),
             "kv": bus["BASE_KV"],
-            "area": _labels(bus["BUS_AREA"]),
-            "zone": _labels(bus["ZONE"]) if "ZONE" in bus else "",
+            "area": number_ids(bus["BUS_AREA"]),
+            "zone": number_ids(bus["ZONE"]) if "ZONE" in bus else "",
             "vm": bus["VM"],
             "va": bus["VA"],
             "vm_min": bus.get("VMIN", np.nan),
@@ -100,13 +102,8 @@ def _network(name: str, case: Mapping[str, Any], problems: list[str]) -> Network
         }
     )
     generators = _generators(bus, gen, notes).assign(name=texts("gen_name", len(gen)), fuel=texts("genfuel", len(gen)))
-    devices = pd.concat(
-        [
-            generators,
-            _at_buses(buses, "load", bus["PD"], bus["QD"]),
-            _at_buses(buses, "shunt", bus["GS"], -bus["BS"]),
-        ]
-    )
+    loads, shunts = _at_buses(buses, "load", bus["PD"], bus["QD"]), _at_buses(buses, "shunt", bus["GS"], -bus["BS"])
+    devices = pd.concat([generators, loads, shunts])
     branches = _branches(bus, branch).assign(name=texts("branch_name", len(branch)))
     if any(field in case for field in _FROM_PANDAPOWER):
         branches = _with_pandapower_fields(branches, case, problems)
@@ -114,7 +111,7 @@ def _network(name: str, case: Mapping[str, Any], problems: list[str]) -> Network
     return assemble(name, base_mva, buses, branches, devices, notes, problems)
 
 
-def _real_numbers(value: Any) -> np.ndarray | None:
+def _real_numbers(value: ArrayLike) -> np.ndarray | None:
     try:
         array = np.asarray(value)
         return None if array.dtype.kind == "c" and array.imag.any() else array.real.astype(float)
@@ -143,7 +140,7 @@ def _shape_faults(case: Mapping[str, Any]) -> Iterator[str]:
             yield f"{at}{field} has {counted(array.shape[1], 'column')}, but needs {columns[last]}, up to {last}."
 
 
-def _table(field: str, matrix: Any) -> pd.DataFrame:
+def _table(field: str, matrix: ArrayLike) -> pd.DataFrame:
     """The matrix with MATPOWER's column names, and each row's place."""
     columns = _MATRICES[field][0]
     array = np.asarray(matrix).real.astype(float)
@@ -155,15 +152,6 @@ def _table(field: str, matrix: Any) -> pd.DataFrame:
     else:
         places = [f"line {line}" for line in lines.tolist()]
     return table.assign(place=np.array(places, dtype=object))
-
-
-def _labels(numbers: pd.Series) -> np.ndarray:
-    codes, values = pd.factorize(numbers)
-    if (values % 1 == 0).all() and (abs(values) < 2**53).all():
-        texts = list(map(str, values.astype(np.int64).tolist()))
-    else:
-        texts = [str(int(value)) if value.is_integer() else str(value) for value in values.tolist()]
-    return np.array([*texts, ""], dtype=object)[codes]
 
 
 def _code_faults(bus: pd.DataFrame, gen: pd.DataFrame, branch: pd.DataFrame) -> Iterator[tuple[str, str]]:
@@ -203,12 +191,12 @@ def _generators(bus: pd.DataFrame, gen: pd.DataFrame, notes: list[str]) -> pd.Da
     references = bus["BUS_I"][bus["BUS_TYPE"] == REF]
     served = references.isin(number[running])
     if not served.all():
-        idle = listed(_labels(references[~served]).tolist())
+        idle = listed(number_ids(references[~served]).tolist())
         notes.append(f"No generator is running at the slack bus {idle}, so it is taken as a load bus.")
     references = references[served]
     if references.empty:
         references = bus["BUS_I"][(bus["BUS_TYPE"] == PV) & bus["BUS_I"].isin(number[running])][:1]
-        notes += [f"Bus {first}, the first PV bus, is the slack, as in MATPOWER." for first in _labels(references)]
+        notes += [f"Bus {first}, the first PV bus, is the slack, as in MATPOWER." for first in number_ids(references)]
     is_slack = running & number.isin(references) & ~number.where(running).duplicated()
 
     holders = gen[running & regulates]
@@ -216,13 +204,13 @@ def _generators(bus: pd.DataFrame, gen: pd.DataFrame, notes: list[str]) -> pd.Da
     set_point = number.map(last_set_point).where(number.isin(holders["GEN_BUS"]) & regulates, gen["VG"])
     if len(disputed := number[running & ((set_point - gen["VG"]).abs() > 1e-6)].drop_duplicates()):
         notes.append(
-            f"The generators at bus {listed(_labels(disputed).tolist())} have different voltage set points; "
+            f"The generators at bus {listed(number_ids(disputed).tolist())} have different voltage set points; "
             "the last one's holds, as in MATPOWER."
         )
     return pd.DataFrame(
         {
             "kind": "generator",
-            "bus": _labels(number),
+            "bus": number_ids(number),
             "control": np.select([is_slack, regulates], ["slack", "pv"], "fixed"),
             "p_mw": keep_nan(gen["PG"]),
             "q_mvar": np.where(regulates & ~np.isfinite(gen["QG"]), 0, keep_nan(gen["QG"])),
@@ -258,8 +246,8 @@ def _branches(bus: pd.DataFrame, branch: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "kind": np.where(is_transformer, "transformer", "line"),
-            "from_bus": _labels(branch["F_BUS"]),
-            "to_bus": _labels(branch["T_BUS"]),
+            "from_bus": number_ids(branch["F_BUS"]),
+            "to_bus": number_ids(branch["T_BUS"]),
             "r": keep_nan(branch["BR_R"]),
             "x": keep_nan(branch["BR_X"]),
             "b_from": keep_nan(branch["BR_B"]) / 2,

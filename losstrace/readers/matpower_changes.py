@@ -92,11 +92,14 @@ def _profiles(network: Network, name: str, changes: pd.DataFrame) -> Profiles:
     steps = own.groupby([own.groupby("hour").cumcount(), "table", "row", "column", "how"])
     if steps.ngroups > MOST_KINDS_OF_CHANGE:
         raise ReadError(f"{name} has {steps.ngroups:,} kinds of change; the limit is {MOST_KINDS_OF_CHANGE:,}.")
-    for (_, *kind), rows in steps:
+    for _, rows in steps:
+        kind = [rows[code].to_numpy()[0].item() for code in ("table", "row", "column", "how")]
         loads.change(rows["hour"].to_numpy(), rows["value"].to_numpy()[:, None], *kind)
     shapes, readings = loads.result()
     if not (is_finite := np.isfinite(shapes).all(axis=1)).all():
-        raise ReadError(f"{name}: label {labels[is_finite.argmin()]} asks for a load where the case has none to scale.")
+        raise ReadError(
+            f"{name}: label {labels[int(is_finite.argmin())]} asks for a load where the case has none to scale."
+        )
     notes += _notes(network, own, labels[left_out], int((~sets_load & ~alters).sum()))
     return Profiles(interval_table(pd.Index(labels), left_out=left_out), shapes, readings, tuple(notes))
 
@@ -131,7 +134,7 @@ def _regions(network: Network, changes: pd.DataFrame) -> tuple[np.ndarray, list[
     if fit("zone") > fit("area"):
         note = "The change table says area, but its numbers fit the case's zones and not its areas: the zones are used."
         return network.buses["zone"].to_numpy(), [note]
-    return network.buses["area"].to_numpy(), ["The change table's areas are the case's areas."] * bool(len(changes))
+    return network.buses["area"].to_numpy(), ["The change table's areas are the case's areas."] if len(changes) else []
 
 
 class _Loads:
@@ -140,7 +143,7 @@ class _Loads:
     def __init__(self, network: Network, name: str, regions: np.ndarray, changes: pd.DataFrame, hours: int) -> None:
         self._name, self._regions, self._buses = name, regions, network.buses.index
         self._loads = network.devices[network.devices["kind"] == "load"]
-        self._bus = self._buses.get_indexer(self._loads["bus"])
+        self._bus = self._buses.get_indexer(pd.Index(self._loads["bus"]))
         is_alone = np.zeros(len(regions), dtype=bool)
         for table, row, how in changes[["table", "row", "how"]].drop_duplicates().itertuples(index=False):
             chosen = self._chosen(table, row)
@@ -171,7 +174,7 @@ class _Loads:
         factor = value
         if how != _MULTIPLY:
             total = p[cells] @ self._mw[shapes, None]
-            wanted = value + total * (how == _ADD)
+            wanted = value + total if how == _ADD else value
             factor = np.where(wanted == total, 1.0, wanted / total)
         if not len(shapes) and not np.isfinite(factor).all():
             raise ReadError(f"{self._name} asks for a load in area or bus row {row}, where the case has none to scale.")

@@ -1,7 +1,9 @@
 """The balance of power by node, for readers that must settle which voltages a file means."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from losstrace.network import Network
@@ -64,3 +66,11 @@ def filled(voltage: Complexes, y_bus: sparse.csr_array, is_open: Flags) -> Compl
         except RuntimeError:  # singular
             voltage[nodes] = np.nan
     return voltage
+
+
+def connected_parts(size: int, one: ArrayLike, other: ArrayLike) -> Positions:
+    """By position, a number that is equal where the given pairs connect. A pair with -1 in it connects nothing."""
+    start, end = np.asarray(one, dtype=np.intp), np.asarray(other, dtype=np.intp)
+    known = (start >= 0) & (end >= 0)
+    graph = sparse.csr_array((np.ones(known.sum()), (start[known], end[known])), shape=(size, size))
+    return connected_components(graph, directed=False)[1]

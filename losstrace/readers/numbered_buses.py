@@ -4,15 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from losstrace.network import Network
-from losstrace.support.arrays import Positions
+from losstrace.readers.nodal import connected_parts
 from losstrace.support.words import listed
 
 JUMPER_REACTANCE = 1e-4  # per unit: up to this, PSS/E takes a line to have no impedance
@@ -20,23 +17,26 @@ JUMPER_REACTANCE = 1e-4  # per unit: up to this, PSS/E takes a line to have no i
 _NUMBER = re.compile(r"([-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++))(?:[ed]([-+]?[0-9]++))?[df]?", re.IGNORECASE)
 
 
-def number(word: str) -> float | None:
+def fortran_number(word: str) -> float | None:
     """Also as Fortran writes it: 1.5D-3."""
     found = _NUMBER.fullmatch(word)
     return float(f"{found[1]}e{found[2] or 0}") if found else None
 
 
-def labels(numbers: Any) -> np.ndarray:
-    """Numbers as ids; a missing one is empty."""
-    codes, values = pd.factorize(numbers)
-    texts = [str(int(value)) if value.is_integer() else str(value) for value in values.tolist()]
+def number_ids(numbers: pd.Series | np.ndarray) -> np.ndarray:
+    """Bus, area or circuit numbers as text. A missing number gives ""."""
+    codes, values = pd.factorize(np.asarray(numbers, dtype=float))
+    if (abs(values) < 2**53).all() and (values % 1 == 0).all():  # the usual case, and faster
+        texts = list(map(str, values.astype(np.int64).tolist()))
+    else:
+        texts = [str(int(value)) if value.is_integer() else str(value) for value in values.tolist()]
     return np.array([*texts, ""], dtype=object)[codes]
 
 
 def group_names(numbers: pd.Series, names: Mapping[float, str]) -> pd.Series:
     """Areas or zones by name, and else by number. Two of one name stay apart."""
     uses, called = Counter[str](), {}
-    for key, label in zip(keys := np.unique(numbers.dropna()), labels(keys), strict=True):
+    for key, label in zip(keys := np.unique(numbers.dropna()), number_ids(keys), strict=True):
         name = names.get(key, "").strip() or label
         uses[name] += 1
         called[key] = name if uses[name] == 1 else f"{name} ({label})"
@@ -48,20 +48,12 @@ def known_kv(kv: pd.Series) -> pd.Series:
     return kv.where(kv != 1)
 
 
-def parts_of(size: int, one: Any, other: Any) -> Positions:
-    """By position, a number that is equal where the given pairs connect. A pair with -1 in it connects nothing."""
-    one, other = np.asarray(one, dtype=np.intp), np.asarray(other, dtype=np.intp)
-    known = (one >= 0) & (other >= 0)
-    graph = sparse.csr_array((np.ones(known.sum()), (one[known], other[known])), shape=(size, size))
-    return connected_components(graph, directed=False)[1]
-
-
-def with_jumpers(branches: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def with_jumpers(branches: pd.DataFrame, notes: list[str], reactance: float = JUMPER_REACTANCE) -> pd.DataFrame:
     if branches.empty or not (ideal := (branches["r"] == 0) & (branches["x"] == 0)).any():
         return branches
     if names := branches["name"][ideal & (branches["kind"] != "switch")].tolist():
-        notes.append(f"Given a reactance of {JUMPER_REACTANCE:g} per unit, having no impedance: {listed(names)}.")
-    return branches.assign(x=branches["x"].mask(ideal, JUMPER_REACTANCE))
+        notes.append(f"Given a reactance of {reactance:g} per unit, having no impedance: {listed(names)}.")
+    return branches.assign(x=branches["x"].mask(ideal, reactance))
 
 
 def with_slacks(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -72,7 +64,7 @@ def with_slacks(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFra
     ids = pd.Index(live["id"])
     ends = branches.reindex(columns=["from_bus", "to_bus", "in_service"]).query("in_service == True")
     one, other = (np.concatenate([ends[end], live[same]]) for end, same in (("from_bus", "id"), ("to_bus", "node")))
-    parts = pd.Series(parts_of(len(ids), ids.get_indexer(one), ids.get_indexer(other)), index=ids)
+    parts = pd.Series(connected_parts(len(ids), ids.get_indexer(one), ids.get_indexer(other)), index=ids)
     holders = devices[devices["in_service"] & (devices["control"] != "fixed")]
     part = holders["bus"].map(parts)
     is_machine = holders["type"] == ""

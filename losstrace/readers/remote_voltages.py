@@ -35,19 +35,18 @@ def with_remote_voltages(network: Network, given: pd.DataFrame) -> Network:
         plants = _plants(network, nodal, running)
         if (plants.index == plants["target"]).all():
             return network
-        solved = next(
-            (vm for start in _starts(network, nodal) if (vm := _solve(nodal, plants, start)) is not None), None
-        )
+        attempts = (_solve(nodal, plants, start) for start in _starts(network, nodal))
+        solved = next((vm for vm in attempts if vm is not None), None)
 
     devices = network.devices
-    node = nodal.of_bus[network.buses.index.get_indexer(devices["bus"])]
+    node = nodal.of_bus[network.buses.index.get_indexer(pd.Index(devices["bus"]))]
     holds = (devices["control"] != "fixed").to_numpy()
     names = devices.index[holds & devices["in_service"] & np.isin(node, plants.index[plants.index != plants["target"]])]
     if solved is None:
         how = "at that bus's set point, as no solution was found that gives that bus its set point"
     else:
         how = "at the value that gives that bus its set point"
-        devices = devices.assign(vm=devices["vm"].mask(holds & (node >= 0), solved[node]))
+        devices = devices.assign(vm=np.where(holds & (node >= 0), solved[node], devices["vm"]))
     note = f"Set to hold another bus's voltage: {counted(len(names), 'generator')} ({listed(names)})."
     return replace(network, devices=devices, notes=(*network.notes, f"{note} Here each holds its own, {how}."))
 
@@ -56,7 +55,7 @@ def _plants(network: Network, nodal: Nodal, running: pd.DataFrame) -> pd.DataFra
     """By node with generators that hold a voltage: the node that they hold, at what, and their share."""
 
     def nodes(column: str) -> np.ndarray:
-        return np.append(nodal.of_bus, -1)[network.buses.index.get_indexer(running[column])]
+        return np.append(nodal.of_bus, -1)[network.buses.index.get_indexer(pd.Index(running[column]))]
 
     own, other = nodes("bus"), nodes("held_bus")
     is_remote = (
@@ -84,10 +83,8 @@ def _solve(nodal: Nodal, plants: pd.DataFrame, start: Complexes) -> Floats | Non
     their_leaders = leaders.reset_index(names="node").set_index("target").loc[followers["target"]]
     ratio = sparse.diags_array(followers["share"].to_numpy() / their_leaders["share"].to_numpy())
     shares = every[followers.index.to_numpy()] - ratio @ every[their_leaders["node"].to_numpy()]
-    has_p, has_q = (
-        every[np.flatnonzero(~nodal.is_slack)],
-        sparse.vstack([every[np.flatnonzero(~nodal.is_held)], shares]),
-    )
+    has_p = every[np.flatnonzero(~nodal.is_slack)]
+    has_q = sparse.vstack([every[np.flatnonzero(~nodal.is_held)], shares])
     is_free: Flags = np.concatenate([~nodal.is_slack, ~np.isin(np.arange(nodal.size), leaders["target"])])
 
     state: Floats = np.concatenate([np.angle(start), abs(start)])
@@ -99,9 +96,8 @@ def _solve(nodal: Nodal, plants: pd.DataFrame, start: Complexes) -> Floats | Non
         own = sparse.diags_array(nodal.outflow(voltage))
         response = sparse.diags_array(nodal.terms[:, 1] + 2 * nodal.terms[:, 2] * vm)
         slopes = sparse.hstack([1j * (own - mutual), (own + mutual) @ sparse.diags_array(1 / vm) - response])
-        jacobian = sparse.csc_array(sparse.vstack([has_p @ slopes.real, has_q @ slopes.imag]))[
-            :, np.flatnonzero(is_free)
-        ]
+        equations = sparse.csc_array(sparse.vstack([has_p @ slopes.real, has_q @ slopes.imag]))
+        jacobian = equations[:, np.flatnonzero(is_free)]
         shortfall = nodal.shortfall(voltage)
         try:
             step = splu(jacobian).solve(np.concatenate([has_p @ shortfall.real, has_q @ shortfall.imag]))

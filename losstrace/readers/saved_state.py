@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -49,13 +50,13 @@ def with_saved_state(network: Network, as_saved: Network | None = None) -> Netwo
         return replace(network, notes=(*network.notes, note))
 
     devices, known = saved.devices, np.isfinite(balance.voltage)
-    vm = saved.buses["vm"].mask(known, abs(balance.voltage))
-    va = saved.buses["va"].mask(known, np.degrees(np.angle(balance.voltage)))
-    at = saved.buses.index.get_indexer(devices["bus"])
+    vm = np.where(known, abs(balance.voltage), saved.buses["vm"])
+    va = np.where(known, np.degrees(np.angle(balance.voltage)), saved.buses["va"])
+    at = saved.buses.index.get_indexer(pd.Index(devices["bus"]))
     holds = (devices["control"] != "fixed") & known[at]
     held = devices.assign(
-        vm=devices["vm"].mask(holds, vm.to_numpy()[at]),
-        va=devices["va"].mask(holds & (devices["control"] == "slack"), va.to_numpy()[at]),
+        vm=np.where(holds, vm[at], devices["vm"]),
+        va=np.where(holds & (devices["control"] == "slack"), va[at], devices["va"]),
     )
     notes = saved.notes
     if len(moved := devices.index[devices["in_service"] & ((held["vm"] - devices["vm"]).abs() > SAME_VOLTAGE)]):
@@ -94,8 +95,8 @@ def _balance(network: Network) -> _Balance | None:
     active_tolerated = ACTIVE_UNBALANCE_TOLERATED * max(abs(losses), LEAST_LOSSES * nodal.throughput)
     balances = unexplained.sum() <= tolerated and np.maximum(active - rounding, 0).sum() <= active_tolerated
     # Rounding moves power between neighbours, so it cannot hide that, at flat voltages, no power flows at all.
-    hours = np.angle(voltage[~is_open] / voltage[nodal.is_slack][0]) * 6 / np.pi  # vector groups shift by whole ones
-    is_flat = abs(hours - hours.round()).max() < 1e-9 and abs(shortfall.real[~nodal.is_slack]).sum() > tolerated
+    clock = np.angle(voltage[~is_open] / voltage[nodal.is_slack][0]) * 6 / np.pi  # a vector group shifts by n × 30°
+    is_flat = abs(clock - clock.round()).max() < 1e-9 and abs(shortfall.real[~nodal.is_slack]).sum() > tolerated
     worst = int((unexplained if unexplained.any() else mismatch).argmax())
     return _Balance(
         bool(balances and not is_flat),

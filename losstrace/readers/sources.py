@@ -43,8 +43,9 @@ def with_profiles(network: Network, source: object) -> Network:
     """The network with the profiles of a DataFrame, a meter file, or a folder or list of them."""
     if isinstance(source, pd.DataFrame | pd.Series):
         return with_meter_tables(network, [from_frame(pd.DataFrame(source))])
-    paths = source if isinstance(source, list | tuple) else [source]
-    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+    given = source if isinstance(source, list | tuple) else [source]
+    paths = [path for path in given if isinstance(path, str | os.PathLike)]
+    if not paths or len(paths) < len(given):
         raise ReadError(f"Profiles cannot be read from this {type(source).__name__}. Give a DataFrame or a path.")
     return with_meter_files(network, [file for path in paths for file in files_at(path)])
 

@@ -14,10 +14,10 @@ from losstrace.readers.cdf.records import NUMBERED, Lines, branch_records, bus_r
 from losstrace.readers.file_format import Evidence, Format, one_file, text_matches
 from losstrace.readers.limits import check_bus_count
 from losstrace.readers.numbered_buses import (
+    fortran_number,
     group_names,
     known_kv,
-    labels,
-    number,
+    number_ids,
     with_agreed_set_points,
     with_jumpers,
     with_slacks,
@@ -102,7 +102,7 @@ def _named(sections: Mapping[str, Lines], section: str) -> list[tuple[float, str
 def _base_mva(title: str, notes: list[str]) -> float:
     """Columns 32 to 37, if they hold a whole word."""
     own = title[31:37].strip()
-    if own in title[30:38].split() and title[37:].strip()[:4].isdigit() and (base := number(own)):
+    if own in title[30:38].split() and title[37:].strip()[:4].isdigit() and (base := fortran_number(own)):
         return base
     for pattern in _BASES:
         if (found := pattern.search(title)) and float(found[1]):
@@ -113,15 +113,11 @@ def _base_mva(title: str, notes: list[str]) -> float:
 
 def _branches(branch: pd.DataFrame) -> pd.DataFrame:
     is_transformer = (branch["type"] != 0) | (branch["ratio"] != 0) | (branch["shift"] != 0)
-    one, other = labels(branch["from"]), labels(branch["to"])
+    one, other = number_ids(branch["from"]), number_ids(branch["to"])
+    letter = np.where(is_transformer, "T", "L").astype(object)
     table = pd.DataFrame(
         {
-            "name": np.where(is_transformer, "T", "L").astype(object)
-            + one
-            + "-"
-            + other
-            + "-"
-            + labels(branch["circuit"]),
+            "name": letter + one + "-" + other + "-" + number_ids(branch["circuit"]),
             "kind": np.where(is_transformer, "transformer", "line"),
             "from_bus": one,
             "to_bus": other,
@@ -149,7 +145,7 @@ def _devices(bus: pd.DataFrame, base_mva: float) -> pd.DataFrame:
     def with_power(devices: pd.DataFrame) -> pd.Series:
         return (devices["p_mw"] != 0) | (devices["q_mvar"] != 0)
 
-    holds, held = bus["type"] >= HOLDS_VOLTAGE, pd.Series(labels(bus["held bus"]))
+    holds, held = bus["type"] >= HOLDS_VOLTAGE, pd.Series(number_ids(bus["held bus"]))
     is_limited = holds & ((bus["minimum"] != 0) | (bus["maximum"] != 0))
     is_remote = (bus["type"] == HOLDS_VOLTAGE) & (bus["set point"] > 0) & (bus["held bus"] > 0) & (held != bus["id"])
     generators = at_buses("generator", "-G", bus["generation MW"], bus["generation Mvar"]).assign(

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.numbered_buses import number
+from losstrace.readers.numbered_buses import fortran_number
 from losstrace.support.words import listed
 
 Lines = list[tuple[str, str]]  # places and texts
@@ -68,7 +68,7 @@ def _records(lines: Lines, layout: _Layout, notes: list[str], problems: list[str
         if not is_sure:
             doubtful.append(place)
         given = dict.fromkeys(layout, "") | dict(zip(layout, words, strict=False))
-        values = {field: number(word or "0") for field, word in given.items()}
+        values = {field: fortran_number(word or "0") for field, word in given.items()}
         for field in layout:
             if values[field] is None and field not in _OPTIONAL:
                 problems.append(f"{place}: {given[field][:40]!r} is not a number ({field}).")
@@ -87,7 +87,7 @@ def _words(line: str, layout: _Layout) -> tuple[list[str], bool]:
         return _columns(line, layout), True
     words = _WORD.findall(line)
     fits = _fit(words, layout)
-    if fits and len(words) >= len(layout) - ("held bus" in layout):
+    if fits and len(words) >= len(layout.keys() - {"held bus"}):
         return words, True
     # Blank or touching fields leave only the columns to go by.
     strictly = [line[first - 1 : last].strip() for first, last in layout.values()]
@@ -99,7 +99,7 @@ def _words(line: str, layout: _Layout) -> tuple[list[str], bool]:
 def _fit(words: list[str], layout: _Layout) -> bool:
     """A field that overflowed is printed as stars."""
     return all(
-        not word.strip("*") or (word.isdigit() if field in _WHOLE else number(word) is not None)
+        not word.strip("*") or (word.isdigit() if field in _WHOLE else fortran_number(word) is not None)
         for field, word in zip(layout, words, strict=False)
     )
 
@@ -115,4 +115,4 @@ def _keeps_to(line: str, layout: _Layout) -> bool:
         return False
     ends = [last for field, (_, last) in layout.items() if field != "area"]  # a zone of three digits touches the area
     crossing = (word[0] for word in _WORD.finditer(line) if any(word.start() < end < word.end() for end in ends))
-    return all(number(word) is None for word in crossing)
+    return all(fortran_number(word) is None for word in crossing)

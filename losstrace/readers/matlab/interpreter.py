@@ -100,8 +100,8 @@ class _Interpreter:
 
     def _called(self, expression: Expression) -> str:
         """The name of the function that the expression calls, if it is a call."""
-        is_call = isinstance(expression, syntax.Reference) and expression.name not in self.variables
-        return expression.name if is_call and isinstance(expression, syntax.Reference) else ""
+        name = expression.name if isinstance(expression, syntax.Reference) else ""
+        return "" if name in self.variables else name
 
     def _command(self, expression: Expression) -> None:
         name = self._called(expression)

@@ -33,7 +33,7 @@ def with_lines(array: np.ndarray, lines: Sequence[int] | np.ndarray | None) -> M
     return matrix
 
 
-def lines_of(value: Any) -> np.ndarray | None:
+def lines_of(value: object) -> np.ndarray | None:
     return value.lines if isinstance(value, Matrix) else None
 
 

@@ -45,7 +45,7 @@ class Schedule:
 
     def _are_steps(self) -> bool:
         hours, index = self.intervals["hours"].to_numpy(), self.intervals.index
-        steps = np.diff(index.asi8) / 3.6e12 if isinstance(index, pd.DatetimeIndex) else np.diff(index)
+        steps = np.diff(index.astype(np.int64)) / 3.6e12 if isinstance(index, pd.DatetimeIndex) else np.diff(index)
         return len(steps) > 1 and np.ptp(hours) == 0 and np.isclose(steps, hours[0], rtol=1e-3).mean() > 0.5
 
     def column(self, pieces: list[Piece]) -> Floats:
@@ -79,11 +79,11 @@ class Schedule:
         if not tables:
             return np.full(len(self.hours), "", dtype=object)
         texts = pd.Index(pd.unique(np.concatenate([[""], *(self._parts[k].labels[role] for k in tables)])))
-        codes = [texts.get_indexer(self._parts[k].labels[role]) for k in tables]
+        codes = [texts.get_indexer(pd.Index(self._parts[k].labels[role])) for k in tables]
         pieces = [(k, slice(None), np.where(own > 0, own, np.nan)) for k, own in zip(tables, codes, strict=True)]
         found = pd.Series(np.nan_to_num(self._gathered(f"the {role}", pieces)))
         found = found.mask(self.intervals["left_out"].to_numpy() & (role == "period")).ffill().fillna(0)
-        return texts.to_numpy(dtype=object)[found.to_numpy(dtype=np.intp)]
+        return texts.to_numpy(dtype=object)[np.asarray(found, dtype=np.intp)]
 
     def _gathered(self, what: str, pieces: Sequence[tuple[int, Positions | slice, Floats]]) -> Floats:
         """A stamp may come again, but not with another value."""

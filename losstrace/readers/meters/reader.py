@@ -55,7 +55,9 @@ def _profiles(tables: Sequence[Table], network: Network) -> Profiles:
             if found := meanings.target(part.place, series):
                 pieces.setdefault(found[0], []).append((number, series, found[1]))
     prices, strangers = pieces.pop(Target("price"), []), _strangers(parts, names)
-    notes += [f"Not read, naming no device of the network: {strangers}."] * bool(strangers) + meanings.unread_notes()
+    if strangers:
+        notes.append(f"Not read, naming no device of the network: {strangers}.")
+    notes += meanings.unread_notes()
     if not pieces:
         raise ReadError(" ".join([f"{name} has no readings for any device of {network.name}.", *notes]))
 

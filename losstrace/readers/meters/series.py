@@ -1,6 +1,5 @@
 """A table, wide or long, as series of values with the time of each."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -175,46 +174,40 @@ def _add_long(part: MeterTable, table: Table, names: Names, keys: list[int], rea
     members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
     for column in readings:
         header = table.headers[column]
-        word, unit = split_heading(header)
+        unit = split_heading(header).unit
         if unit and unit.measure == "price":
             _add_column(part, table, column, None)
             continue
         values = column_numbers(table, column)
         for rows in members:
-            cells = {role_of(table.headers[c]): own[at[rows[0]]] for c, own, at in zip(keys, texts, codes)}  # noqa: B905
-            meter = texts[0][codes[0][rows[0]]]
-            place = f"{table.place}, row {table.rows[rows[0]]}"
-            part.series += _long_series(part, place, names, meter, cells, (word, unit), values[rows], rows)
+            if np.isnan(values[rows]).all():
+                continue
+            labels = [distinct[own[rows[0]]] for distinct, own in zip(texts, codes, strict=True)]
+            meter, place = labels[0], f"{table.place}, row {table.rows[rows[0]]}"
+            if not meter:
+                raise ReadError(f"{place} has a reading but names no meter.")
+            by_role = {role_of(table.headers[key]): label for key, label in zip(keys, labels, strict=True)}
+            name, subject, own_unit = _long_meaning(names, meter, by_role, header)
+            if subject is None and not (own_unit and own_unit.measure == "price"):
+                part.strangers.append((meter, name))
+            elif own_unit is None:
+                raise ReadError(
+                    f"{place}: the reading of {quoted(meter)} needs one unit that fits, and no other. {UNIT_ADVICE}"
+                )
+            else:
+                part.series.append(MeterSeries(f"{name} ({own_unit.symbol})", subject, own_unit, values[rows], rows))
     return groups
 
 
-def _long_series(
-    part: MeterTable,
-    place: str,
-    names: Names,
-    meter: str,
-    cells: dict[str, str],
-    header: tuple[str, MeteredUnit | None],
-    values: Floats,
-    rows: Positions,
-) -> Iterator[MeterSeries]:
-    if np.isnan(values).all():
-        return
-    if not meter:
-        raise ReadError(f"{place} has a reading but names no meter.")
+def _long_meaning(
+    names: Names, meter: str, cells: dict[str, str], header: str
+) -> tuple[str, Subject | None, MeteredUnit | None]:
+    """The meter's name, device and unit. The unit is None unless all the cells and the header that give one agree."""
     name, own_unit = (meter, None) if names.devices(meter) or meter.casefold() in EVERY else split_heading(meter)
-    word, unit_of_quantity = split_heading(cells.get("quantity", ""))
-    units: set[MeteredUnit | None] = {unit for unit in (own_unit, unit_of_quantity, header[1]) if unit}
+    quantity, heading = split_heading(cells.get("quantity", "")), split_heading(header)
+    units: set[MeteredUnit | None] = {unit for unit in (own_unit, quantity.unit, heading.unit) if unit}
     if cells.get("unit"):
         units.add(metered_unit(cells["unit"].strip("()[]")))
-    unit, subject = units.pop() if len(units) == 1 else None, names.find(name)
-    if subject is None and not (unit and unit.measure == "price"):
-        part.strangers.append((meter, name))
-        return
-    if unit is None:
-        raise ReadError(
-            f"{place}: the reading of {quoted(meter)} needs one unit that fits, and no other. {UNIT_ADVICE}"
-        )
-    if subject and not subject.quantity:
-        subject = subject._replace(quantity=quantity_named(word) or quantity_named(header[0]))
-    yield MeterSeries(f"{name} ({unit.symbol})", subject, unit, values, rows)
+    if (subject := names.find(name)) and not subject.quantity:
+        subject = subject._replace(quantity=quantity_named(quantity.subject) or quantity_named(heading.subject))
+    return name, subject, units.pop() if len(units) == 1 else None

@@ -1,7 +1,6 @@
 """What a series sets in the network, and the readings that follow from all of them."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,11 +28,20 @@ class Target(NamedTuple):
     is_factor: bool = False
 
 
+class _Device(NamedTuple):
+    id: str
+    kind: str
+    control: str
+    p_mw: float
+    q_mvar: float
+    kv: float
+
+
 class Meanings:
     def __init__(self, network: Network) -> None:
-        self._devices = network.devices.assign(kv=network.buses["kv"].reindex(network.devices["bus"]).to_numpy())
-        self._stored: Mapping[str, Any] = dict(zip(self._devices.index, self._devices.itertuples(), strict=True))
-        self._total = float(self._devices["p_mw"][self._devices["kind"] == "load"].abs().sum())
+        devices = network.devices.assign(kv=network.buses["kv"].reindex(network.devices["bus"]).to_numpy())
+        self._stored = {row[0]: _Device(*row) for row in devices[list(_Device._fields[1:])].itertuples(name=None)}
+        self._total = float(devices["p_mw"][devices["kind"] == "load"].abs().sum())
         self._unread: dict[str, list[str]] = {}
         self._doubts: list[str] = []
 
@@ -65,7 +73,7 @@ class Meanings:
         if quantity == "v":
             if device.control == "fixed":
                 return self._skip(label, "since the device holds no voltage")
-            return Target(name, device.Index), self._to_per_unit(place, series, device.kv)
+            return Target(name, device.id), self._to_per_unit(place, series, device.kv)
         if quantity == "q" and device.control != "fixed":
             return self._skip(label, "since Q follows from the voltage that the generator holds")
         if quantity == "p" and device.control == "slack":
@@ -74,7 +82,7 @@ class Meanings:
             name = "metered_mw"
         if is_factor:
             self._doubt_factor(series)
-        return Target(name, device.Index, is_factor=is_factor), unit.factor
+        return Target(name, device.id, is_factor=is_factor), unit.factor
 
     def _skip(self, label: str, reason: str) -> tuple[Target, float] | None:
         self._unread.setdefault(reason, []).append(label)
@@ -101,7 +109,11 @@ class Meanings:
         if target.is_factor or series.unit.measure not in ("p", "q"):
             return
         device, label = self._stored[target.device], quoted(series.label)
-        own = 0.0 if device.control == "slack" else np.hypot(device.p_mw, device.q_mvar * (device.control == "fixed"))
+        own = (
+            0.0
+            if device.control == "slack"
+            else np.hypot(device.p_mw, device.q_mvar if device.control == "fixed" else 0)
+        )
         size, what = (own, "its stored size") if own else (self._total, "all stored loads")
         ratio = np.fmax.reduce(abs(column)) / size if size else 1.0
         is_small = 0 < ratio < FAR_SMALLER and series.unit.measure == "p" and (own or device.control == "slack")
@@ -120,17 +132,17 @@ class Meanings:
         return [f"Not read, {reason}: {listed(labels)}." for reason, labels in self._unread.items()]
 
     def doubt_notes(self) -> list[str]:
-        more = f" The like holds for {len(self._doubts) - 3:,} more." * (len(self._doubts) > 3)
-        return [f"Check the units. {' '.join(self._doubts[:3])}{more}"] * bool(self._doubts)
+        more = f" The like holds for {len(self._doubts) - 3:,} more." if len(self._doubts) > 3 else ""
+        return [f"Check the units. {' '.join(self._doubts[:3])}{more}"] if self._doubts else []
 
     def readings(self, targets: list[Target]) -> pd.DataFrame:
         """Each target's place is its shape. A device's own columns come before those for all of its kind."""
         found: dict[tuple[str, str], tuple[int, float]] = {}
 
-        def follow_p(device: Any, shape: int, is_factor: bool) -> None:
+        def follow_p(device: _Device, shape: int, is_factor: bool) -> None:
             if device.control == "fixed" and device.q_mvar and (is_factor or device.p_mw):
                 scale = device.q_mvar if is_factor else device.q_mvar / device.p_mw
-                found.setdefault((device.Index, "q_mvar"), (shape, scale))
+                found.setdefault((device.id, "q_mvar"), (shape, scale))
 
         own = [(shape, t) for shape, t in enumerate(targets) if t.device and t.quantity != "shape"]
         for shape, (quantity, name, _, is_factor) in own:
@@ -142,10 +154,10 @@ class Meanings:
                 follow_p(self._stored[target.device], shape, target.is_factor)
         for shape, target in sorted(enumerate(targets), key=lambda each: each[1].quantity != "q_mvar"):
             for device in self._stored.values() if target.every else ():
-                if device.kind != target.every or device.control == "slack" or (device.Index, "p_mw") in found:
+                if device.kind != target.every or device.control == "slack" or (device.id, "p_mw") in found:
                     continue
                 if target.quantity == "p_mw":
-                    found[device.Index, "p_mw"] = shape, device.p_mw
+                    found[device.id, "p_mw"] = shape, device.p_mw
                 follow_p(device, shape, is_factor=True)
         keys, values = list(found), list(found.values())
         return reading_table(*([pair[k] for pair in pairs] for pairs in (keys, values) for k in (0, 1)))

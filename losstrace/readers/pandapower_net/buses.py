@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from losstrace.readers.nodal import connected_parts
 from losstrace.readers.pandapower_net.tables import Net
 from losstrace.support.arrays import Flags, Floats, Positions
 
@@ -22,8 +21,7 @@ def bus_table(net: Net) -> pd.DataFrame:
         closed & (net.kv[start] != net.kv[end]),
         "Buses of different voltages are joined as if by a transformer: {}.",
     )
-    graph = sparse.csr_array((np.ones(closed.sum()), (start[closed], end[closed])), shape=(buses.size,) * 2)
-    group = connected_components(graph, directed=False)[1]
+    group = connected_parts(buses.size, start[closed], end[closed])
     first = np.unique(group, return_index=True)[1]
     table = buses.part(id=ids, kv=net.kv[:-1], zone=buses.text("zone"), area=buses.text("area"), node=ids[first[group]])
     x, y = _coordinates(net)

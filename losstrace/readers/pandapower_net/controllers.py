@@ -42,7 +42,7 @@ class ControllerReader:
             "The taps and set points that they control stay as they are in the tables."
         ]
 
-    def _read(self, controller: Any) -> None:
+    def _read(self, controller: object) -> None:
         kind, fields = object_fields(controller)
         if kind != "ConstControl":
             self._others[kind] += 1
@@ -70,7 +70,7 @@ class ControllerReader:
                 position, columns[name], scales[k % len(scales)]
             )
 
-    def _frame(self, source: Any) -> tuple[int, dict[str, int]]:
+    def _frame(self, source: object) -> tuple[int, dict[str, int]]:
         """Its position among the frames, and its columns. A file repeats a frame for each controller that shares it."""
         text = unwrapped(source)
         key = text if isinstance(text, str) else id(source)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from math import nan
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from losstrace.readers.pandapower_net.branches import thyristor_siemens
 from losstrace.readers.pandapower_net.tables import Net, NetTable
@@ -78,7 +78,7 @@ def extended_wards(net: Net) -> tuple[pd.DataFrame, pd.DataFrame]:
     return branches, sources.assign(control="pv", vm=table.positive("vm_pu"))
 
 
-def _devices(net: Net, table: NetTable, kind: Any, **columns: Any) -> pd.DataFrame:
+def _devices(net: Net, table: NetTable, kind: str | np.ndarray, **columns: ArrayLike) -> pd.DataFrame:
     return table.part(kind=kind, bus=net.bus_ids[table.bus()], **columns)
 
 
@@ -186,9 +186,8 @@ def _wards(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     word = "ward" if table.title == "ward" else "extended ward"
     yield _devices(net, table, "load", type=word, p_mw=table.number("ps_mw"), q_mvar=table.number("qs_mvar"))
     p, q = table.number("pz_mw"), table.number("qz_mvar")
-    yield _devices(net, table, "shunt", name=_suffixed(table, "shunt"), type=word, p_mw=p, q_mvar=q)[
-        (p != 0) | (q != 0)
-    ]
+    shunts = _devices(net, table, "shunt", name=_suffixed(table, "shunt"), type=word, p_mw=p, q_mvar=q)
+    yield shunts[(p != 0) | (q != 0)]
 
 
 def _shunts(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
@@ -197,9 +196,8 @@ def _shunts(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     for column in ("p_mw", "q_mvar"):
         power = table.number(column, needed=~tabulated) * step
         if tabulated.any():
-            power = np.where(
-                tabulated, table.characteristic("shunt_characteristic_table", tabulated, step, column), power
-            )
+            at_step = table.characteristic("shunt_characteristic_table", tabulated, step, column)
+            power = np.where(tabulated, at_step, power)
         powers[column] = power * (kv / table.positive("vn_kv", kv)) ** 2
     yield _devices(net, table, "shunt", **powers)
 

@@ -26,7 +26,7 @@ def json_tables(name: str, text: str) -> dict[str, Any]:
     return net | tables | {"profiles": content.get("profiles")}  # decoded later, where a fault is only a note
 
 
-def object_fields(value: Any) -> tuple[str, dict[str, Any]]:
+def object_fields(value: object) -> tuple[str, dict[str, Any]]:
     """The class's name and the attributes of an object, whether it is alive or stored."""
     if isinstance(value, str):  # a workbook's cell
         value = _parsed("an object", value)
@@ -52,7 +52,7 @@ def _parsed(subject: str, text: str) -> Any:
         raise ReadError(f"{subject} is nested too deeply, or has a number with too many digits.") from error
 
 
-def frame(name: str, title: str, stored: Any) -> pd.DataFrame:
+def frame(name: str, title: str, stored: object) -> pd.DataFrame:
     if isinstance(stored, pd.DataFrame):
         return stored
     table = unwrapped(stored)

@@ -1,7 +1,6 @@
 """SimBench's `net.profiles`, as its `get_absolute_values` applies them."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
@@ -22,7 +21,7 @@ _FACTORS = (
 )
 
 
-def simbench_series(net: Net, profiles: Any) -> TimeSeries:
+def simbench_series(net: Net, profiles: object) -> TimeSeries:
     series = TimeSeries()
     if not isinstance(profiles, Mapping):
         return series

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from losstrace.errors import ReadError
 from losstrace.network.ids import distinct
@@ -33,7 +34,7 @@ def version_1_error(name: str) -> ReadError:
     return ReadError(f"{name} is from pandapower 1, which counts in kW. Open it in a newer one and save it again.")
 
 
-def label(value: Any) -> str:
+def label(value: object) -> str:
     """A cell as text. Whole numbers have often become floats on their way through a table."""
     if value is None:
         return ""
@@ -147,7 +148,7 @@ class NetTable:
             self.refuse(unknown, f"has an unknown bus for {column}: there is no index '" + indices + "'.")
         return np.where(unknown, 0, at)
 
-    def part(self, **columns: Any) -> pd.DataFrame:
+    def part(self, **columns: ArrayLike) -> pd.DataFrame:
         """Rows for `assemble`, where NaN in a number that a row needs must not pass for a default."""
         if not self.size:
             return _NO_ROWS
@@ -194,9 +195,8 @@ class Net:
     def __getitem__(self, title: str) -> NetTable:
         if title not in self._tables:
             frame = self._source.get(title)
-            table = self._tables[title] = NetTable(
-                self, title, frame if isinstance(frame, pd.DataFrame) and len(frame) else _NO_ROWS
-            )
+            frame = frame if isinstance(frame, pd.DataFrame) and len(frame) else _NO_ROWS
+            table = self._tables[title] = NetTable(self, title, frame)
             if title in ("bus", "line", "trafo", "trafo3w"):  # other tables refer to these
                 table.refuse(pd.Index(table.index).duplicated(), "repeats the index of an earlier row.")
         return self._tables[title]

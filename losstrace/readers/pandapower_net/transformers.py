@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from math import nan
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from losstrace.readers.pandapower_net.tables import Net, NetTable
 from losstrace.support.arrays import Complexes, Flags, Floats
@@ -107,7 +108,7 @@ def _three_windings(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
         own_rating = rated[k].real / net.kv[bus]  # the star point has none
         if side == "hv":
             plate = _Plate(mva[k], outer, inner, np.zeros(table.size), impedance, magnetising)
-            where: dict[str, Any] = {"from_bus": net.bus_ids[bus], "to_bus": star, "from_open": is_open}
+            where: dict[str, ArrayLike] = {"from_bus": net.bus_ids[bus], "to_bus": star, "from_open": is_open}
             where |= {"rated_from": own_rating, "rated_to": 0.0}
         else:
             plate = _Plate(mva[k], inner, outer, table.number(f"shift_{side}_degree", 0.0), impedance, magnetising)

@@ -8,7 +8,7 @@ import pandas as pd
 from losstrace.errors import ReadError
 from losstrace.readers.limits import MAX_ARRAY_CELLS
 from losstrace.readers.pandapower_net.tables import PARAMETERS, PLACE, TABLES
-from losstrace.readers.tabular.cells import Grid, Unreadable
+from losstrace.readers.tabular.cells import Cell, Grid, Unreadable
 from losstrace.readers.tabular.xlsx_file import xlsx_grids
 
 _PROFILES = "_profiles"
@@ -46,6 +46,6 @@ def _frame(name: str, grid: Grid) -> pd.DataFrame:
     return pd.DataFrame(table, index=pd.Index([_plain(cells.get(0)) for _, cells in rows], dtype=object), dtype=object)
 
 
-def _plain(cell: Any) -> Any:
+def _plain(cell: Cell | None) -> str | float | None:
     """A date, an error or an uncalculated formula becomes text, to be refused where a number is needed."""
     return cell.what if isinstance(cell, Unreadable) else cell

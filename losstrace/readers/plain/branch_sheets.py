@@ -4,13 +4,11 @@ from dataclasses import replace
 
 from losstrace.readers.plain.fields import (
     BASE,
-    COMMENT,
     FROM,
-    IN_SERVICE,
     NUMBER,
-    OUT_OF_SERVICE,
     PERCENT,
     PU,
+    STATE_AND_COMMENT,
     TO,
     Field,
     SheetFormat,
@@ -110,9 +108,7 @@ LINES = SheetFormat(
             choices={"line": "cable, overhead line", "impedance": "", "switch": ""},
         ),
         _OPEN,
-        IN_SERVICE,
-        OUT_OF_SERVICE,
-        COMMENT,
+        *STATE_AND_COMMENT,
     ),
 )
 
@@ -211,8 +207,6 @@ TRANSFORMERS = SheetFormat(
         _RATIO,
         _PARALLEL,
         _OPEN,
-        IN_SERVICE,
-        OUT_OF_SERVICE,
-        COMMENT,
+        *STATE_AND_COMMENT,
     ),
 )

@@ -7,10 +7,9 @@ from math import nan
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from losstrace.readers.assemble import HIGHEST_LOWER_LIMIT
+from losstrace.readers.nodal import connected_parts
 from losstrace.readers.plain.element_table import ElementTable
 from losstrace.readers.plain.layout import Findings
 from losstrace.readers.plain.totals import pass_over_buses, pass_over_totals
@@ -94,11 +93,9 @@ class BusLookup:
     def nodes(self, tables: Sequence[ElementTable], findings: Findings) -> list[str]:
         """For each bus, the one that stands for all that are joined to it: the first one in Switches."""
         start, end = np.concatenate([self._joined(switches, findings) for switches in tables], axis=1)
-        size = len(self.ids)
         if not len(start):
             return self.ids
-        graph = sparse.csr_array((np.ones(len(start)), (start, end)), shape=(size, size))
-        group = connected_components(graph, directed=False)[1]
+        group = connected_parts(len(self.ids), start, end)
         leaders = {group[bus]: self.ids[bus] for bus in start[::-1]}
         return [leaders.get(own, bus) for own, bus in zip(group, self.ids, strict=True)]
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from losstrace.readers.plain.choices import chosen, split_sense
 from losstrace.readers.plain.layout import Column, Findings, Layout
-from losstrace.readers.tabular.cells import DASHES, Cell, Percentage, Unreadable, quoted
+from losstrace.readers.tabular.cells import DASHES, Cell, Percentage, Unreadable, cell_text, quoted
 from losstrace.readers.tabular.numbers import NumberStyle, may_be_thousands, parse_number, possible_values
 from losstrace.readers.tabular.units import UNITS, parse_unit
 from losstrace.support.arrays import Flags, Floats
@@ -165,7 +165,7 @@ class ElementTable:
         self.faulty[row] = True
 
     def _read_texts(self, column: Column) -> list[str]:
-        cells: list[Cell | None] = [f"{cell:.15g}" if isinstance(cell, float) else cell for cell in column.cells]
+        cells: list[Cell | None] = [cell_text(cell) if isinstance(cell, float) else cell for cell in column.cells]
         if column.heading.field.choices:
             cells = chosen(cells, column, self.layout, self._findings)
         texts = []

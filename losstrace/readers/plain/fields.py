@@ -77,6 +77,7 @@ COMMENT = Field("comment", "Comment", "For you; not read.", "comments, note, not
 IN_SERVICE = Field(
     "in_service", "In service", "Empty means yes.", "status, service, active, enabled", choices=YES_NO, group="service"
 )
+STATE_AND_COMMENT = (IN_SERVICE, OUT_OF_SERVICE, COMMENT)  # the last columns of every sheet of elements
 FROM = Field(
     "from_bus",
     "From bus",

@@ -82,12 +82,10 @@ def _states(table: ElementTable, findings: Findings) -> None:
         key = column.heading.field.key
         if key in ("comment", "type"):
             off = {cell for cell in set(column.cells) if says_off(cell) or _says(cell, _NOT_YET)}
+        elif key == "name" and table.has("from_bus"):
+            off = {cell for cell in column.cells if _says(cell, _OPEN)}
         else:
-            off = (
-                {cell for cell in column.cells if _says(cell, _OPEN)}
-                if key == "name" and table.has("from_bus")
-                else set()
-            )
+            continue
         if rows := _rows(table, column.cells, off):
             findings.warn(
                 f"Read as in service, although {quoted(column.header)} suggests otherwise: "
@@ -107,7 +105,7 @@ def _telling_remarks(table: ElementTable, findings: Findings) -> Iterator[tuple[
         anywhere.append(_PER_LENGTH)
     if not has_state(layout):
         anywhere.append(_OFF)
-        between += [_TIES] * table.has("from_bus")
+        between += [_TIES] if table.has("from_bus") else []
 
     for row in layout.above:
         yield from ((row[0], text) for text in titles_of(row).values() if _says(text, *anywhere))

@@ -35,14 +35,14 @@ def with_rates(
             currencies |= listing.currencies
             values[table] = listing.rate(key)
             if key == "cost":
-                values[table] = cost_from(
-                    listing.rates, part.get("length_km", np.full(table.size, np.nan)), part.rating_mva
-                )
+                length = part.get("length_km", np.full(table.size, np.nan))
+                values[table] = cost_from(listing.rates, length, part.rating_mva)
                 lacking = np.isnan(values[table]) & ~np.isnan([listing.rate(each) for each in COSTS]).all(axis=0)
                 problems += [
                     f"{table.places[at]} has no length or rating to multiply by." for at in np.flatnonzero(lacking)
                 ]
-        problems += ["They are in several currencies."] * (len(currencies) > 1)
+        if len(currencies) > 1:
+            problems.append("They are in several currencies.")
         if problems:
             findings.notes.append(not_read(key, problems[0]))
         else:

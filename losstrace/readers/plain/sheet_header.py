@@ -125,7 +125,7 @@ def _lenient_header(sheet: SheetFormat, top: list[Row], literal: SheetHeader | N
         }
         # No row of data has words where the numbers go.
         worded = any(h.field.units and index in top[header.end - 1][1] for index, h in header.headings.items())
-        return len(header.keys), -header.start, len(guests), header.end * worded
+        return len(header.keys), -header.start, len(guests), header.end if worded else 0
 
     return max(options, key=merit, default=None)
 
@@ -190,7 +190,7 @@ def _headings(sheet: SheetFormat, titles: Titles) -> dict[int, FieldMatch]:
     # After "Da" or "De", an "A" is the other end and not amperes.
     if "from_bus" in keys and "to_bus" not in keys and words(titles.get(keys["from_bus"] + 1, ""))[:1] == ["a"]:
         found[keys["from_bus"] + 1] = FieldMatch(sheet["to_bus"], "")
-    ranks = {i: 0 if LITERAL[sheet.title].find(titles[i]) else 1 + bool(found[i].remark) for i in found}
+    ranks = {i: 0 if LITERAL[sheet.title].find(titles[i]) else 2 if found[i].remark else 1 for i in found}
     best: dict[str, int] = {}
     for index in sorted(found, key=ranks.__getitem__):
         best.setdefault(found[index].field.key, index)

@@ -8,13 +8,13 @@ from losstrace.readers.plain.fields import (
     BASE,
     COMMENT,
     FROM,
-    IN_SERVICE,
     MVAR,
     MW,
     NUMBER,
     OUT_OF_SERVICE,
     PERCENT,
     PU,
+    STATE_AND_COMMENT,
     TO,
     YES_NO,
     Field,
@@ -115,9 +115,7 @@ BUSES = SheetFormat(
             "Yes for a point inside an element, such as a transformer's star point.",
             choices=YES_NO,
         ),
-        IN_SERVICE,
-        OUT_OF_SERVICE,
-        COMMENT,
+        *STATE_AND_COMMENT,
     ),
 )
 
@@ -168,9 +166,7 @@ GENERATORS = SheetFormat(
         Field("q_max", "Q max", "Upper reactive limit. Empty means none.", "max q", MVAR),
         Field("fuel", "Fuel", "Such as wind, solar or gas.", "fuel type"),
         _TYPE,
-        IN_SERVICE,
-        OUT_OF_SERVICE,
-        COMMENT,
+        *STATE_AND_COMMENT,
     ),
 )
 
@@ -220,9 +216,7 @@ LOADS = SheetFormat(
             PERCENT,
         ),
         _TYPE,
-        IN_SERVICE,
-        OUT_OF_SERVICE,
-        COMMENT,
+        *STATE_AND_COMMENT,
     ),
 )
 
@@ -246,9 +240,7 @@ SHUNTS = SheetFormat(
         Field("reactor", "Reactor", "Reactive power drawn at that voltage.", "inductive", MVAR, group="reactive"),
         Field("p", "P", "Active power drawn at that voltage.", _P_ALIASES, MW),
         _TYPE,
-        IN_SERVICE,
-        OUT_OF_SERVICE,
-        COMMENT,
+        *STATE_AND_COMMENT,
     ),
 )
 

@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -113,6 +114,20 @@ class _Sum:
         return bool(self.count and values[shown].any() and close[shown].all())
 
 
+class _Suspect(NamedTuple):
+    """A row that may be a total."""
+
+    row: int
+    labels: list[str]  # its cells that speak of a total
+    summing: bool  # whether it has a formula that sums its own column
+    values: Floats
+    sums: tuple[_Sum, ...]  # that it may be the total of
+
+    def terms(self, tolerance: float) -> int:
+        """The largest number of other rows that add up to it, or 0."""
+        return max((each.count for each in self.sums if each.gives(self.values, tolerance)), default=0)
+
+
 def pass_over_totals(table: ElementTable, ends: dict[str, Flags], at_passed_bus: Flags, findings: Findings) -> None:
     """`ends` says for each column of buses which rows have a known one."""
     placed = np.all([*ends.values(), np.full(table.size, bool(ends))], axis=0)
@@ -136,17 +151,14 @@ def pass_over_totals(table: ElementTable, ends: dict[str, Flags], at_passed_bus:
     for row, values in enumerate(amounts):
         if suspect[row]:
             sums = (above, since_last, at_bus[buses[row]], following[row], everything)
-
-            def terms(tolerance: float, sums: tuple[_Sum, ...] = sums, values: Floats = values) -> int:
-                return max((each.count for each in sums if each.gives(values, tolerance)), default=0)
-
+            candidate = _Suspect(row, labels.get(row, []), summing[row], values, sums)
             if placed[row]:
                 beside = buses[row] in buses[max(row - 1, 0) : row] or buses[row] in buses[row + 1 : row + 2]
-                passed[row] = _placed_total(table, row, labels.get(row, []), summing[row], beside, terms, findings)
+                passed[row] = _placed_total(table, candidate, beside, findings)
             else:
                 typed = [text for key, known in ends.items() if not known[row] and (text := table.text(key)[row])]
                 passed[row] = (
-                    _unplaced_total(table, row, labels.get(row, []), typed, summing[row], terms, findings)
+                    _unplaced_total(table, candidate, typed, findings)
                     or (nowhere[row] and _is_remark(table, row))
                     or at_passed_bus[row]
                 )
@@ -189,19 +201,12 @@ def _sums_of_plain_rows(amounts: Floats, suspect: Flags) -> tuple[dict[int, _Sum
     return following, _Sum(plain[~suspect].sum(axis=0), int((~suspect).sum()))
 
 
-def _unplaced_total(
-    table: ElementTable,
-    row: int,
-    labels: list[str],
-    unknown_buses: list[str],
-    summing: bool,
-    terms: Callable[[float], int],
-    findings: Findings,
-) -> bool:
+def _unplaced_total(table: ElementTable, suspect: _Suspect, unknown_buses: list[str], findings: Findings) -> bool:
     """A row that lacks a bus. With a misspelt bus, it is an element that has a fault."""
+    row, labels, summing, *_ = suspect
     if any(bus not in labels and bus.strip("-–— ") and _words(bus) != {"all"} for bus in unknown_buses):
         return summing
-    if summing or terms(ROUNDING) > (0 if labels else 1):
+    if summing or suspect.terms(ROUNDING) > (0 if labels else 1):
         return True
     if not any(map(_only_says_total, labels)):
         return False
@@ -213,21 +218,14 @@ def _unplaced_total(
     return True
 
 
-def _placed_total(
-    table: ElementTable,
-    row: int,
-    labels: list[str],
-    summing: bool,
-    beside_same_bus: bool,
-    terms: Callable[[float], int],
-    findings: Findings,
-) -> bool:
+def _placed_total(table: ElementTable, suspect: _Suspect, beside_same_bus: bool, findings: Findings) -> bool:
     """A row at a known bus, which could be an element. Whichever way a close call goes, it is told."""
+    row, labels, summing, *_ = suspect
     bus, place, noun = table.text("bus")[row], table.places[row], table.sheet.noun
     own_names = [name for key in ("id", "name") if (name := table.text(key)[row]) and not name.isdigit()]
     only_total = any(_mentions_total(label) and _only_says_total(label, bus) for label in labels)
     only_total &= all(_only_says_total(name, bus) for name in own_names)
-    count = terms(ROUNDING)
+    count = suspect.terms(ROUNDING)
     if summing or (only_total and count > (0 if beside_same_bus else 1)):
         if not (labels if summing else beside_same_bus and count > 1):
             findings.warn(
@@ -236,7 +234,7 @@ def _placed_total(
             )
         return True
     if any(map(_mentions_total, labels)):
-        if terms(NEARLY) > 1 or (only_total and any("subtotal" in _words(label) for label in labels)):
+        if suspect.terms(NEARLY) > 1 or (only_total and any("subtotal" in _words(label) for label in labels)):
             findings.warn(f"{place} is read as a {noun}, but may be a total of other rows. If so, delete it.")
         elif only_total:
             findings.notes.append(f"Read as a {noun}, since it is no sum of other rows: {place} ({quoted(labels[0])}).")

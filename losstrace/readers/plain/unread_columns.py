@@ -97,9 +97,9 @@ def _check_unread(layout: Layout, place: str, findings: Findings) -> list[Field]
             matters = _may_matter(layout, title, present) or _cells_matter(layout, title, cells)
             (telling if matters else passed_over).append(quoted(title))
     if telling:
-        many = len(telling) > 1
+        noun, verb = ("columns", "are") if len(telling) > 1 else ("column", "is")
         findings.warn(
-            f"The column{'s' * many} {listed(telling, most=20)} of {layout.place} {'are' if many else 'is'} not read, "
+            f"The {noun} {listed(telling, most=20)} of {layout.place} {verb} not read, "
             "but may change the answer. Name a column as in the template to have it read, or start its name with # "
             "to set it aside."
         )

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from math import sqrt
-from typing import Any
 
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan, stacked
+from losstrace.readers.numbered_buses import with_jumpers
 from losstrace.readers.powsybl.grid import BASE_MVA, PowsyblGrid, names_of
-from losstrace.support.words import listed
 
 LEAST_REACTANCE = 1e-6  # per unit, for a branch that has no impedance
 
@@ -19,19 +18,13 @@ def branch_table(grid: PowsyblGrid) -> pd.DataFrame:
         return table
     # An open end may have no bus to return to.
     table = table.reindex(columns=table.columns.union(["from_bus", "to_bus"]))
-    table["from_bus"], table["to_bus"] = (
-        table[end].where(table[end].notna(), table[other])
-        for end, other in (("from_bus", "to_bus"), ("to_bus", "from_bus"))
-    )
-    table = table[table["from_bus"].notna()]
-    if (ideal := (table["r"] == 0) & (table["x"] == 0)).any():
-        names = listed(table["name"][ideal].tolist())
-        grid.notes.append(f"Given a reactance of {LEAST_REACTANCE:g} per unit, having no impedance: {names}.")
-    return table.assign(x=table["x"].mask(ideal, LEAST_REACTANCE))
+    start, end = table["from_bus"], table["to_bus"]
+    table = table.assign(from_bus=start.where(start.notna(), end), to_bus=end.where(end.notna(), start))
+    return with_jumpers(table[table["from_bus"].notna()], grid.notes, LEAST_REACTANCE)
 
 
 def _branches(
-    from_kv: pd.Series, to_kv: pd.Series, ohms: dict[str, Any], rho: Any = 1.0, **columns: Any
+    from_kv: pd.Series, to_kv: pd.Series, ohms: dict[str, pd.Series], rho: pd.Series | float = 1.0, **columns: object
 ) -> pd.DataFrame:
     """`rho` is the ideal transformer's voltage behind it over that before it. The impedances are behind it."""
     base = to_kv**2 / BASE_MVA

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from math import inf, nan
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,14 +48,16 @@ def _settle_leftovers(grid: PowsyblGrid, table: pd.DataFrame, slacks: pd.DataFra
         )
 
 
-def _devices(grid: PowsyblGrid, table: pd.DataFrame, kind: str, p: Any, q: Any, **columns: Any) -> pd.DataFrame:
+def _devices(
+    grid: PowsyblGrid, table: pd.DataFrame, kind: str, p: pd.Series | float, q: pd.Series, **columns: object
+) -> pd.DataFrame:
     where = {"bus": grid.bus(table), "node": table["bus_id"], "in_service": table["connected"]}
     powers = {"p_mw": keep_nan(p) + 0.0, "q_mvar": keep_nan(q) + 0.0}
     return pd.DataFrame({"name": names_of(table), "kind": kind, **where, **powers, **columns})
 
 
 def _regulating(
-    grid: PowsyblGrid, table: pd.DataFrame, holds: pd.Series, p: Any, q: Any, **columns: Any
+    grid: PowsyblGrid, table: pd.DataFrame, holds: pd.Series, p: pd.Series | float, q: pd.Series, **columns: object
 ) -> pd.DataFrame:
     """Generators that hold a voltage, their own bus's or another's, or else give the power q."""
     regulated = table["regulated_bus_id"]
@@ -118,10 +119,8 @@ def _converters(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
         "What is lost between them is not among the losses."
     )
     kept = 1 - pd.concat([table["loss_factor"] for table in (vsc, lcc) if len(table)]) / 100
-    forward, one, two = (
-        lines["converters_mode"].str.startswith("SIDE_1_RECT"),
-        *(lines[f"converter_station{side}_id"] for side in "12"),
-    )
+    forward = lines["converters_mode"].str.startswith("SIDE_1_RECT")
+    one, two = lines["converter_station1_id"], lines["converter_station2_id"]
     rectifier, inverter = one.where(forward, two), two.where(forward, one)
     drawn = lines["target_p"].where(lines["connected1"] & lines["connected2"], 0.0)
     sent = drawn * rectifier.map(kept)
@@ -148,12 +147,8 @@ def _at_boundaries(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
     """What the grid beyond an unpaired boundary line draws and generates."""
     if (lines := grid.boundaries[~grid.boundaries["paired"]]).empty:
         return
-    there = {
-        "bus": grid.boundary_ids[lines.index],
-        "type": "boundary",
-        "name": names_of(lines) + " exchange",
-        "node": nan,
-    }
+    bus = grid.boundary_ids[lines.index]
+    there = {"bus": bus, "type": "boundary", "name": names_of(lines) + " exchange", "node": nan}
     yield _devices(grid, lines, "load", lines["p0"], lines["q0"], **there)[(lines["p0"] != 0) | (lines["q0"] != 0)]
     generation = grid.source.get_boundary_lines_generation().reindex(lines.index)
     holds = generation["voltage_regulator_on"].eq(True)

@@ -69,7 +69,9 @@ class PowsyblGrid:
     def bus(self, table: pd.DataFrame, side: str = "") -> pd.Series:
         return table[f"bus_breaker_bus{side}_id"].map(self.ids).astype(object)
 
-    def add_buses(self, stems: pd.Series, kv: pd.Series, internal: bool, vm: Any = nan, va: Any = nan) -> pd.Series:
+    def add_buses(
+        self, stems: pd.Series, kv: pd.Series, internal: bool, vm: pd.Series | float = nan, va: pd.Series | float = nan
+    ) -> pd.Series:
         ids = pd.Series(distinct(stems, self._taken), index=stems.index, dtype=object)
         self._taken.update(ids)
         self._extra_buses.append(

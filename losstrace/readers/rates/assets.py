@@ -24,9 +24,8 @@ class _Branches:
     def __init__(self, network: Network) -> None:
         self._tiers: list[dict[str, list[int]]] = [defaultdict(list) for _ in range(4)]
         for at, (own, name, start, end) in enumerate(network.branches[["name", "from_bus", "to_bus"]].itertuples()):
-            for tier, keys in zip(
-                self._tiers, ({own}, {name}, {own.casefold()}, {f"{start}-{end}", f"{end}-{start}"}), strict=True
-            ):
+            by_tier = ({own}, {name}, {own.casefold()}, {f"{start}-{end}", f"{end}-{start}"})
+            for tier, keys in zip(self._tiers, by_tier, strict=True):
                 for key in keys - {""}:
                     tier[key].append(at)
 
@@ -70,7 +69,7 @@ def assets_in(listings: Sequence[Listing], network: Network) -> Assets:
 
     own, others = pd.DataFrame(columns).iloc[:-1].set_axis(branches.index), pd.DataFrame(columns).iloc[-1]
     length, rating = (own[key].fillna(branches[key]).fillna(others[key]) for key in SIZES)
-    cost = cost_from(own, length, rating)
+    cost = cost_from({key: own[key] for key in COSTS}, length, rating)
     for at in np.flatnonzero(np.isnan(cost) & own[list(COSTS)].notna().any(axis=1)).tolist():
         lacking = "length" if np.isnan(own.cost_per_mva.iloc[at]) else "rating"
         problems.append(f"{places[at]}: {branches.index[at]} has no {lacking} to multiply by. Give that, or its cost.")

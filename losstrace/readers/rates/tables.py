@@ -21,7 +21,7 @@ def mapping_listing(source: Mapping[Any, object] | pd.Series, key: str) -> Listi
     return listing_of("the mapping", [quoted(name) for name in names], [("id", names), (key, values)])
 
 
-def _cell(value: Any) -> Cell | None:
+def _cell(value: object) -> Cell | None:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return None
     return float(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value).strip() or None

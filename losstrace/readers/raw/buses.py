@@ -1,12 +1,10 @@
 """The buses, and which of them each element is connected to."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from losstrace.network.ids import distinct
-from losstrace.readers.numbered_buses import group_names, known_kv, labels
+from losstrace.readers.numbered_buses import group_names, known_kv, number_ids
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.substations import Terminals, split_buses, terminal_key
 
@@ -23,7 +21,7 @@ class RawBuses:
         case.note("Passed over, since a later record has the same bus number: {}.", records["place"][earlier])
         self.records = records = records[~earlier].reset_index(drop=True)
         self._numbers = pd.Index(records["ibus"])
-        ids = labels(records["ibus"])
+        ids = number_ids(records["ibus"])
         areas, zones = case["area"], case["zone"]
         self.table = pd.DataFrame(
             {
@@ -58,10 +56,10 @@ class RawBuses:
         """An unknown number stays, for `assemble` to report."""
         at = self._numbers.get_indexer(numbers.abs())
         ids = np.append(self._ids, "")[at]
-        ids[at < 0] = labels(numbers.abs()[at < 0])
+        ids[at < 0] = number_ids(numbers.abs()[at < 0])
         return ids
 
-    def terminals(self, kind: str, own_ids: pd.Series, numbers: pd.Series, *others: pd.Series) -> Any:
+    def terminals(self, kind: str, own_ids: pd.Series, numbers: pd.Series, *others: pd.Series) -> np.ndarray:
         """Like `ids`, but where open switches split a bus, the section that the element is on."""
         ids = self.ids(numbers)
         if not self._terminals:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from losstrace.readers.numbered_buses import labels, number
+from losstrace.readers.numbered_buses import fortran_number, number_ids
 from losstrace.readers.raw.layouts import DEFAULTS, NOT_MODELLED, OPTIONAL
 from losstrace.support.words import listed
 
@@ -28,7 +28,7 @@ class Case:
             self.add(section, {}, [])
         return self.tables[section]
 
-    def add(self, section: str, columns: Mapping[str, Any], places: Iterable[str]) -> None:
+    def add(self, section: str, columns: Mapping[str, ArrayLike], places: Iterable[str]) -> None:
         """What was omitted is absent, NaN, or None among texts."""
         table = {"place": np.array(list(places), dtype=object)}
         for name, default in DEFAULTS[section].items():
@@ -44,12 +44,12 @@ class Case:
         """The number in a field; NaN if it is empty, or is reported as faulty."""
         if word is None or not (word := word.strip()):
             return np.nan
-        found = number(word)
+        found = fortran_number(word)
         if found is None and name not in OPTIONAL:
             self.problems.append(f"{place}: {word[:LONGEST_QUOTE]!r} is not a number ({name.upper()}).")
         return np.nan if found is None else found
 
-    def check(self, table: pd.DataFrame, faulty: Any, problem: str) -> None:
+    def check(self, table: pd.DataFrame, faulty: pd.Series, problem: str) -> None:
         """{field} in the problem stands for the record's value."""
         if faulty.any():
             self.problems += [f"{row['place']}: {problem.format_map(row)}" for row in table[faulty].to_dict("records")]
@@ -68,13 +68,13 @@ class Case:
         self.notes.append(f"Not modelled: the file's {NOT_MODELLED[section]}.")
 
 
-def tags(letters: str, *parts: Any) -> pd.Series:
+def tags(letters: str, *parts: pd.Series) -> pd.Series:
     """Names such as B3-L1 and T-4-7-1, of a pattern with a {} for each part. The first part is a column."""
-    texts = [labels(part.abs()) if part.dtype == float else part.tolist() for part in parts]
+    texts = [number_ids(part.abs()) if part.dtype == float else part.tolist() for part in parts]
     return pd.Series([letters.format(*row).strip() for row in zip(*texts, strict=True)], parts[0].index, dtype=object)
 
 
-def named(table: pd.DataFrame, otherwise: pd.Series) -> pd.Series:
+def named(table: pd.DataFrame, otherwise: pd.Series | str) -> pd.Series:
     own = table["name"].map(str.strip).astype(object)
     return own.where(own != "", otherwise)
 

@@ -86,7 +86,7 @@ def _voltage_sourced(case: Case, buses: RawBuses, table: pd.DataFrame) -> list[p
 
     def loss(current: pd.Series, setter: bool) -> pd.Series:
         kilowatts = of_setter("aloss", setter) + of_setter("bloss", setter) * 1000 * current.abs()
-        return np.maximum(kilowatts, of_setter("minloss", setter)) / 1000
+        return kilowatts.clip(lower=of_setter("minloss", setter)) / 1000
 
     fed = of_setter("dcset").where(of_setter("type") == HOLDS_POWER, 0.0)
     kv, current = of_setter("dcset", False), 0.0 * fed

@@ -1,7 +1,6 @@
 """Generators, loads and shunts."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from losstrace.readers.raw.buses import GENERATOR_BUS, SWING_BUS, RawBuses
 from losstrace.readers.raw.case import Case, in_id_order, named, tags
 
 
-def device_rows(table: pd.DataFrame, kind: str, bus: Any, **columns: Any) -> pd.DataFrame:
+def device_rows(table: pd.DataFrame, kind: str, bus: np.ndarray, **columns: object) -> pd.DataFrame:
     """One device for each record."""
     usual = {"kind": kind, "type": "", "control": "fixed", "p_mw": 0.0, "q_min": -np.inf, "q_max": np.inf}
     return pd.DataFrame(usual | {"bus": bus, "late": table.get("late", False), "place": table["place"]} | columns)

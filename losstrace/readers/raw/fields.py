@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
-from losstrace.readers.numbered_buses import number
+from losstrace.readers.numbered_buses import fortran_number
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.layouts import SKIPPED, SKIPPED_TEXT
 
@@ -25,7 +24,7 @@ def split(line: str, most: int, texts: Collection[int] = ()) -> list[str | None]
     while len(fields) < most:
         if len(fields) in texts and line[at - 1 : at] in ("", ",") and (bare := _BARE_NAME.match(line, at)):
             words = bare[1].split()
-            if len(words) == 1 or any(number(word) is None for word in words):
+            if len(words) == 1 or any(fortran_number(word) is None for word in words):
                 fields.append(bare[1].strip())
                 at = bare.end()
                 continue
@@ -37,12 +36,12 @@ def split(line: str, most: int, texts: Collection[int] = ()) -> list[str | None]
     return fields
 
 
-def text_positions(layout: Sequence[str], defaults: Mapping[str, Any]) -> set[int]:
+def text_positions(layout: Sequence[str], defaults: Mapping[str, float | str]) -> set[int]:
     return {at for at, name in enumerate(layout) if name == SKIPPED_TEXT or isinstance(defaults.get(name), str)}
 
 
 def columns_of(
-    case: Case, lines: Sequence[str], places: Sequence[str], layout: Sequence[str], defaults: Mapping[str, Any]
+    case: Case, lines: Sequence[str], places: Sequence[str], layout: Sequence[str], defaults: Mapping[str, float | str]
 ) -> dict[str, np.ndarray]:
     """The named fields of lines that share a layout."""
     texts = text_positions(layout, defaults)
@@ -61,7 +60,7 @@ def columns_of(
     return columns
 
 
-def _plain_columns(lines: Sequence[str], most: int, texts: Collection[int]) -> dict[int, Any]:
+def _plain_columns(lines: Sequence[str], most: int, texts: Collection[int]) -> dict[int, np.ndarray | list[str]]:
     """The fast way, for lines as programs write them. Empty unless each comma parts two whole, sound fields."""
     commas = lines[0].count(",")
     if commas < most - 1 and any(line.count(",") > commas for line in lines):
@@ -72,12 +71,11 @@ def _plain_columns(lines: Sequence[str], most: int, texts: Collection[int]) -> d
         table = np.loadtxt(lines, dtype=dtype, delimiter=",", comments=None, usecols=fields, ndmin=1)
     except ValueError:
         return {}
-    columns: dict[int, Any] = {}
+    columns: dict[int, np.ndarray | list[str]] = {}
     for at in fields:
-        values: Any = table[str(at)]
-        if at in texts:
-            values = list(map("".join, _PLAIN_TEXT.findall("\n".join(values.tolist()))))
-        if len(values) != len(lines) or (at not in texts and not np.isfinite(values).all()):
+        raw = table[str(at)]
+        values = list(map("".join, _PLAIN_TEXT.findall("\n".join(raw.tolist())))) if at in texts else raw
+        if len(values) != len(lines) or (at not in texts and not np.isfinite(raw).all()):
             return {}
         columns[at] = values
     return columns

@@ -48,7 +48,7 @@ def json_case(name: str, text: str) -> Case:
     return case
 
 
-def _table(name: str, section: str, table: Any) -> tuple[list[str], list[list[Any]]]:
+def _table(name: str, section: str, table: object) -> tuple[list[str], list[list[Any]]]:
     if table is None:
         return [], []
     fields, rows = (table.get("fields"), table.get("data", [])) if isinstance(table, dict) else (None, None)
@@ -67,7 +67,9 @@ def _table(name: str, section: str, table: Any) -> tuple[list[str], list[list[An
     return [str(field).lower() for field in fields], rows
 
 
-def _column(case: Case, fields: list[str], rows: list[list[Any]], places: list[str], field: str, default: Any) -> list:
+def _column(
+    case: Case, fields: list[str], rows: list[list[Any]], places: list[str], field: str, default: float | str
+) -> list[Any]:
     at = fields.index(field) if field in fields else len(fields)
     values = [row[at] if at < len(row) else None for row in rows]
     if isinstance(default, str):
@@ -78,6 +80,6 @@ def _column(case: Case, fields: list[str], rows: list[list[Any]], places: list[s
     ]
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     """JSON can spell half of a character, which could not be written anywhere."""
     return f"{value:g}" if isinstance(value, float) else str(value).encode(errors="replace").decode()

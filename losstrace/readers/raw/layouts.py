@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from math import inf, nan
-from typing import Any
 
 VERSIONS = range(29, 36)
 SKIPPED, SKIPPED_TEXT = "_", "$"
 NEEDED = inf  # as a default, which `assemble` then reports
+
+_Defaults = dict[str, float | str]
 
 _WINDING = {"windv#": nan, "nomv#": 0.0, "ang#": 0.0, "wdg#rate1": 0.0, "cod#": 0.0, "tab#": 0.0}
 _BRIDGE = {"ip#": nan, "nb#": 1.0, "anmx#": 90.0, "anmn#": 0.0, "rc#": 0.0, "xc#": 0.0, "ebas#": 0.0}
@@ -15,47 +16,45 @@ _CONVERTER = {"ibus#": nan, "type#": 0.0, "mode#": 1.0, "dcset#": 0.0, "acset#":
 _CONVERTER |= {"minloss#": 0.0, "maxq#": 9999.0, "minq#": -9999.0, "vsreg#": 0.0}
 
 
-def _each(fields: Mapping[str, Any], ends: str) -> dict[str, Any]:
+def _each(fields: Mapping[str, float | str], ends: str) -> _Defaults:
     return {field.replace("#", end): default for end in ends for field, default in fields.items()}
 
 
-def _zeros(fields: str) -> dict[str, Any]:
-    return dict.fromkeys(fields.split(), 0.0)
+def _fields(zeros: str = "", **others: float | str) -> _Defaults:
+    """Defaults by field: 0 for those named in `zeros`."""
+    return others | dict.fromkeys(zeros.split(), 0.0)
 
 
-_ENDS = {"ibus": nan, "jbus": nan, "ckt": "1", "name": "", "stat": 1.0}
+_ENDS = _fields(ibus=nan, jbus=nan, ckt="1", name="", stat=1.0)
 
 # The fields that are read, with their defaults. NaN is a default that depends on other data.
-DEFAULTS: Mapping[str, Mapping[str, Any]] = {
-    "bus": {"ibus": nan, "name": "", "ide": 1.0, "area": 1.0, "zone": 1.0, "vm": 1.0}
-    | _zeros("baskv gl bl va nvhi nvlo"),
-    "load": {"ibus": nan, "loadid": "1", "stat": 1.0} | _zeros("pl ql ip iq yp yq dgenp dgenq dgenm"),
-    "fixshunt": {"ibus": nan, "shntid": "1", "stat": 1.0} | _zeros("gl bl"),
-    "generator": {"ibus": nan, "machid": "1", "qt": 9999.0, "qb": -9999.0, "vs": 1.0, "stat": 1.0, "wpf": 1.0}
-    | {"rmpct": 100.0}
-    | _zeros("pg qg ireg wmod"),
-    "acline": _ENDS | {"xpu": NEEDED} | _zeros("rpu bpu rate1 gi bi gj bj"),
-    "sysswd": _ENDS | _zeros("xpu rate1"),
+DEFAULTS: Mapping[str, _Defaults] = {
+    "bus": _fields(ibus=nan, name="", ide=1.0, area=1.0, zone=1.0, vm=1.0, zeros="baskv gl bl va nvhi nvlo"),
+    "load": _fields(ibus=nan, loadid="1", stat=1.0, zeros="pl ql ip iq yp yq dgenp dgenq dgenm"),
+    "fixshunt": _fields(ibus=nan, shntid="1", stat=1.0, zeros="gl bl"),
+    "generator": _fields(
+        ibus=nan, machid="1", qt=9999.0, qb=-9999.0, vs=1.0, stat=1.0, wpf=1.0, rmpct=100.0, zeros="pg qg ireg wmod"
+    ),
+    "acline": _ENDS | _fields(xpu=NEEDED, zeros="rpu bpu rate1 gi bi gj bj"),
+    "sysswd": _ENDS | _fields(zeros="xpu rate1"),
     "transformer": _ENDS
-    | {"cw": 1.0, "cz": 1.0, "cm": 1.0}
-    | _zeros("kbus mag1 mag2 zcod r1_2 r2_3 r3_1")
-    | dict.fromkeys(["x1_2", "x2_3", "x3_1"], NEEDED)
-    | dict.fromkeys(["sbase1_2", "sbase2_3", "sbase3_1"], nan)
+    | _fields(cw=1.0, cz=1.0, cm=1.0, zeros="kbus mag1 mag2 zcod r1_2 r2_3 r3_1")
+    | _fields(x1_2=NEEDED, x2_3=NEEDED, x3_1=NEEDED, sbase1_2=nan, sbase2_3=nan, sbase3_1=nan)
     | _each(_WINDING, "123"),
-    "area": {"iarea": nan, "arname": ""},
-    "twotermdc": {"name": ""} | _zeros("mdc rdc setvl vschd rcomp") | _each(_BRIDGE, "ri"),
-    "vscdc": {"name": "", "mdc": 1.0, "rdc": 0.0} | _each(_CONVERTER, "12"),
-    "impcor": {"itable": nan} | _zeros("tap refact imfact"),
-    "zone": {"izone": nan, "zoname": ""},
-    "facts": {"name": "", "ibus": nan, "jbus": 0.0, "mode": 1.0, "vset": 1.0, "shmx": 9999.0, "fcreg": 0.0},
-    "swshunt": {"ibus": nan, "shntid": "1", "stat": 1.0, "binit": 0.0},
-    "subnode": {"isub": nan, "inode": nan, "ibus": nan, "stat": 1.0, "vm": nan, "va": nan},
-    "subswd": {"isub": nan, "inode": nan, "jnode": nan, "stat": 1.0},
-    "subterm": {"isub": nan, "inode": nan, "type": "", "eqid": "1", "ibus": nan, "jbus": 0.0, "kbus": 0.0},
+    "area": _fields(iarea=nan, arname=""),
+    "twotermdc": _fields(name="", zeros="mdc rdc setvl vschd rcomp") | _each(_BRIDGE, "ri"),
+    "vscdc": _fields(name="", mdc=1.0, rdc=0.0) | _each(_CONVERTER, "12"),
+    "impcor": _fields(itable=nan, zeros="tap refact imfact"),
+    "zone": _fields(izone=nan, zoname=""),
+    "facts": _fields(name="", ibus=nan, jbus=0.0, mode=1.0, vset=1.0, shmx=9999.0, fcreg=0.0),
+    "swshunt": _fields(ibus=nan, shntid="1", stat=1.0, binit=0.0),
+    "subnode": _fields(isub=nan, inode=nan, ibus=nan, stat=1.0, vm=nan, va=nan),
+    "subswd": _fields(isub=nan, inode=nan, jnode=nan, stat=1.0),
+    "subterm": _fields(isub=nan, inode=nan, type="", eqid="1", ibus=nan, jbus=0.0, kbus=0.0),
 }
 # The losses do not rest on these, so one that is no number takes its default.
 OPTIONAL = frozenset({"area", "zone", "iarea", "izone", "vm", "va", "qt", "qb", "shmx", "rate1", "wmod", "wpf", "zcod"})
-OPTIONAL |= set(_each(_zeros("wdg#rate1 cod# maxq# minq# rmpct nvhi nvlo"), "123"))
+OPTIONAL |= set(_each(_fields("wdg#rate1 cod# maxq# minq# rmpct nvhi nvlo"), "123"))
 
 NOT_MODELLED = {"ntermdc": "multi-terminal DC lines", "gne": "GNE devices", "indmach": "induction machines"}
 TITLES = {

@@ -5,7 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.numbered_buses import labels, parts_of
+from losstrace.readers.nodal import connected_parts
+from losstrace.readers.numbered_buses import number_ids
 from losstrace.readers.raw.case import Case
 
 Terminals = dict[Hashable, str]
@@ -26,8 +27,8 @@ def split_buses(case: Case, records: pd.DataFrame, buses: pd.DataFrame) -> tuple
     nodes = nodes.assign(bus=numbers.get_indexer(nodes["ibus"])).query("bus >= 0")
     level = _voltage_levels(case, records, nodes)
     # A voltage level's nodes are numbered within one substation.
-    home = nodes.groupby("bus")["isub"].agg(["min", "max"]).reindex(records.index)
-    home = home["min"].where(home["min"] == home["max"], -1)
+    span = nodes.groupby("bus")["isub"].agg(["min", "max"]).reindex(records.index)
+    home = span["min"].where(span["min"] == span["max"], -1)
     is_detailed = (home >= 0) & (home.groupby(level).transform("nunique") == 1)
     unused = nodes["bus"][~is_detailed.to_numpy()[nodes["bus"]]].unique()
     case.note(
@@ -46,9 +47,9 @@ def split_buses(case: Case, records: pd.DataFrame, buses: pd.DataFrame) -> tuple
     closed = case["subswd"].query("stat in [1, 2]")  # 2 is stuck closed, which release 1 took for open
     one, other, bus = positions(closed, "inode"), positions(closed, "jnode"), nodes["bus"].to_numpy()
     within = (bus[one] == bus[other]) & (closed["stat"] == 1).to_numpy()
-    own = pd.Series("VL" + level.to_numpy()[bus] + "_" + labels(nodes["inode"]))
-    nodes["id"] = own.groupby(parts_of(len(nodes), one[within], other[within])).transform("first")
-    nodes["node"] = nodes["id"].groupby(parts_of(len(nodes), one, other)).transform("first")
+    own = pd.Series("VL" + level.to_numpy()[bus] + "_" + number_ids(nodes["inode"]))
+    nodes["id"] = own.groupby(connected_parts(len(nodes), one[within], other[within])).transform("first")
+    nodes["node"] = nodes["id"].groupby(connected_parts(len(nodes), one, other)).transform("first")
 
     firsts = nodes.drop_duplicates("id")
     sections = buses.iloc[firsts["bus"]].assign(id=firsts["id"].array, node=firsts["node"].array)
@@ -80,7 +81,9 @@ def _voltage_levels(case: Case, records: pd.DataFrame, nodes: pd.DataFrame) -> p
     numbers, windings = pd.Index(records["ibus"]), case["transformer"]
     first, second, third = (numbers.get_indexer(windings[end].abs()) for end in ("ibus", "jbus", "kbus"))
     mates = nodes["bus"].groupby(nodes["isub"], dropna=False).transform("first")
-    site = parts_of(len(records), np.concatenate([first, first, nodes["bus"]]), np.concatenate([second, third, mates]))
+    site = connected_parts(
+        len(records), np.concatenate([first, first, nodes["bus"]]), np.concatenate([second, third, mates])
+    )
     ordered = records.assign(site=site, kv=records["baskv"].replace(0, 1)).sort_values("ibus")
-    members = ordered.assign(label=labels(ordered["ibus"])).groupby(["site", "kv"])["label"]
+    members = ordered.assign(label=number_ids(ordered["ibus"])).groupby(["site", "kv"])["label"]
     return members.transform("-".join).sort_index()

@@ -8,7 +8,7 @@ import numpy as np
 
 from losstrace.errors import refuse_problems
 from losstrace.readers.limits import check_bus_count
-from losstrace.readers.numbered_buses import number
+from losstrace.readers.numbered_buses import fortran_number
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.fields import columns_of, split
 from losstrace.readers.raw.layouts import DEFAULTS, NOT_MODELLED, TITLES, VERSIONS, layout_of, sections_of
@@ -51,7 +51,7 @@ def text_case(name: str, text: str) -> Case:
         start += 1
     blocks = list(_blocks(lines, start))
     has_settings = len(blocks) > 1 and not any(line.lstrip()[:1].isdigit() for line in blocks[0].lines)
-    blocks = blocks[has_settings:]
+    blocks = blocks[1:] if has_settings else blocks
     check_bus_count(name, len(blocks[0].lines))
 
     if not stated > 0:
@@ -147,9 +147,8 @@ def _read_records(case: Case, section: str, block: _Block, version: int) -> None
     columns = {}
     for line, fields in enumerate(layout):
         at = starts[sizes > line] + line
-        for name, values in columns_of(
-            case, lines[at].tolist(), places[at].tolist(), fields, DEFAULTS[section]
-        ).items():
+        found = columns_of(case, lines[at].tolist(), places[at].tolist(), fields, DEFAULTS[section])
+        for name, values in found.items():
             columns[name] = np.full(len(starts), np.nan, dtype=values.dtype)
             columns[name][sizes > line] = values
     case.add(section, columns, places[starts])
@@ -159,7 +158,9 @@ def _transformer_sizes(lines: Sequence[str]) -> np.ndarray:
     """Four lines, or five with a third bus."""
     sizes, at = [], 0
     while at < len(lines):
-        has_third = not _TWO_BUSES.match(lines[at]) and any(number(word or "") for word in split(lines[at], 3)[2:])
+        has_third = not _TWO_BUSES.match(lines[at]) and any(
+            fortran_number(word or "") for word in split(lines[at], 3)[2:]
+        )
         sizes.append(5 if has_third else 4)
         at += sizes[-1]
     return np.array(sizes)

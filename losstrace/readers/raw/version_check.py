@@ -6,7 +6,7 @@ would often read without a fault, and wrongly.
 
 import re
 
-from losstrace.readers.numbered_buses import number
+from losstrace.readers.numbered_buses import fortran_number
 from losstrace.readers.raw.fields import split, text_positions
 from losstrace.readers.raw.layouts import DEFAULTS, TITLES, layout_of
 
@@ -35,7 +35,7 @@ def _fits(section: str, version: int, record: str) -> bool:
     texts = text_positions(layout, DEFAULTS.get(section, {}))
     words = split(record, MOST_FIELDS, texts)
     quoted = [at for at, word in enumerate(words) if word == _MARK]
-    numbers = {at: value for at, word in enumerate(words) if (value := number(word or "")) is not None}
+    numbers = {at: value for at, word in enumerate(words) if (value := fortran_number(word or "")) is not None}
     if not numbers:  # some programs quote everything
         return True
     if section in _FIRST_TEXT:
@@ -46,7 +46,7 @@ def _fits(section: str, version: int, record: str) -> bool:
     if section == "acline" and "name" in layout:  # where earlier versions have a rating
         return layout.index("name") not in numbers
     if section == "generator":  # version 35 puts a node, mostly 0, before the MVA base
-        return (
-            numbers.get(layout.index("stat"), 0) <= 2 if version >= 35 else numbers.get(8) != 0 or numbers.get(9, 0) < 1
-        )
+        if version >= 35:
+            return numbers.get(layout.index("stat"), 0) <= 2
+        return numbers.get(8) != 0 or numbers.get(9, 0) < 1
     return True

@@ -74,7 +74,9 @@ def quoted(text: str) -> str:
 def cell_text(cell: object) -> str:
     if isinstance(cell, Date):
         return cell.shown
-    return f"{cell:.15g}" if isinstance(cell, float) else str(getattr(cell, "what", cell)).strip()
+    return (
+        f"{cell:.15g}" if isinstance(cell, float) else str(cell.what if isinstance(cell, Unreadable) else cell).strip()
+    )
 
 
 def name_rows(place: str, rows: Iterable[object], most: int = 5) -> str:

@@ -52,12 +52,8 @@ def csv_table(
     """The rows below the header. `check_size` may refuse the numbers of lines and columns before they are read."""
     last_row = header.rows[-1][0]
     content = content.removeprefix(codecs.BOM_UTF8)
-    if (
-        not content.isascii()
-        or b"\0" in content
-        or b"\x1a" in content
-        or content.count(b"\r") != content.count(b"\r\n")
-    ):
+    is_ascii_text = content.isascii() and b"\0" not in content and b"\x1a" not in content
+    if not is_ascii_text or content.count(b"\r") != content.count(b"\r\n"):
         content = decode(path, content).encode()
     # One column more than any row should fill shows a row that has slipped.
     width = max([max(header.titles), *(max(cells) for _, cells in header.below)]) + 2
@@ -76,10 +72,10 @@ def csv_table(
     columns = None
     if len(marks) == 1 and delimiter not in marks:
         columns = read(next(iter(marks)), numeric)
-    left = column_style(headers, columns, is_numeric) if columns else style
-    if columns is None or not left.decimal_marks <= marks:  # then each number is judged by itself
+    rest = column_style(headers, columns, is_numeric) if columns else style
+    if columns is None or not rest.decimal_marks <= marks:  # then each number is judged by itself
         columns = read(".", [])
-        left = column_style(headers, columns, is_numeric)
+        rest = column_style(headers, columns, is_numeric)
     rows, end = np.arange(len(columns[0])) + last_row + 1, max(header.titles) + 1
     for column in columns[end:]:
         if filled := [at for at in np.flatnonzero(pd.notna(column)) if column[at].strip()]:
@@ -87,7 +83,7 @@ def csv_table(
     open_ended = set(rows[pd.isna(columns[end - 1])].tolist())
     lines = enumerate(io.BytesIO(content) if open_ended else (), start=1)
     short = tuple(row for row, line in lines if row in open_ended and line.count(delimiter.encode()) < end - 1)
-    return Table(path, headers[:end], columns[:end], rows, delimiter, style | left, short_rows=short)
+    return Table(path, headers[:end], columns[:end], rows, delimiter, style | rest, short_rows=short)
 
 
 def _lines(content: bytes, count: int) -> list[bytes]:

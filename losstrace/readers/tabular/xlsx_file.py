@@ -91,14 +91,12 @@ class _Workbook:
                 elif tag == "row" and parent == "sheetData":
                     number = int(attributes.get("r", number + 1))
                     if cells:
-                        hidden = attributes.get("hidden") in _TRUE
-                        for rows, holds in (
-                            (grid.hidden_rows, hidden),
-                            (grid.struck_rows, struck),
-                            (grid.summing_rows, sums),
-                        ):
-                            if holds:
-                                rows.add(number)
+                        if attributes.get("hidden") in _TRUE:
+                            grid.hidden_rows.add(number)
+                        if struck:
+                            grid.struck_rows.add(number)
+                        if sums:
+                            grid.summing_rows.add(number)
                         yield number, cells
                     column, cells, struck, sums = 0, {}, True, False
                 elif tag == "mergeCell":

@@ -76,7 +76,7 @@ def _candidates(stamps: Stamps) -> Iterator[tuple[Change, int]]:
         if is_whole and rises[at + size] < 0:
             found.append((int(times[at]), HOUR))
     for first, shift in found:
-        for hour in (first, first - step)[: 1 + stamps.are_ends]:
+        for hour in (first, first - step) if stamps.are_ends else (first,):
             if hour % DAY // HOUR in NIGHT_HOURS:
                 yield Change(hour, shift), first
 
@@ -91,7 +91,7 @@ def _most_of_one_meter(codes: Positions, meters: Positions, size: int) -> Positi
 def _occurrence(stamps: Stamps, rows: Positions) -> Positions:
     """How often each row's stamp has come before it, for the same meter."""
     keys = pd.DataFrame({"clock": stamps.clock[rows], "meter": 0 if stamps.meters is None else stamps.meters[rows]})
-    return keys.groupby(["clock", "meter"]).cumcount().to_numpy()
+    return keys.groupby(["clock", "meter"]).cumcount().to_numpy().astype(np.intp)
 
 
 def _is_newest_first(clock: Seconds) -> bool:

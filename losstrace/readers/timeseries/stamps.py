@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
@@ -84,7 +84,7 @@ class Stamps:
 
 def stamps_of(index: pd.DatetimeIndex) -> Stamps:
     def seconds(times: pd.DatetimeIndex) -> Seconds:
-        return (times.tz_localize(None).as_unit("ms").asi8 + 500) // 1000
+        return (times.tz_localize(None).as_unit("ms").to_numpy().astype(np.int64) + 500) // 1000
 
     clock = seconds(index)
     return Stamps(clock) if index.tz is None else Stamps(clock, clock - seconds(index.tz_convert("UTC")), index.tz)
@@ -99,7 +99,9 @@ def is_time_of_day(text: str) -> bool:
     return ":" in text and _TIME_ALONE.fullmatch(_tidy(text)) is not None
 
 
-def read_stamps(place: str, texts: Any, rows: Sequence[int] | Positions | None = None, header: str = "") -> Stamps:
+def read_stamps(
+    place: str, texts: Sequence[str] | pd.Index, rows: Sequence[int] | Positions | None = None, header: str = ""
+) -> Stamps:
     """`rows` are the texts' numbers in messages. The header may settle the order of day and month."""
     codes, distinct = pd.factorize(np.asarray(texts, dtype=object), use_na_sentinel=False)
     column = _Column(place, [str(text) for text in distinct], codes, range(1, len(codes) + 1) if rows is None else rows)
@@ -168,7 +170,7 @@ def _time_of_day(match: re.Match[str]) -> int:
     hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
     second = float((match["second"] or "0").replace(",", "."))
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"] == "p") if hour <= 12 else 99
+        hour = hour % 12 + (12 if match["half"] == "p" else 0) if hour <= 12 else 99
     total = hour * HOUR + minute * 60 + round(second)
     return total if minute < 60 and second < 60 and total <= DAY else -1
 
@@ -190,7 +192,8 @@ def _orders(match: re.Match[str]) -> tuple[str, ...]:
         return ()
     if not b.isdigit():
         return ("day first",)
-    return ("day first", "month first", *["year first"] * (len(a) == len(b) == len(c) == 2 and mark != "."))
+    may_start_with_year = len(a) == len(b) == len(c) == 2 and mark != "."
+    return tuple(_ORDERS) if may_start_with_year else ("day first", "month first")
 
 
 def _dates(column: _Column, matches: list[re.Match[str]], time: Seconds, header: str) -> Seconds:
