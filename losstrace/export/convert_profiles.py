@@ -10,7 +10,8 @@ from losstrace.export.convert_sheets import power_prefix
 from losstrace.network import Network
 from losstrace.network.profiles import Profiles
 from losstrace.readers.meters.headers import FILLED, LEFT_OUT, PROFILES_SHEET, SCALES_HEADER, SCALES_SHEET, STATE_HEADER
-from losstrace.readers.meters.names import Names, Subject
+from losstrace.readers.meters.names import DeviceMatch as Subject
+from losstrace.readers.meters.names import Names
 from losstrace.readers.meters.scales import QUANTITY_NAMES
 from losstrace.readers.plain.sheets import HELP_SHEET
 from losstrace.support.arrays import Floats

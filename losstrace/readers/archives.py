@@ -19,7 +19,7 @@ ZIP = Format(
 
 
 def check_archive(name: str, content: bytes) -> int:
-    """Refuse a zip (an .xlsx is one) that is damaged or unpacks to too much; else give its unpacked size."""
+    """The unpacked size of a zip or an .xlsx file. Refuses one that is damaged or unpacks to too much."""
     with _opened(name, content) as archive:
         for member in archive.infolist():
             _check_stated_size(archive, member)

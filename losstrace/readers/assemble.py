@@ -1,4 +1,4 @@
-"""Where every reader ends: give ids, fill defaults, and report all of a network's faults together."""
+"""The last step of every reader: assigns ids, fills in defaults, and reports all of a network's faults together."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -71,7 +71,7 @@ def assemble(
     problems = [*problems, *_repeated_ids(*map(_elements, (buses, branches, devices)))]
     if not (isfinite(base_mva) and base_mva > 0):
         problems.append(f"the base power must be a positive number of MVA, not {base_mva:g}.")
-    _give_ids(buses, branches, devices)
+    _assign_ids(buses, branches, devices)
     buses, branches, devices = map(_elements, (buses, branches, devices))
 
     known, off = buses["id"], buses["id"][~buses["in_service"]]
@@ -80,9 +80,9 @@ def assemble(
     live_branches = branches["in_service"] & (closed_from | closed_to)
     live_devices = devices["in_service"] & ~devices["bus"].isin(off)
     notes = list(notes)
-    branches = _sift(branches, _branch_faults(branches, known), live_branches, problems, notes)
+    branches = _without_faulty(branches, _branch_faults(branches, known), live_branches, problems, notes)
     has_slack = (live_devices & (devices["control"] == "slack")).any()
-    devices = _sift(devices, _device_faults(devices, known), live_devices, problems, notes)
+    devices = _without_faulty(devices, _device_faults(devices, known), live_devices, problems, notes)
     if buses.empty:
         problems.append("there are no buses.")
     elif not has_slack:
@@ -91,9 +91,9 @@ def assemble(
         )
     refuse_problems(name, problems)
 
-    _forget_unusable(buses, positive=("kv", "vm"), finite=("x", "y", "va"))
-    _forget_unusable(branches, positive=("rating_mva", "length_km"))
-    # Nor is a band of 0 to 2 per unit a limit.
+    _blank_unusable(buses, positive=("kv", "vm"), finite=("x", "y", "va"))
+    _blank_unusable(branches, positive=("rating_mva", "length_km"))
+    # Files also write a voltage band such as 0 to 2 per unit for "no limit".
     low, high = buses["vm_min"], buses["vm_max"]
     buses["vm_min"] = low.where((low > 0) & (low <= HIGHEST_LOWER_LIMIT) & ~((low > high) & (high > 0)))
     buses["vm_max"] = high.where((high > 0) & (high < 2) & ~(low > high))
@@ -103,7 +103,7 @@ def assemble(
 def device_ids(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFrame) -> np.ndarray:
     """The id that `assemble` gives each row of `devices`, even one that it leaves out."""
     devices = _complete(devices, DEVICE_COLUMNS)
-    _give_ids(_complete(buses, BUS_COLUMNS), _complete(branches, BRANCH_COLUMNS), devices)
+    _assign_ids(_complete(buses, BUS_COLUMNS), _complete(branches, BRANCH_COLUMNS), devices)
     return devices["id"].to_numpy(dtype=object)
 
 
@@ -114,7 +114,7 @@ def stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def keep_nan(values: ArrayLike) -> np.ndarray:
-    """Numbers in which NaN is infinite, so that `assemble` reports it instead of filling in a default."""
+    """Turns NaN into infinity, which `assemble` reports as a fault. It would fill in a default for NaN."""
     numbers = np.asarray(values, dtype=float)
     return np.where(np.isnan(numbers), inf, numbers)
 
@@ -132,8 +132,8 @@ def _indexed(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns=list(_SOURCE_COLUMNS)).set_axis(index)
 
 
-def _forget_unusable(table: pd.DataFrame, positive: Sequence[str], finite: Sequence[str] = ()) -> None:
-    """Files mark an unknown voltage level or rating by zero or infinity."""
+def _blank_unusable(table: pd.DataFrame, positive: Sequence[str], finite: Sequence[str] = ()) -> None:
+    """Sets to NaN the zeros and infinities by which files mark an unknown value, such as a rating."""
     for column in positive:
         table[column] = table[column].where((table[column] > 0) & (table[column] < inf))
     for column in finite:
@@ -159,7 +159,7 @@ def _repeated_ids(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataF
         yield _at(place, "a bus has no id.")
 
 
-def _give_ids(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFrame) -> None:
+def _assign_ids(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFrame) -> None:
     given = buses["id"].tolist()
     bus_ids = distinct(given)
     if bus_ids != given and buses["id"].is_unique:  # a bus is called by a reserved word
@@ -214,10 +214,10 @@ def _infinite(table: pd.DataFrame, meanings: Mapping[str, str]) -> Iterator[_Fau
         yield np.isinf(table[column]), f"has no finite number for its {meaning}."
 
 
-def _sift(
+def _without_faulty(
     table: pd.DataFrame, faults: Iterator[_Fault], live: pd.Series, problems: list[str], notes: list[str]
 ) -> pd.DataFrame:
-    """Report the faults of live rows. Faulty rows that are off could never be switched on, so they go."""
+    """Adds the faults of live rows to `problems`. A faulty row that is out of service is dropped, with a note."""
     found = []
     faulty = np.zeros(len(table), dtype=bool)
     for rows, description in faults:

@@ -1,4 +1,4 @@
-"""Which reader takes which files. Each reader is imported when it is first needed."""
+"""Sorts a set of files into a network, meter readings and rates, and reads them into one Network."""
 
 import hashlib
 from dataclasses import replace
@@ -37,7 +37,7 @@ def read_files(files: Files) -> Network:
     profiles = network.profiles
     meters = (profiles.files or ()) if profiles else ()
     own = tuple(source for source in given if source not in meters)
-    if len(own) != 1 or len(own) + len(meters) != len(given):  # then they are only read alike if given together
+    if len(own) != 1 or len(own) + len(meters) != len(given):  # then the files cannot be given apart
         own, meters = given, ()
     return replace(network, files=own, profiles=profiles and replace(profiles, files=meters))
 
@@ -99,7 +99,7 @@ def with_meter_files(network: Network, files: Files) -> Network:
 
 
 def without_meter_files(files: Files) -> list[tuple[str, bytes]]:
-    """A network's own files. Zips are unpacked only where one of them holds readings."""
+    """The files other than meter files. Zips are unpacked only if one of them holds readings."""
     found = _unpacked(files)
     readings = _contents(meter_files_among(found))
     given = files if all(file in files for file in readings) else _contents(found)
@@ -121,7 +121,7 @@ def _contents(files: list[InputFile]) -> Files:
 
 
 def _names(files: Files) -> tuple[str, str]:
-    """What messages call the files, and the network's name."""
+    """What messages call the files, and the name of their network."""
     paths = [path for path, _ in files]
     if len(paths) == 1:
         return paths[0], PurePosixPath(paths[0]).stem or _UNNAMED
@@ -135,13 +135,13 @@ def _sources(files: Files) -> tuple[Source, ...]:
 
 
 def _checksum(files: Files) -> str:
-    """SHA-256 of the file; of several, that of their sorted digests."""
+    """SHA-256 of a single file's content, or of several files' sorted digests."""
     digests = sorted(hashlib.sha256(content).hexdigest() for _, content in files)
     return digests[0] if len(files) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
 
 
 def _unpacked(files: Files) -> list[InputFile]:
-    """The files, with each zip's own in its place. CGMES comes as a zip of zips."""
+    """The files, with each zip replaced by its members. Zips may be nested, as those of CGMES are."""
     subject, found, size, count = _names(files)[0], [], 0, len(files)
     waiting = [(path, content, 0) for path, content in reversed(files)]
     while waiting:

@@ -1,4 +1,4 @@
-"""How much a file may ask for. Anything larger is refused before the work starts."""
+"""Limits on the size of a file and on the work that it causes. Anything larger is refused before the work starts."""
 
 from losstrace.errors import ReadError
 

@@ -54,7 +54,7 @@ def read_mat(name: str, content: bytes) -> Network:
 
 
 def _find_case(variables: Mapping[str, Any], preferred: str) -> Mapping[str, Any]:
-    """The structure of that name, or else the only one that is a case, or else the variables themselves."""
+    """The struct named `preferred`, or else the only struct with a bus matrix, or else the variables themselves."""
     if isinstance(variables.get(preferred), dict):
         return variables[preferred]
     cases = [value for value in variables.values() if isinstance(value, dict) and "bus" in value]
@@ -62,7 +62,7 @@ def _find_case(variables: Mapping[str, Any], preferred: str) -> Mapping[str, Any
 
 
 def read_case(name: str, case: Mapping[str, Any], problems: Sequence[str] = ()) -> Network:
-    """Also reads a PYPOWER dict, which has the same fields."""
+    """The network of a MATPOWER case struct, or of a PYPOWER dict, which has the same fields."""
     with np.errstate(all="ignore"):  # NaN and infinity are reported by `assemble`
         return _network(name, case, list(problems))
 
@@ -141,7 +141,7 @@ def _shape_faults(case: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _table(field: str, matrix: ArrayLike) -> pd.DataFrame:
-    """The matrix with MATPOWER's column names, and each row's place."""
+    """The matrix with MATPOWER's column names, and a column `place` that names each row in messages."""
     columns = _MATRICES[field][0]
     array = np.asarray(matrix).real.astype(float)
     array = array if array.size else np.empty((0, len(columns)))

@@ -19,7 +19,7 @@ from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.support.arrays import Flags, Floats, Positions
 from losstrace.support.words import counted, listed
 
-MOST_KINDS_OF_CHANGE = 50_000  # each is one step over all labels
+MAX_KINDS_OF_CHANGE = 50_000  # each is one step over all labels
 FITTING_SPREAD = 2.0  # numbers fit where no region's load is scaled more than this times another's
 
 _COLUMNS = ["label", "probability", "table", "row", "column", "how", "value"]
@@ -90,8 +90,8 @@ def _profiles(network: Network, name: str, changes: pd.DataFrame) -> Profiles:
     loads = _Loads(network, name, regions, own, len(labels))
     # The changes of one label apply in their order.
     steps = own.groupby([own.groupby("hour").cumcount(), "table", "row", "column", "how"])
-    if steps.ngroups > MOST_KINDS_OF_CHANGE:
-        raise ReadError(f"{name} has {steps.ngroups:,} kinds of change; the limit is {MOST_KINDS_OF_CHANGE:,}.")
+    if steps.ngroups > MAX_KINDS_OF_CHANGE:
+        raise ReadError(f"{name} has {steps.ngroups:,} kinds of change; the limit is {MAX_KINDS_OF_CHANGE:,}.")
     for _, rows in steps:
         kind = [rows[code].to_numpy()[0].item() for code in ("table", "row", "column", "how")]
         loads.change(rows["hour"].to_numpy(), rows["value"].to_numpy()[:, None], *kind)
@@ -120,7 +120,7 @@ def _notes(network: Network, changes: pd.DataFrame, left_out: pd.Index, idle: in
 
 
 def _regions(network: Network, changes: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
-    """Each bus's area, or its zone where only the zones fit the numbers."""
+    """Each bus's area, or its zone if the table's numbers fit only the zones, with a note that says which."""
     loads = network.devices[network.devices["kind"] == "load"]
     named = changes["row"].astype(str)
     totals = changes[changes["table"].isin(_OF_LOADS) & (changes["how"] == _REPLACE)].groupby(named)["value"].mean()
@@ -138,7 +138,7 @@ def _regions(network: Network, changes: pd.DataFrame) -> tuple[np.ndarray, list[
 
 
 class _Loads:
-    """Loads that all changes scale alike share a shape. One that is set or named by its bus has its own, in MW."""
+    """The loads over all hours. Those always scaled alike share a shape; one changed by itself has its own, in MW."""
 
     def __init__(self, network: Network, name: str, regions: np.ndarray, changes: pd.DataFrame, hours: int) -> None:
         self._name, self._regions, self._buses = name, regions, network.buses.index
@@ -183,7 +183,7 @@ class _Loads:
             q[cells] *= factor
 
     def result(self) -> tuple[Floats, pd.DataFrame]:
-        """The shapes that change, and their readings."""
+        """The shapes that vary over the hours, and the table of readings that ties the loads to them."""
         changes = (self._values != self._start).any(axis=1)
         column = np.cumsum(changes).reshape(changes.shape) - 1
         readings = [
@@ -193,7 +193,7 @@ class _Loads:
         return self._values.transpose(1, 0, 2)[:, changes], pd.concat(readings, ignore_index=True)
 
     def _chosen(self, table: int, row: int) -> Flags:
-        """By bus. Row 0 of a table is all of it."""
+        """A mask of the buses that a change applies to. Row 0 stands for all rows, as in MATPOWER."""
         by_area = table in _BY_AREA
         chosen = self._regions == str(row) if by_area else (np.arange(len(self._buses)) == row - 1) | (row == 0)
         if not chosen.any():

@@ -10,7 +10,7 @@ from losstrace.readers.plain.lenient_names import sheet_by_synonym
 from losstrace.readers.plain.literal_names import sheet_by_name
 from losstrace.readers.plain.sheets import BUSES, HELP_SHEET
 from losstrace.readers.registry import UNKNOWN, check_not_refused
-from losstrace.readers.tabular.table import Table
+from losstrace.readers.tabular.table import InputTable
 from losstrace.readers.tabular.xlsx_file import xlsx_grids
 from losstrace.readers.workbook import CSV, WORKBOOK
 from losstrace.support.words import listed
@@ -61,7 +61,7 @@ def _network_sheets(paths: list[str]) -> set[str]:
     }
 
 
-def meter_tables(file: InputFile, notes: list[str]) -> list[Table]:
+def meter_tables(file: InputFile, notes: list[str]) -> list[InputTable]:
     path, content, file_format = file
     if not content:
         raise ReadError(f"{path} is empty.")

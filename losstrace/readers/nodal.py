@@ -1,4 +1,4 @@
-"""The balance of power by node, for readers that must settle which voltages a file means."""
+"""A network by node: its connected parts, its admittance matrix and its power balance, to test a file's voltages."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,8 @@ from losstrace.network.topology import energised
 from losstrace.support.arrays import Complexes, Flags, Positions
 
 
-class Nodal:
-    """The energised part of a network, in per unit. Raises a PowerFlowError where there is none."""
+class NodalModel:
+    """The energised part of a network, in per unit. Raises a PowerFlowError if no part is energised."""
 
     def __init__(self, network: Network) -> None:
         on, buses = energised(network), network.buses
@@ -53,12 +53,12 @@ class Nodal:
         return voltage * np.conj(self.y_bus @ voltage)
 
     def shortfall(self, voltage: Complexes) -> Complexes:
-        """What is left for slacks, and for generators that hold a voltage, to give."""
+        """By node, the power that slacks and voltage-controlling generators must supply at these voltages."""
         return self.outflow(voltage) - (self.terms * abs(voltage)[:, None] ** np.arange(3)).sum(axis=1)
 
 
-def filled(voltage: Complexes, y_bus: sparse.csr_array, is_open: Flags) -> Complexes:
-    """With the voltages at which the open nodes draw no current; NaN if there are none."""
+def with_passive_voltages(voltage: Complexes, y_bus: sparse.csr_array, is_open: Flags) -> Complexes:
+    """Fills in the voltages of the nodes `is_open`, such that they draw no current; NaN if that has no solution."""
     voltage = np.where(is_open, 0, voltage)
     if len(nodes := np.flatnonzero(is_open)):
         try:
@@ -69,7 +69,7 @@ def filled(voltage: Complexes, y_bus: sparse.csr_array, is_open: Flags) -> Compl
 
 
 def connected_parts(size: int, one: ArrayLike, other: ArrayLike) -> Positions:
-    """By position, a number that is equal where the given pairs connect. A pair with -1 in it connects nothing."""
+    """A label for each of `size` vertices, equal where the edges from `one` to `other` connect. -1 is no vertex."""
     start, end = np.asarray(one, dtype=np.intp), np.asarray(other, dtype=np.intp)
     known = (start >= 0) & (end >= 0)
     graph = sparse.csr_array((np.ones(known.sum()), (start[known], end[known])), shape=(size, size))

@@ -1,4 +1,4 @@
-"""What the formats with numbered buses, PSS/E RAW and IEEE CDF, have in common."""
+"""Numbers, names, slacks and set points, for formats that number their buses, such as PSS/E RAW and IEEE CDF."""
 
 import re
 from collections import Counter
@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"([-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++))(?:[ed]([-+]?[0-9]+
 
 
 def fortran_number(word: str) -> float | None:
-    """Also as Fortran writes it: 1.5D-3."""
+    """The word as a number, which may have a Fortran exponent as in 1.5D-3; None if it is no number."""
     found = _NUMBER.fullmatch(word)
     return float(f"{found[1]}e{found[2] or 0}") if found else None
 
@@ -34,7 +34,7 @@ def number_ids(numbers: pd.Series | np.ndarray) -> np.ndarray:
 
 
 def group_names(numbers: pd.Series, names: Mapping[float, str]) -> pd.Series:
-    """Areas or zones by name, and else by number. Two of one name stay apart."""
+    """The names of numbered areas or zones. One without a name shows its number, and so does a repeated name."""
     uses, called = Counter[str](), {}
     for key, label in zip(keys := np.unique(numbers.dropna()), number_ids(keys), strict=True):
         name = names.get(key, "").strip() or label
@@ -44,11 +44,12 @@ def group_names(numbers: pd.Series, names: Mapping[float, str]) -> pd.Series:
 
 
 def known_kv(kv: pd.Series) -> pd.Series:
-    """Files that are wholly in per unit give each bus 1 kV."""
+    """NaN in place of 1 kV, which files that are wholly in per unit give to every bus."""
     return kv.where(kv != 1)
 
 
 def with_jumpers(branches: pd.DataFrame, notes: list[str], reactance: float = JUMPER_REACTANCE) -> pd.DataFrame:
+    """Gives a small reactance to the branches that have no impedance."""
     if branches.empty or not (ideal := (branches["r"] == 0) & (branches["x"] == 0)).any():
         return branches
     if names := branches["name"][ideal & (branches["kind"] != "switch")].tolist():
@@ -57,7 +58,7 @@ def with_jumpers(branches: pd.DataFrame, notes: list[str], reactance: float = JU
 
 
 def with_slacks(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Each connected part without a slack gets one: of its generators that hold a voltage, the largest."""
+    """Makes the largest voltage-controlling generator the slack in each connected part that has none."""
     if devices.empty:
         return devices
     live = buses[buses["in_service"]].drop_duplicates("id")

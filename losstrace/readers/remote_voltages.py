@@ -1,4 +1,4 @@
-"""Generators that hold another bus's voltage. In the model each holds its own, so find the value that does the same."""
+"""Remote voltage control. A generator of the model holds its own bus, so its equivalent set point is solved for."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,26 +10,27 @@ from scipy.sparse.linalg import splu
 
 from losstrace.errors import PowerFlowError
 from losstrace.network import Network
-from losstrace.readers.nodal import Nodal, filled
+from losstrace.readers.nodal import NodalModel, with_passive_voltages
 from losstrace.support.arrays import Complexes, Flags, Floats
 from losstrace.support.words import counted, listed
 
-MOST_STEPS = 15
+MAX_STEPS = 15
 SMALLEST_STEP = 1e-9
 PLAUSIBLE = (0.5, 2.0)  # per unit
 
 
 def with_remote_voltages(network: Network, given: pd.DataFrame) -> Network:
-    """`given` has the devices as a reader gave them to `assemble`, with two more columns.
+    """The network with local set points that give remotely controlled buses their target voltages.
 
-    `held_bus` is the other bus, if any. The buses that hold one give reactive power in proportion to `share`.
+    `given` has the devices as a reader gave them to `assemble`, with two more columns: `held_bus` is the remote bus, if
+    any, and the generators that control one bus give reactive power in proportion to `share`.
     """
     if "held_bus" not in given:
         return network
     running = given[given["in_service"] & (given["control"] != "fixed")]
     with np.errstate(all="ignore"):
         try:
-            nodal = Nodal(network)
+            nodal = NodalModel(network)
         except PowerFlowError:  # the power flow will say so
             return network
         plants = _plants(network, nodal, running)
@@ -51,8 +52,8 @@ def with_remote_voltages(network: Network, given: pd.DataFrame) -> Network:
     return replace(network, devices=devices, notes=(*network.notes, f"{note} Here each holds its own, {how}."))
 
 
-def _plants(network: Network, nodal: Nodal, running: pd.DataFrame) -> pd.DataFrame:
-    """By node with generators that hold a voltage: the node that they hold, at what, and their share."""
+def _plants(network: Network, nodal: NodalModel, running: pd.DataFrame) -> pd.DataFrame:
+    """For each node with voltage control: the `target` node, its set point `vm`, and the `share` of reactive power."""
 
     def nodes(column: str) -> np.ndarray:
         return np.append(nodal.of_bus, -1)[network.buses.index.get_indexer(pd.Index(running[column]))]
@@ -66,17 +67,19 @@ def _plants(network: Network, nodal: Nodal, running: pd.DataFrame) -> pd.DataFra
     return pd.DataFrame(columns)[own >= 0].groupby(own[own >= 0]).first()
 
 
-def _starts(network: Network, nodal: Nodal) -> Iterator[Complexes]:
-    """The saved voltages; then flat, but for the transformers' shifts."""
-    saved = filled(nodal.saved, nodal.y_bus, np.isnan(nodal.saved) & ~nodal.is_slack)
+def _starts(network: Network, nodal: NodalModel) -> Iterator[Complexes]:
+    """Starting voltages to try: the saved ones, then a flat start with the transformers' phase shifts."""
+    saved = with_passive_voltages(nodal.saved, nodal.y_bus, np.isnan(nodal.saved) & ~nodal.is_slack)
     yield saved
     bare = network.branches.assign(g_from=0.0, b_from=0.0, g_to=0.0, b_to=0.0, ratio=1.0)
-    idle = filled(np.nan_to_num(saved, nan=1.0), Nodal(replace(network, branches=bare)).y_bus, ~nodal.is_slack)
+    idle = with_passive_voltages(
+        np.nan_to_num(saved, nan=1.0), NodalModel(replace(network, branches=bare)).y_bus, ~nodal.is_slack
+    )
     yield idle / abs(idle)
 
 
-def _solve(nodal: Nodal, plants: pd.DataFrame, start: Complexes) -> Floats | None:
-    """The magnitudes by node, by Newton's method; None if it fails."""
+def _solve(nodal: NodalModel, plants: pd.DataFrame, start: Complexes) -> Floats | None:
+    """The voltage magnitudes by node, by Newton's method; None if it fails."""
     every = sparse.eye_array(nodal.size, format="csr")
     leaders = plants.drop_duplicates("target")
     followers = plants.drop(leaders.index)
@@ -90,7 +93,7 @@ def _solve(nodal: Nodal, plants: pd.DataFrame, start: Complexes) -> Floats | Non
     state: Floats = np.concatenate([np.angle(start), abs(start)])
     va, vm = state[: nodal.size], state[nodal.size :]
     vm[leaders["target"]] = leaders["vm"]
-    for _ in range(MOST_STEPS):
+    for _ in range(MAX_STEPS):
         voltage = vm * np.exp(1j * va)
         mutual = sparse.diags_array(voltage) @ (nodal.y_bus @ sparse.diags_array(voltage)).conj()
         own = sparse.diags_array(nodal.outflow(voltage))

@@ -1,4 +1,4 @@
-"""A file that was saved solved gives its saved losses. Many others hold flat or stale voltages, so test first."""
+"""Uses the voltages saved in a file if they solve its power flow. Many files hold flat or stale ones."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from losstrace.errors import PowerFlowError
 from losstrace.network import Network
-from losstrace.readers.nodal import Nodal, filled
+from losstrace.readers.nodal import NodalModel, with_passive_voltages
 from losstrace.support.arrays import Complexes
 from losstrace.support.words import counted, listed
 
@@ -69,15 +69,15 @@ def with_saved_state(network: Network, as_saved: Network | None = None) -> Netwo
 
 
 def _balance(network: Network) -> _Balance | None:
-    """None if no state is saved."""
+    """How well power balances at the saved voltages; None if the file has none."""
     try:
-        nodal = Nodal(network)
+        nodal = NodalModel(network)
     except PowerFlowError:  # the power flow will say so
         return None
     is_passive = np.bincount(nodal.at, minlength=nodal.size) == 0
     is_inner = network.buses["internal"][nodal.ids].to_numpy()
     is_open = is_passive & (np.isnan(nodal.saved) | is_inner)
-    voltage = filled(nodal.saved, nodal.y_bus, is_open)
+    voltage = with_passive_voltages(nodal.saved, nodal.y_bus, is_open)
     if not np.isfinite(voltage).all():
         return None
 

@@ -20,7 +20,7 @@ from losstrace.readers.workbook import CSV
 
 
 class NoSuchFile(ReadError):
-    """The caller may know what else the name could have meant."""
+    """A path does not exist. A caller may then try it as the name of an example."""
 
 
 def read_source(source: object) -> Network:

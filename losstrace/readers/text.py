@@ -44,7 +44,7 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _decode_narrow(content: bytes) -> str:
-    """Nothing in a file tells code pages apart. They agree on digits, so only a name's accents can suffer."""
+    """UTF-8, or else a Western code page. Code pages agree on digits, so a wrong guess garbles only accents."""
     content = content.removeprefix(codecs.BOM_UTF8)
     with suppress(UnicodeDecodeError):
         return content.decode()

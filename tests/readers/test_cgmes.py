@@ -138,7 +138,7 @@ def test_all_hours_are_profiles():
 
 @pytest.mark.parametrize(("order", "shown"), [("E T 0 1 2", 42), ("0 1 2 E T", 40), ("E T 4 1 7 2 9", 42)])
 def test_the_hour_shown_is_the_one_that_release_1_showed(order, shown, monkeypatch):
-    monkeypatch.setattr(hours, "MOST_HOURS", 2)
+    monkeypatch.setattr(hours, "MAX_HOURS", 2)
     names = {"E": "grid_EQ.xml", "T": "grid_TP.xml"}
     paths = [names.get(key, f"hour0{key}_SSH.xml") for key in order.split()]
     network = read({path: texts("24_hours")[path] for path in paths})

@@ -100,7 +100,7 @@ def _named(sections: Mapping[str, Lines], section: str) -> list[tuple[float, str
 
 
 def _base_mva(title: str, notes: list[str]) -> float:
-    """Columns 32 to 37, if they hold a whole word."""
+    """The MVA base: from columns 32 to 37 of the title if they hold a whole word, or else from elsewhere in it."""
     own = title[31:37].strip()
     if own in title[30:38].split() and title[37:].strip()[:4].isdigit() and (base := fortran_number(own)):
         return base
@@ -132,7 +132,7 @@ def _branches(branch: pd.DataFrame) -> pd.DataFrame:
             "place": branch["place"],
         }
     )
-    # Parallel branches are numbered as in release 1: first what it took for lines.
+    # Parallel branches are numbered in this order, which stored links rely on: those with a type and a ratio last.
     return table.iloc[np.argsort((branch["ratio"] != 0) & (branch["untyped"] == 0), kind="stable")]
 
 

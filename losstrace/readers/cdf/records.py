@@ -55,13 +55,13 @@ def branch_records(lines: Lines, notes: list[str], problems: list[str]) -> pd.Da
 def _name_end(line: str, start: int) -> int:
     after = _AFTER_NAME.search(line, start)
     # A number at the end of the name can pass for an area that is blank or touches the zone.
-    if after is None or (after.start() < NAME_END and _keeps_to(" " * NAME_END + line[NAME_END:], _BUS)):
+    if after is None or (after.start() < NAME_END and _fits_columns(" " * NAME_END + line[NAME_END:], _BUS)):
         return NAME_END
     return after.start()
 
 
 def _records(lines: Lines, layout: _Layout, notes: list[str], problems: list[str]) -> pd.DataFrame:
-    """A blank field is 0; `untyped` says whether the type was blank."""
+    """The records as a table. A blank field is 0, and the column `untyped` says whether the type was blank."""
     rows, doubtful = [], []
     for place, line in lines:
         words, is_sure = _words(line[:LONGEST_RECORD], layout)
@@ -82,8 +82,8 @@ def _records(lines: Lines, layout: _Layout, notes: list[str], problems: list[str
 
 
 def _words(line: str, layout: _Layout) -> tuple[list[str], bool]:
-    """By columns where a line keeps to them, and else word by word; and whether that leaves no doubt."""
-    if _keeps_to(line, layout):
+    """The line's fields, cut by columns if it keeps to them and else word by word, and whether the cut is certain."""
+    if _fits_columns(line, layout):
         return _columns(line, layout), True
     words = _WORD.findall(line)
     fits = _fit(words, layout)
@@ -97,7 +97,7 @@ def _words(line: str, layout: _Layout) -> tuple[list[str], bool]:
 
 
 def _fit(words: list[str], layout: _Layout) -> bool:
-    """A field that overflowed is printed as stars."""
+    """Whether every word suits its field. Stars do, since Fortran prints them for a number that overflows."""
     return all(
         not word.strip("*") or (word.isdigit() if field in _WHOLE else fortran_number(word) is not None)
         for field, word in zip(layout, words, strict=False)
@@ -105,11 +105,11 @@ def _fit(words: list[str], layout: _Layout) -> bool:
 
 
 def _columns(line: str, layout: _Layout) -> list[str]:
-    """Each with the gap before it."""
+    """The line cut at the end of each field, so that a field includes the gap before it."""
     return [line[start:end].strip() for start, end in pairwise([0, *(last for _, last in layout.values())])]
 
 
-def _keeps_to(line: str, layout: _Layout) -> bool:
+def _fits_columns(line: str, layout: _Layout) -> bool:
     """Whether each field holds a number or nothing, and no number runs across the end of a field."""
     if "\t" in line or not _fit(_columns(line, layout), layout):
         return False

@@ -60,7 +60,7 @@ class _Interpreter:
         self._open_brackets = self._open_loops = 0
 
     def run(self, statements: Sequence[Statement]) -> str:
-        """Gives the word that ended the run early, if one did: return, break or continue."""
+        """Runs the statements. Returns the word that ended them early (return, break or continue), or ""."""
         for statement in statements:
             self.line = statement.line
             self._budget.step(self._open_loops > 0)
@@ -77,7 +77,7 @@ class _Interpreter:
                     self._assign(target, expression)
                 case syntax.Unpacking(_, names, expression):
                     self._unpack(names, expression)
-                case syntax.Command(_, expression):
+                case syntax.ExpressionStatement(_, expression):
                     self._command(expression)
         return ""
 
@@ -141,7 +141,7 @@ class _Interpreter:
         self._stored(self.variables, [target.name, *target.steps], value, deletes)
 
     def _stored(self, holder: Value, steps: Sequence[str | Subscripts], value: Value, deletes: bool) -> Value:
-        """The holder, with the value at the end of the steps."""
+        """Assigns the value to the part of `holder` that the fields and subscripts lead to, and returns the holder."""
         if not steps:
             return value
         step = steps[0]
@@ -170,7 +170,7 @@ class _Interpreter:
                 return operators.signed(sign, self._value(operand), self._budget)
             case syntax.Chain():
                 return self._chain(expression)
-            case syntax.Range(parts):
+            case syntax.ColonRange(parts):
                 return operators.colon_range([self._value(part) for part in parts], self._budget)
             case syntax.Brackets():
                 return self._brackets(expression)

@@ -20,7 +20,7 @@ from losstrace.readers.matlab.values import (
 
 
 def real_only(function: Callable[..., np.ndarray]) -> Callable[..., np.ndarray]:
-    """Refuse where MATLAB would go on with a complex number and numpy gives NaN."""
+    """Wraps a function to refuse arguments for which MATLAB gives a complex number and numpy gives NaN."""
 
     def checked(*arguments: np.ndarray) -> np.ndarray:
         result = function(*arguments)

@@ -76,9 +76,9 @@ class _Parser:
             while self._next.kind in ("name", "string") and not self._at_word("end"):
                 words.append(self._advance().text)
             if words:
-                return syntax.Command(line, left._replace(steps=[syntax.Subscripts(words, braces=False)]))
+                return syntax.ExpressionStatement(line, left._replace(steps=[syntax.Subscripts(words, braces=False)]))
         if not self._take("="):
-            return syntax.Command(line, left)
+            return syntax.ExpressionStatement(line, left)
         if isinstance(left, syntax.Reference):
             return syntax.Assignment(line, left, self._expression())
         if isinstance(left, syntax.Brackets) and len(left.rows) == 1:
@@ -112,7 +112,7 @@ class _Parser:
         return syntax.For(line, name, columns, body)
 
     def _expression(self, lowest: int = 0) -> Expression:
-        """Operators of one level make one flat chain, so that a long sum is not a deep tree."""
+        """Parses operators from precedence `lowest` up. Those of one level make a flat chain, not a deep tree."""
         left = self._signed()
         while (level := _PRECEDENCE.get(self._next.kind, -1)) >= lowest:
             rest = []
@@ -122,7 +122,7 @@ class _Parser:
             if rest[0][0] != ":":
                 left = syntax.Chain(left, rest)
             elif len(rest) <= 2:
-                left = syntax.Range([left, *(operand for _, operand in rest)])
+                left = syntax.ColonRange([left, *(operand for _, operand in rest)])
             else:
                 raise CodeError("a range has at most three parts.", self._next.line)
         return left

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from losstrace.readers.limits import MAX_TOKENS
-from losstrace.readers.matlab.values import CodeError, Matrix, with_lines
+from losstrace.readers.matlab.values import CodeError, SourceMatrix, with_lines
 
 
 class Token(NamedTuple):
     kind: str  # number, string, name, text, rows, "end of file", or the symbol itself
     text: str
     line: int
-    rows: Matrix | None = None
+    rows: SourceMatrix | None = None
 
 
 _TOKEN = re.compile(
@@ -120,7 +120,7 @@ def _without_block_comments(source: str) -> str:
     return "".join([*kept, source[position:]])
 
 
-def _number_rows(run: str, first_line: int) -> Matrix | None:
+def _number_rows(run: str, first_line: int) -> SourceMatrix | None:
     """The numbers, or None if the rows are not plain after all."""
     with suppress(ValueError):
         return _row_a_line(run, first_line)
@@ -142,7 +142,7 @@ def _number_rows(run: str, first_line: int) -> Matrix | None:
         return None
 
 
-def _row_a_line(run: str, first_line: int) -> Matrix:
+def _row_a_line(run: str, first_line: int) -> SourceMatrix:
     """The usual form, in which each line is a row that ends with a semicolon. Raises ValueError for any other."""
     text = run.lstrip("\n")
     rows = text.removesuffix("\n").removesuffix(";").split(";\n")
@@ -154,6 +154,6 @@ def _row_a_line(run: str, first_line: int) -> Matrix:
     return with_lines(numbers, np.arange(len(rows)) + first_line + len(run) - len(text))
 
 
-def _name_rows(run: str, first_line: int) -> Matrix:
+def _name_rows(run: str, first_line: int) -> SourceMatrix:
     names = list(map(_unquoted, _STRING.findall(run))) if "''" in run else run.split("'")[1::2]
     return with_lines(np.array(names, dtype=object).reshape(-1, 1), [first_line] * len(names))

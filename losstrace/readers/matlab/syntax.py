@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from losstrace.readers.matlab.values import Matrix
+from losstrace.readers.matlab.values import SourceMatrix
 
 SAVE_PLAIN = "Run the file in MATLAB or Octave, write the result with savecase, and open that."
 
@@ -33,14 +33,14 @@ class Chain(NamedTuple):
     rest: Sequence[tuple[str, "Expression | None"]]
 
 
-class Range(NamedTuple):
+class ColonRange(NamedTuple):
     parts: list["Expression"]
 
 
 class MatrixRow(NamedTuple):
     line: int
     cells: list["Expression"]
-    ready: Matrix | None = None  # instead of cells: plain rows that the scanner has read
+    ready: SourceMatrix | None = None  # instead of cells: plain rows that the scanner has read
 
 
 class Brackets(NamedTuple):
@@ -48,7 +48,7 @@ class Brackets(NamedTuple):
     braces: bool
 
 
-Expression: TypeAlias = float | str | Reference | Signed | Chain | Range | Brackets
+Expression: TypeAlias = float | str | Reference | Signed | Chain | ColonRange | Brackets
 
 
 class Assignment(NamedTuple):
@@ -63,7 +63,7 @@ class Unpacking(NamedTuple):
     value: Expression
 
 
-class Command(NamedTuple):
+class ExpressionStatement(NamedTuple):
     line: int
     value: Expression
 
@@ -86,7 +86,7 @@ class Jump(NamedTuple):
     word: str  # return, break or continue
 
 
-Statement: TypeAlias = Assignment | Unpacking | Command | If | For | Jump
+Statement: TypeAlias = Assignment | Unpacking | ExpressionStatement | If | For | Jump
 
 
 class Program(NamedTuple):

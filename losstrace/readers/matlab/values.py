@@ -21,20 +21,20 @@ class CodeError(Exception):
         self.line = line
 
 
-class Matrix(np.ndarray):
+class SourceMatrix(np.ndarray):
     """An array that knows the line on which each row was written. What is computed from it does not."""
 
     lines: np.ndarray | None = None
 
 
-def with_lines(array: np.ndarray, lines: Sequence[int] | np.ndarray | None) -> Matrix:
-    matrix = array.view(Matrix)
+def with_lines(array: np.ndarray, lines: Sequence[int] | np.ndarray | None) -> SourceMatrix:
+    matrix = array.view(SourceMatrix)
     matrix.lines = None if lines is None else np.asarray(lines, dtype=int)
     return matrix
 
 
 def lines_of(value: object) -> np.ndarray | None:
-    return value.lines if isinstance(value, Matrix) else None
+    return value.lines if isinstance(value, SourceMatrix) else None
 
 
 class Budget:
@@ -49,7 +49,7 @@ class Budget:
             raise CodeError(f"the loops take more than the limit of {MAX_LOOP_STEPS:,} steps.")
 
     def spend(self, *shape: float) -> None:
-        """Call before making an array of this shape."""
+        """Charges for an array of this shape, and refuses it if it is too large. Call it before making the array."""
         cells = prod(shape)
         if not max(cells, *shape) <= MAX_ARRAY_CELLS:
             raise CodeError(f"this would make an array larger than the limit of {MAX_ARRAY_CELLS:,} cells.")

@@ -1,1 +1,1 @@
-"""Meter readings, and the rules of time that every source of profiles shares."""
+"""Tables of meter readings, wide or long, read into a network's profiles."""

@@ -1,4 +1,4 @@
-"""The intervals of all the tables together, and where each row's values go."""
+"""Puts the rows of several meter tables on one set of intervals."""
 
 from collections.abc import Sequence
 
@@ -11,14 +11,14 @@ from losstrace.readers.meters.series import MeterSeries, MeterTable
 from losstrace.readers.tabular.cells import name_rows, quoted
 from losstrace.readers.timeseries.gaps import interval_name
 from losstrace.readers.timeseries.limits import check_profile_size
-from losstrace.readers.timeseries.timeline import Timeline, places_within, timeline
+from losstrace.readers.timeseries.timeline import Timeline, counts_up, timeline
 from losstrace.support.arrays import Floats, Positions
 from losstrace.support.words import listed
 
-Piece = tuple[int, MeterSeries, float]  # the table, the series, and its factor to the model's unit
+ScaledSeries = tuple[int, MeterSeries, float]  # the table, the series, and its factor to the model's unit
 
 
-class Schedule:
+class Alignment:
     def __init__(self, name: str, parts: list[MeterTable]) -> None:
         self._parts = parts
         weighted = [part.hours is not None for part in parts]
@@ -48,8 +48,8 @@ class Schedule:
         steps = np.diff(index.astype(np.int64)) / 3.6e12 if isinstance(index, pd.DatetimeIndex) else np.diff(index)
         return len(steps) > 1 and np.ptp(hours) == 0 and np.isclose(steps, hours[0], rtol=1e-3).mean() > 0.5
 
-    def column(self, pieces: list[Piece]) -> Floats:
-        """Mean values by interval; NaN where there is none."""
+    def column(self, pieces: list[ScaledSeries]) -> Floats:
+        """One series by interval, joined from its pieces, with energies as mean powers; NaN where it has no value."""
         values = []
         for table, series, factor in pieces:
             own = series.values * factor
@@ -61,7 +61,7 @@ class Schedule:
         return self._gathered(listed(dict.fromkeys(quoted(series.label) for _, series, _ in pieces)), values)
 
     def _check_step(self, table: int, series: MeterSeries) -> None:
-        """An hour's energy among quarter hours would be taken for four times the power."""
+        """Refuses energies with a longer step than their table: an hour's among quarters would count fourfold."""
         first, is_given = self._line.first[table], ~np.isnan(series.values)
         if self.is_weighted or (isinstance(series.rows, slice) and is_given.all()):
             return
@@ -74,7 +74,7 @@ class Schedule:
             )
 
     def labels(self, role: str) -> np.ndarray:
-        """By interval. One that has no row takes the label before it."""
+        """Each interval's label of this role. An interval that has no row takes the period before it."""
         tables = [k for k, part in enumerate(self._parts) if role in part.labels]
         if not tables:
             return np.full(len(self.hours), "", dtype=object)
@@ -86,13 +86,13 @@ class Schedule:
         return texts.to_numpy(dtype=object)[np.asarray(found, dtype=np.intp)]
 
     def _gathered(self, what: str, pieces: Sequence[tuple[int, Positions | slice, Floats]]) -> Floats:
-        """A stamp may come again, but not with another value."""
+        """The pieces' values by interval. Refuses two different values for one interval."""
         column, placed = np.full(len(self.intervals), np.nan), []
         for table, rows, values in pieces:
             slots, count = self._line.first[table][rows], self._line.count[table][rows]
             source = np.flatnonzero(~np.isnan(values))
             if count.max() > 1:
-                slots = np.repeat(slots[source], count[source]) + places_within(count[source])
+                slots = np.repeat(slots[source], count[source]) + counts_up(count[source])
                 source = np.repeat(source, count[source])
             else:
                 slots = slots[source]

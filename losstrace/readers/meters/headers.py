@@ -1,4 +1,4 @@
-"""What a column's header says: a subject and a unit, or one of the words for the other columns."""
+"""The headings that a meter file may have beside those of its readings, such as Time, Meter and Unit."""
 
 import re
 
@@ -33,13 +33,14 @@ _ENDS = re.compile(r"(?<![a-z])(end|ending|ends|ended|endtime|enddate|ende|endze
 
 
 def role_of(header: str) -> str:
-    """What a column without a unit is for; "" if its header does not say."""
+    """What a column without a unit is for, such as "time" or "meter"; "" if its header does not say."""
     return (
         "" if split_heading(header).unit else _ROLES.get(re.sub(r"[\W_]", "", without_brackets(header).casefold()), "")
     )
 
 
 def says_end(header: str) -> bool:
+    """Whether the header says that its times are the ends of intervals."""
     return _ENDS.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()) is not None
 
 

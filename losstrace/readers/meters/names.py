@@ -1,4 +1,4 @@
-"""Which device a header means, and which of its quantities."""
+"""Finds the device that a header or a cell names, and which of its quantities is meant."""
 
 import re
 from collections import defaultdict
@@ -8,8 +8,8 @@ from typing import NamedTuple
 from losstrace.network import Network
 from losstrace.readers.tabular.words import normalized
 
-EVERY = {"loads": "load", "all loads": "load", "generators": "generator", "all generators": "generator"}
-MOST_COMPARED = 20_000  # ids, for a suggestion
+DEVICE_GROUPS = {"loads": "load", "all loads": "load", "generators": "generator", "all generators": "generator"}
+MAX_COMPARED = 20_000  # ids, for a suggestion
 
 _QUANTITIES = {
     word: quantity
@@ -29,7 +29,7 @@ _FORMS = [
 ]
 
 
-class Subject(NamedTuple):
+class DeviceMatch(NamedTuple):
     devices: tuple[str, ...]  # several where the name is ambiguous, and none for `every`
     quantity: str  # p, q, v, emission, or "" where the unit says it
     every: str = ""  # load or generator
@@ -40,7 +40,7 @@ def quantity_named(text: str) -> str:
 
 
 class Names:
-    """Ids come before names, and both as typed before both in any letter case."""
+    """Looks up devices. An id beats a name, and an exact match beats one in another letter case."""
 
     def __init__(self, network: Network) -> None:
         self._ids = network.devices.index.tolist()
@@ -56,18 +56,19 @@ class Names:
         keys = (name, name, name.casefold(), name.casefold())
         return next((tuple(tier[key]) for tier, key in zip(self._tiers, keys, strict=True) if key in tier), ())
 
-    def find(self, subject: str) -> Subject | None:
-        """From a header without its unit."""
+    def find(self, subject: str) -> DeviceMatch | None:
+        """The device and quantity in a header without its unit, such as "L4" or "L4 Q"."""
         parts = [(match["name"], _QUANTITIES[match["word"].lower()]) for f in _FORMS if (match := f.fullmatch(subject))]
         for name, quantity in [(subject, ""), *parts]:
             if devices := self.devices(name):
-                return Subject(devices, quantity)
-            if name.casefold() in EVERY:
-                return Subject((), quantity, EVERY[name.casefold()])
+                return DeviceMatch(devices, quantity)
+            if name.casefold() in DEVICE_GROUPS:
+                return DeviceMatch((), quantity, DEVICE_GROUPS[name.casefold()])
         return None
 
     def nearest(self, subject: str) -> str:
+        """The id of the device whose id or name is most alike, to suggest in a message."""
         name = next((match["name"] for form in _FORMS if (match := form.fullmatch(subject))), subject)
         known = self._tiers[3] | self._tiers[2]
-        close = get_close_matches(name.casefold()[:100], list(known)[:MOST_COMPARED], 1, cutoff=0)
+        close = get_close_matches(name.casefold()[:100], list(known)[:MAX_COMPARED], 1, cutoff=0)
         return known[close[0]][0] if close else ""

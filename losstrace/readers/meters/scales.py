@@ -1,4 +1,4 @@
-"""The table Profile scales, by which many devices follow one column of Profiles."""
+"""The table Profile scales, which lets many devices follow one column of Profiles, each with its own scale."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,7 @@ from losstrace.network.profiles import QUANTITIES, reading_table
 from losstrace.readers.meters.headers import SCALES_HEADER
 from losstrace.readers.meters.names import Names
 from losstrace.readers.tabular.cells import quoted
-from losstrace.readers.tabular.table import Table, column_numbers
+from losstrace.readers.tabular.table import InputTable, column_numbers
 from losstrace.readers.tabular.words import normalized
 from losstrace.support.words import listed
 
@@ -24,7 +24,7 @@ def is_scales(headers: list[str]) -> bool:
     return [header.casefold() for header in headers if header] == [header.casefold() for header in SCALES_HEADER]
 
 
-def scaled_readings(table: Table, network: Network, names: Names, shapes: Mapping[str, int]) -> pd.DataFrame:
+def scaled_readings(table: InputTable, network: Network, names: Names, shapes: Mapping[str, int]) -> pd.DataFrame:
     *labels, scale = (column for column, header in enumerate(table.headers) if header)
     texts = map(table.text_column, labels)
     quantities = {name.casefold(): quantity for quantity, name in QUANTITY_NAMES.items()}

@@ -1,4 +1,4 @@
-"""A table, wide or long, as series of values with the time of each."""
+"""Splits a meter table into series of values. A wide table has a column for each, a long one a row for each value."""
 
 from dataclasses import dataclass, field, replace
 
@@ -7,11 +7,11 @@ import pandas as pd
 
 from losstrace.errors import ReadError
 from losstrace.readers.meters.headers import holds_numbers, role_of
-from losstrace.readers.meters.names import EVERY, Names, Subject, quantity_named
-from losstrace.readers.meters.time_columns import When, find_when, intervals_only, stamps_in
+from losstrace.readers.meters.names import DEVICE_GROUPS, DeviceMatch, Names, quantity_named
+from losstrace.readers.meters.time_columns import TimeColumns, find_time_columns, interval_rows, stamps_in
 from losstrace.readers.tabular.cells import name_rows, quoted
 from losstrace.readers.tabular.metered_headings import MeteredUnit, metered_unit, split_heading, without_brackets
-from losstrace.readers.tabular.table import MISSING, Table, column_numbers
+from losstrace.readers.tabular.table import MISSING, InputTable, column_numbers
 from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.stamps import HOUR, Stamps
 from losstrace.support.arrays import Floats, Positions
@@ -24,7 +24,7 @@ UNIT_ADVICE = "Write it in brackets, such as (MW), (kW), (kWh), (Mvar) or (pu)."
 @dataclass(frozen=True)
 class MeterSeries:
     label: str  # its header; in a long table, the meter with the unit
-    subject: Subject | None  # none for a price or a shape
+    subject: DeviceMatch | None  # none for a price or a shape
     unit: MeteredUnit
     values: Floats
     rows: Positions | slice  # among the table's
@@ -32,7 +32,7 @@ class MeterSeries:
 
 @dataclass
 class MeterTable:
-    """What one table holds."""
+    """The series of one table, and the time or the load case of each row."""
 
     place: str
     rows: Positions
@@ -41,14 +41,16 @@ class MeterTable:
     hours: Floats | None = None
     labels: dict[str, np.ndarray] = field(default_factory=dict)  # by role: period and state
     series: list[MeterSeries] = field(default_factory=list)
-    strangers: list[tuple[str, str]] = field(default_factory=list)  # labels that name no device, and the name in each
+    unknown_meters: list[tuple[str, str]] = field(
+        default_factory=list
+    )  # labels that name no device, and the name in each
 
 
-def meter_table(table: Table, names: Names, notes: list[str]) -> MeterTable:
+def meter_table(table: InputTable, names: Names, notes: list[str]) -> MeterTable:
     table = _with_hour_numbers(table)
     headers, roles = table.headers, [role_of(header) for header in table.headers]
     subjects = [names.find(split_heading(header).subject) if not role else None for header, role in zip(headers, roles)]  # noqa: B905
-    when = find_when(table, [subject is not None for subject in subjects])
+    times = find_time_columns(table, [subject is not None for subject in subjects])
     numeric = [c for c, header in enumerate(headers) if holds_numbers(header) and not header.startswith("#")]
     _check_units(table, names, subjects)
     if not numeric:
@@ -58,7 +60,7 @@ def meter_table(table: Table, names: Names, notes: list[str]) -> MeterTable:
     for column in numeric:
         cells = table.columns[column]
         has_values |= pd.notna(cells) & (cells.dtype != object or ~pd.Series(cells).isin(MISSING).to_numpy())
-    kept = intervals_only(table, when, has_values, notes)
+    kept = interval_rows(table, times, has_values, notes)
     if not kept.any():
         raise ReadError(f"{table.place} has no rows of readings.")
     if not kept.all():
@@ -69,9 +71,9 @@ def meter_table(table: Table, names: Names, notes: list[str]) -> MeterTable:
         notes.append(f"Fewer cells than headers, so check that no value has slipped or been cut: {rows}.")
 
     part = MeterTable(table.place, table.rows)
-    used = {*when.columns, *numeric}
+    used = {*times.columns, *numeric}
     for role in ("period", "state"):
-        if role in roles and (role != "period" or when.form == "case" or roles.index(role) not in when.columns):
+        if role in roles and (role != "period" or times.form == "case" or roles.index(role) not in times.columns):
             part.labels[role] = table.text_column(roles.index(role))
             used.add(roles.index(role))
     if "hours" in roles:
@@ -87,18 +89,18 @@ def meter_table(table: Table, names: Names, notes: list[str]) -> MeterTable:
         series_of_row = _add_long(part, table, names, keys, readings)
         used.update(keys)
 
-    if when.form in ("stamp", "number"):
-        part.stamps = replace(stamps_in(table, when, notes), meters=series_of_row)
+    if times.form in ("stamp", "number"):
+        part.stamps = replace(stamps_in(table, times, notes), meters=series_of_row)
     else:
-        part.cases = _cases(table, when, part)
+        part.cases = _cases(table, times, part)
     unread = [quoted(header) for column, header in enumerate(headers) if header and column not in used]
     if unread := [header for header in unread if not header.startswith("'#")]:
         notes.append(f"Columns of {table.place} that are not read: {listed(unread, most=10)}.")
     return part
 
 
-def _with_hour_numbers(table: Table) -> Table:
-    """A first column Hours that counts 0, 1, 2 numbers the hours; it does not weigh the rows."""
+def _with_hour_numbers(table: InputTable) -> InputTable:
+    """Renames a first column Hours to Hour if it counts 0, 1, 2: it then numbers the rows, and is no duration."""
     if role_of(table.headers[0]) != "hours" or table.headers[0].casefold() != "hours" or len(table.rows) < 3:
         return table
     values = pd.to_numeric(table.columns[0], errors="coerce")
@@ -106,8 +108,8 @@ def _with_hour_numbers(table: Table) -> Table:
     return replace(table, headers=["Hour", *table.headers[1:]]) if is_count else table
 
 
-def _check_units(table: Table, names: Names, subjects: list[Subject | None]) -> None:
-    """A unit is never guessed. A device's column of something else may stand beside one that is read."""
+def _check_units(table: InputTable, names: Names, subjects: list[DeviceMatch | None]) -> None:
+    """Refuses a device's column that has no unit, unless it plainly holds something other than readings."""
     headers = table.headers
     read = {s.devices for s, header in zip(subjects, headers, strict=True) if s and split_heading(header).unit}
     for header in headers:
@@ -119,7 +121,7 @@ def _check_units(table: Table, names: Names, subjects: list[Subject | None]) -> 
                 raise ReadError(f"{table.place}: the column {quoted(header)} has no unit that fits. {UNIT_ADVICE}")
 
 
-def _hours(table: Table, column: int) -> Floats:
+def _hours(table: InputTable, column: int) -> Floats:
     header = table.headers[column]
     unit = header.removeprefix(without_brackets(header)).strip(" ()[]").casefold()
     seconds = {"": HOUR, "h": HOUR, "h/a": HOUR, "hours": HOUR, "min": 60, "minutes": 60, "s": 1}.get(unit)
@@ -131,25 +133,25 @@ def _hours(table: Table, column: int) -> Floats:
     return hours
 
 
-def _cases(table: Table, when: When, part: MeterTable) -> np.ndarray:
+def _cases(table: InputTable, times: TimeColumns, part: MeterTable) -> np.ndarray:
     if part.hours is None:
         raise ReadError(f"{table.place} has load cases but no column Hours that says how long each one holds.")
-    if when.columns:
-        return table.text_column(when.columns[0])
+    if times.columns:
+        return table.text_column(times.columns[0])
     return np.array([f"Case {number}" for number in range(1, len(table.rows) + 1)], dtype=object)
 
 
-def _add_column(part: MeterTable, table: Table, column: int, subject: Subject | None) -> None:
+def _add_column(part: MeterTable, table: InputTable, column: int, subject: DeviceMatch | None) -> None:
     header = table.headers[column]
     name, unit = split_heading(header)
     if unit and (subject or unit.measure in ("price", "shape")):
         part.series.append(MeterSeries(header, subject, unit, column_numbers(table, column), slice(None)))
     else:
-        part.strangers.append((header, name))
+        part.unknown_meters.append((header, name))
 
 
-def _meter_column(table: Table, names: Names, used: set[int]) -> int | None:
-    """Of a long table: the column that names the most devices, or else the one whose header says so."""
+def _meter_column(table: InputTable, names: Names, used: set[int]) -> int | None:
+    """The column of a long table that names the meters, going by its cells and then by its header."""
 
     def score(column: int) -> tuple[int, bool]:
         texts = table.texts(column)[1][:NAMES_SAMPLED]
@@ -164,8 +166,8 @@ def _meter_column(table: Table, names: Names, used: set[int]) -> int | None:
     return best if best is not None and any(scores[best]) else None
 
 
-def _add_long(part: MeterTable, table: Table, names: Names, keys: list[int], readings: list[int]) -> Positions:
-    """One series for each meter, quantity and unit in each column of values. Gives each row's number among those."""
+def _add_long(part: MeterTable, table: InputTable, names: Names, keys: list[int], readings: list[int]) -> Positions:
+    """Adds a series for each meter, quantity and unit in each column of values. Returns each row's group number."""
     codes, texts = zip(*(table.texts(column) for column in keys), strict=True)
     groups = np.zeros(len(table.rows), dtype=np.intp)
     for own, distinct in zip(codes, texts, strict=True):
@@ -189,7 +191,7 @@ def _add_long(part: MeterTable, table: Table, names: Names, keys: list[int], rea
             by_role = {role_of(table.headers[key]): label for key, label in zip(keys, labels, strict=True)}
             name, subject, own_unit = _long_meaning(names, meter, by_role, header)
             if subject is None and not (own_unit and own_unit.measure == "price"):
-                part.strangers.append((meter, name))
+                part.unknown_meters.append((meter, name))
             elif own_unit is None:
                 raise ReadError(
                     f"{place}: the reading of {quoted(meter)} needs one unit that fits, and no other. {UNIT_ADVICE}"
@@ -201,9 +203,11 @@ def _add_long(part: MeterTable, table: Table, names: Names, keys: list[int], rea
 
 def _long_meaning(
     names: Names, meter: str, cells: dict[str, str], header: str
-) -> tuple[str, Subject | None, MeteredUnit | None]:
+) -> tuple[str, DeviceMatch | None, MeteredUnit | None]:
     """The meter's name, device and unit. The unit is None unless all the cells and the header that give one agree."""
-    name, own_unit = (meter, None) if names.devices(meter) or meter.casefold() in EVERY else split_heading(meter)
+    name, own_unit = (
+        (meter, None) if names.devices(meter) or meter.casefold() in DEVICE_GROUPS else split_heading(meter)
+    )
     quantity, heading = split_heading(cells.get("quantity", "")), split_heading(header)
     units: set[MeteredUnit | None] = {unit for unit in (own_unit, quantity.unit, heading.unit) if unit}
     if cells.get("unit"):

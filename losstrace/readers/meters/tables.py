@@ -12,11 +12,11 @@ from losstrace.readers.tabular.cells import Grid, Row, cell_text
 from losstrace.readers.tabular.csv_table import csv_header, csv_table
 from losstrace.readers.tabular.header import Header, Titles, find_header
 from losstrace.readers.tabular.metered_headings import metered_unit, split_heading
-from losstrace.readers.tabular.table import Table, frame_table, grid_table
+from losstrace.readers.tabular.table import InputTable, frame_table, grid_table
 from losstrace.readers.timeseries.limits import (
-    MOST_COLUMNS,
-    MOST_INTERVALS,
-    MOST_READINGS,
+    MAX_COLUMNS,
+    MAX_INTERVALS,
+    MAX_READINGS,
     check_csv_size,
     check_profile_size,
 )
@@ -36,11 +36,11 @@ def sheet_has_readings(grid: Grid) -> bool:
     return header is not None and _has_readings(header)
 
 
-def from_csv(path: str, content: bytes) -> Table:
+def from_csv(path: str, content: bytes) -> InputTable:
     def check_size(line_count: int, width: int) -> None:
         check_profile_size(path, 1, width)
-        if (cells := line_count * (width - 2)) > MOST_READINGS:
-            raise ReadError(f"{path} has {cells:,} cells; the limit is {MOST_READINGS:,}. Give a shorter period.")
+        if (cells := line_count * (width - 2)) > MAX_READINGS:
+            raise ReadError(f"{path} has {cells:,} cells; the limit is {MAX_READINGS:,}. Give a shorter period.")
 
     check_csv_size(path, len(content))
     if not (found := csv_header(path, content, TOP_ROWS, _header)):
@@ -48,16 +48,16 @@ def from_csv(path: str, content: bytes) -> Table:
     return csv_table(path, content, *found, holds_numbers, check_size)
 
 
-def from_sheet(place: str, grid: Grid) -> Table | None:
+def from_sheet(place: str, grid: Grid) -> InputTable | None:
     header = _header(list(islice(grid.rows, TOP_ROWS)))
-    return grid_table(place, grid, header, holds_numbers, MOST_READINGS // 10) if header else None
+    return grid_table(place, grid, header, holds_numbers, MAX_READINGS // 10) if header else None
 
 
-def from_frame(frame: pd.DataFrame) -> Table:
+def from_frame(frame: pd.DataFrame) -> InputTable:
     place = "the DataFrame"
-    if frame.shape[1] > MOST_COLUMNS or frame.size > MOST_READINGS:
+    if frame.shape[1] > MAX_COLUMNS or frame.size > MAX_READINGS:
         check_profile_size(place, *frame.shape)
-    if len(frame) > MOST_INTERVALS:
+    if len(frame) > MAX_INTERVALS:
         columns = (column for _, column in (*frame.index.to_frame(index=False).items(), *frame.items()))
         check_profile_size(place, min((each.nunique() for each in columns if each.dtype.kind == "M"), default=0))
     return frame_table(place, frame, holds_numbers)

@@ -1,4 +1,4 @@
-"""What a series sets in the network, and the readings that follow from all of them."""
+"""Decides which quantity of which device each series sets, and checks that its size is plausible."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from losstrace.support.arrays import Floats
 from losstrace.support.numbers import significant
 from losstrace.support.words import listed
 
-FAR_LARGER, FAR_SMALLER = 100, 1 / 300  # a peak so many times the stored size is nearer to a thousandfold than to it
+FAR_LARGER, FAR_SMALLER = 100, 1 / 300  # a peak over the stored size, beyond which a unit seems 1,000 times off
 LARGEST_FACTOR = 20
 RISING_ROWS = 24
 
@@ -37,7 +37,7 @@ class _Device(NamedTuple):
     kv: float
 
 
-class Meanings:
+class TargetResolver:
     def __init__(self, network: Network) -> None:
         devices = network.devices.assign(kv=network.buses["kv"].reindex(network.devices["bus"]).to_numpy())
         self._stored = {row[0]: _Device(*row) for row in devices[list(_Device._fields[1:])].itertuples(name=None)}
@@ -46,7 +46,7 @@ class Meanings:
         self._doubts: list[str] = []
 
     def target(self, place: str, series: MeterSeries) -> tuple[Target, float] | None:
-        """With the factor that takes the values to the model's unit, or to that times hours. None if it is not read."""
+        """The series' target, and the factor to the model's unit (times hours, for energy); None if it is not read."""
         subject, unit, label = series.subject, series.unit, quoted(series.label)
         if np.isnan(series.values).all():
             return self._skip(label, "being empty")
@@ -66,7 +66,7 @@ class Meanings:
         if subject.every:
             if not is_factor:
                 return self._skip(label, "since all loads or generators together take only a factor in pu")
-            self._doubt_factor(series)
+            self._check_factor(series)
             return Target(name, every=subject.every, is_factor=True), unit.factor
 
         device = self._stored[subject.devices[0]]
@@ -81,7 +81,7 @@ class Meanings:
                 return self._skip(label, "since the slack supplies the balance")
             name = "metered_mw"
         if is_factor:
-            self._doubt_factor(series)
+            self._check_factor(series)
         return Target(name, device.id, is_factor=is_factor), unit.factor
 
     def _skip(self, label: str, reason: str) -> tuple[Target, float] | None:
@@ -99,13 +99,13 @@ class Meanings:
             )
         return factor
 
-    def _doubt_factor(self, series: MeterSeries) -> None:
+    def _check_factor(self, series: MeterSeries) -> None:
         peak = np.nanmax(abs(series.values))
         if series.unit.symbol == "pu" and peak >= LARGEST_FACTOR:
             self._doubts.append(f"{quoted(series.label)} reaches {significant(peak, 3)}: is it in %?")
 
-    def doubt_size(self, series: MeterSeries, target: Target, column: Floats) -> None:
-        """`column` is the series in the model's unit, by interval."""
+    def check_size(self, series: MeterSeries, target: Target, column: Floats) -> None:
+        """Notes a series that seems to be in another unit, or a running total. `column` is in the model's unit."""
         if target.is_factor or series.unit.measure not in ("p", "q"):
             return
         device, label = self._stored[target.device], quoted(series.label)
@@ -136,7 +136,7 @@ class Meanings:
         return [f"Check the units. {' '.join(self._doubts[:3])}{more}"] if self._doubts else []
 
     def readings(self, targets: list[Target]) -> pd.DataFrame:
-        """Each target's place is its shape. A device's own columns come before those for all of its kind."""
+        """The table of readings, in which target k has shape k. A device's own series beats one for all loads."""
         found: dict[tuple[str, str], tuple[int, float]] = {}
 
         def follow_p(device: _Device, shape: int, is_factor: bool) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 from losstrace.errors import ReadError
 from losstrace.readers.meters.headers import holds_numbers, role_of, says_end
 from losstrace.readers.tabular.cells import name_rows, quoted
-from losstrace.readers.tabular.table import Table
+from losstrace.readers.tabular.table import InputTable
 from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.stamps import (
     DAY,
@@ -27,7 +27,7 @@ from losstrace.support.arrays import Flags, Positions
 TEXTS_SAMPLED = 20
 SPREADSHEET_DAYS = (25_569, 73_051)  # 1970 and 2100, counted from 1900
 UNIX_SECONDS = (10**8, 7 * 10**9)
-MOST_HOURS = 10**7
+MAX_HOURS = 10**7
 
 _SUMS = r"(?:grand |sub-?)?totals?|sum|summe|gesamt\w*|σ"
 _SUM = re.compile(rf"(?:{_SUMS})\W*", re.IGNORECASE)
@@ -39,7 +39,7 @@ _DAY_ONE = "1900-01-01"  # how a spreadsheet holds 24:00
 
 
 @dataclass(frozen=True)
-class When:
+class TimeColumns:
     form: str  # stamp, number, case, or row where only weights are given
     columns: tuple[int, ...]  # a stamp may have its time of day or its hour in a second one
 
@@ -56,7 +56,7 @@ def form_of(texts: Sequence[str]) -> str:
     return max(("stamp", "time", "number", "text"), key=forms.count) if forms else ""
 
 
-def find_when(table: Table, names_devices: Sequence[bool]) -> When:
+def find_time_columns(table: InputTable, names_devices: Sequence[bool]) -> TimeColumns:
     headers, roles = table.headers, [role_of(header) for header in table.headers]
     free = [
         column
@@ -72,26 +72,26 @@ def find_when(table: Table, names_devices: Sequence[bool]) -> When:
 
     if dates := having("stamp"):
         if timed := [column for column in dates if _has_times(table.texts(column)[1])]:
-            return When("stamp", (timed[0],))
-        return When("stamp", (dates[0], *(having("time") or having("number", "hour"))[:1]))
+            return TimeColumns("stamp", (timed[0],))
+        return TimeColumns("stamp", (dates[0], *(having("time") or having("number", "hour"))[:1]))
     if cases := [column for column in free if roles[column] == "case"]:
-        return When("case", (cases[0],))
+        return TimeColumns("case", (cases[0],))
     if numbers := having("number", "hour", "time"):
-        return When("number", (numbers[0],))
+        return TimeColumns("number", (numbers[0],))
     if "hours" in roles:
         labels = having("text", "", "time") or having("text", "period")
-        return When("case", (labels[0],)) if labels else When("row", ())
+        return TimeColumns("case", (labels[0],)) if labels else TimeColumns("row", ())
     if having("time"):
         raise ReadError(f"{table.place} has times of day but no dates. Add a column Date, or number the hours.")
     if named := [column for column in free if roles[column] in ("time", "hour")]:
-        return When("stamp", (named[0],))  # to be refused at its first cell
+        return TimeColumns("stamp", (named[0],))  # to be refused at its first cell
     if not headers[0] and forms.get(0) == "number":
-        return When("number", (0,))
+        return TimeColumns("number", (0,))
     raise ReadError(f"{table.place} has no column Time, Hour or Case that says when each row holds.")
 
 
 def _has_times(texts: list[str]) -> bool:
-    """Dates that a program wrote with 00:00 after each have none."""
+    """Whether the dates have times of day. A 00:00 after every date does not count."""
     stamps = [text for text in texts[:TEXTS_SAMPLED] if is_stamp(text)]
     return any(re.search(r"\d[:h]\d\d|\d{12}|\d[ T]\d\d\.?\d\d\b(?<!\d{4})", _without_midnight(t)) for t in stamps)
 
@@ -100,14 +100,14 @@ def _without_midnight(text: str) -> str:
     return re.sub(r"[ T]00:00(:00)?\Z", "", text)
 
 
-def intervals_only(table: Table, when: When, has_values: Flags, notes: list[str]) -> Flags:
-    """Leaves out empty rows, repeated headers, footnotes and totals."""
-    if not when.columns:
+def interval_rows(table: InputTable, times: TimeColumns, has_values: Flags, notes: list[str]) -> Flags:
+    """A mask of the rows that are intervals, and not empty rows, repeated headers, footnotes or totals."""
+    if not times.columns:
         return has_values
     is_summary, is_header = np.zeros((2, len(table.rows)), dtype=bool)
     is_blank, is_words = np.ones((2, len(table.rows)), dtype=bool)
-    pattern = _SUM.fullmatch if when.form == "case" else _SUMMARY.search
-    for column in when.columns:
+    pattern = _SUM.fullmatch if times.form == "case" else _SUMMARY.search
+    for column in times.columns:
         codes, texts = table.texts(column)
         check_profile_size(table.place, sum(text[:1].isdigit() for text in texts))  # before each is looked at closely
         is_summary |= np.array([bool(pattern(text)) for text in texts], dtype=bool)[codes]
@@ -124,18 +124,18 @@ def intervals_only(table: Table, when: When, has_values: Flags, notes: list[str]
     return kept
 
 
-def stamps_in(table: Table, when: When, notes: list[str]) -> Stamps:
-    header = " ".join(table.headers[column] for column in when.columns)
-    codes, texts = table.texts(when.columns[0])
-    are_ends = says_end(table.headers[when.columns[-1]])
-    if len(when.columns) > 1:
-        codes, texts, counts_from_one = _joined(table, codes, texts, when.columns[1])
+def stamps_in(table: InputTable, times: TimeColumns, notes: list[str]) -> Stamps:
+    header = " ".join(table.headers[column] for column in times.columns)
+    codes, texts = table.texts(times.columns[0])
+    are_ends = says_end(table.headers[times.columns[-1]])
+    if len(times.columns) > 1:
+        codes, texts, counts_from_one = _joined(table, codes, texts, times.columns[1])
         if counts_from_one and not are_ends:
             notes.append(f"The hours of {table.place} run from 1 to 24, so each is read as the end of its interval.")
         are_ends |= counts_from_one
     rows = np.full(len(texts), table.rows.max())
     np.minimum.at(rows, codes, table.rows)
-    if when.form == "number":
+    if times.form == "number":
         stamps = _numbered(table.place, texts, rows, header, notes)
     else:
         stamps = read_stamps(table.place, texts, rows, header)
@@ -163,7 +163,7 @@ def _ends_days_at_zero(clock: Seconds) -> bool:
     return bool(len(midnights) and midnights[0] > 1 and is_rising and ((since >= DAY - HOUR) & (since < DAY)).all())
 
 
-def _joined(table: Table, days: Positions, dates: list[str], column: int) -> tuple[Positions, list[str], bool]:
+def _joined(table: InputTable, days: Positions, dates: list[str], column: int) -> tuple[Positions, list[str], bool]:
     """Each date with its time of day. A date that is written once holds for the rows below it."""
     if "" in dates:
         days = days[np.maximum.accumulate(np.where(days == dates.index(""), 0, np.arange(len(days))))]
@@ -177,7 +177,7 @@ def _joined(table: Table, days: Positions, dates: list[str], column: int) -> tup
 
 
 def _numbered(place: str, texts: list[str], rows: Positions, header: str, notes: list[str]) -> Stamps:
-    """Hour numbers, or the numbers by which spreadsheets and Unix count time."""
+    """Stamps from plain numbers: hour numbers, a spreadsheet's count of days, or Unix time."""
     for text, row in zip(texts, rows, strict=True):
         if not _NUMBER.fullmatch(text):
             raise ReadError(f"{place}, row {row}: {quoted(text)} is not an hour's number, as the others are.")
@@ -195,7 +195,7 @@ def _numbered(place: str, texts: list[str], rows: Positions, header: str, notes:
             if UNIX_SECONDS[0] <= low / per_second <= high / per_second <= UNIX_SECONDS[1]:
                 notes.append(f"The times of {place} are read as Unix time.")
                 return Stamps(seconds(1 / per_second), np.zeros(len(values), dtype=np.int64))
-    if high > MOST_HOURS or re.search(r"\b(day|month|date|datum)\b", header, re.IGNORECASE):
+    if high > MAX_HOURS or re.search(r"\b(day|month|date|datum)\b", header, re.IGNORECASE):
         raise ReadError(f"{place}, row {rows[values.argmax()]}: {high:.15g} is not a date and time. {EXAMPLE}")
     if unit := re.search(r"[(\[](s|min)[)\]]", header):
         return Stamps(seconds(60 if unit[1] == "min" else 1), are_hours=True)

@@ -23,7 +23,7 @@ from losstrace.support.words import listed
 
 
 def read_net(source: Mapping[str, Any], name: str | None = None) -> Network:
-    """`source` is a net, which is left unchanged, or any mapping of its tables and parameters."""
+    """The network of a pandapower net, which is left unchanged, or of any mapping of its tables and parameters."""
     own_name = source.get("name")
     name = name or (own_name.strip() if isinstance(own_name, str) else "") or "pandapower net"
     if "sn_kva" in source or any("p_kw" in getattr(source.get(title), "columns", ()) for title in TABLES):

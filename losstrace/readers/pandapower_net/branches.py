@@ -34,7 +34,7 @@ def _lines(net: Net, lines: NetTable) -> pd.DataFrame:
     half_shunt = length * parallel * ohms / 2
     g = lines.number("g_us_per_km", 0.0) * 1e-6 * half_shunt
     b = 2 * pi * net.frequency * lines.number("c_nf_per_km") * 1e-9 * half_shunt
-    return lines.part(
+    return lines.rows(
         kind="line",
         from_bus=net.bus_ids[start],
         to_bus=net.bus_ids[end],
@@ -57,7 +57,7 @@ def _impedances(net: Net, table: NetTable) -> pd.DataFrame:
     scale = net.base_mva / rating
     r, x, r_back, x_back = (table.number(f"{part}_pu") * scale for part in ("rft", "xft", "rtf", "xtf"))
     differs = (r != r_back) | (x != x_back)
-    return table.part(
+    return table.rows(
         kind="impedance",
         from_bus=net.bus_ids[table.bus("from_bus")],
         to_bus=net.bus_ids[table.bus("to_bus")],
@@ -80,7 +80,7 @@ def _compensators(net: Net, table: NetTable) -> pd.DataFrame:
     )
     start = table.bus("from_bus")
     ohms = 1 / thyristor_siemens(table, table.number("thyristor_firing_angle_degree"))
-    return table.part(
+    return table.rows(
         kind="impedance",
         from_bus=net.bus_ids[start],
         to_bus=net.bus_ids[table.bus("to_bus")],
@@ -93,7 +93,7 @@ def _switches(net: Net, switches: NetTable) -> pd.DataFrame:
     rows = (switches.text("et") == "b") & (ohms > 0)
     start, end, closed = coupler_ends(net, rows)
     x = ohms * net.base_mva / net.kv[start] ** 2 / np.hypot(SWITCH_R_TO_X, 1)
-    return switches.part(
+    return switches.rows(
         kind="switch",
         from_bus=net.bus_ids[start],
         to_bus=net.bus_ids[end],

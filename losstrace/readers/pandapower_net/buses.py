@@ -23,7 +23,7 @@ def bus_table(net: Net) -> pd.DataFrame:
     )
     group = connected_parts(buses.size, start[closed], end[closed])
     first = np.unique(group, return_index=True)[1]
-    table = buses.part(id=ids, kv=net.kv[:-1], zone=buses.text("zone"), area=buses.text("area"), node=ids[first[group]])
+    table = buses.rows(id=ids, kv=net.kv[:-1], zone=buses.text("zone"), area=buses.text("area"), node=ids[first[group]])
     x, y = _coordinates(net)
     return table.assign(x=x, y=y, vm_min=buses.optional("min_vm_pu"), vm_max=buses.optional("max_vm_pu"))
 
@@ -46,7 +46,7 @@ def _coordinates(net: Net) -> tuple[Floats, Floats]:
 
 
 def _point(geometry: Any) -> tuple[float, float]:
-    """The place of a GeoJSON point, or of a line's start. Anything else only leaves the bus unplaced."""
+    """The x and y of a GeoJSON point, or of a line's start; NaN for anything else."""
     try:
         while isinstance(geometry, str):  # a workbook encodes it twice
             geometry = json.loads(geometry)

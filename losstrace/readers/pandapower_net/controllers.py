@@ -10,14 +10,14 @@ import pandas as pd
 from losstrace.errors import ReadError
 from losstrace.readers.pandapower_net.json_file import frame, object_fields, unwrapped
 from losstrace.readers.pandapower_net.series import VARIABLES, ElementVariable, ScaledColumn, TimeSeries
-from losstrace.readers.pandapower_net.tables import Net, label, labels, number
+from losstrace.readers.pandapower_net.tables import Net, as_number, as_text, as_texts
 from losstrace.support.words import counted, listed
 
 
 class ControllerReader:
     def __init__(self, net: Net) -> None:
         self.series = TimeSeries()
-        self.fault = ""  # the first one: without one controller's data, the rest would mislead
+        self.fault = ""  # the first fault; any fault drops all series, as the rest alone would mislead
         self._net = net
         self._others: Counter[str] = Counter()
         self._frames: dict[int | str, tuple[int, dict[str, int]]] = {}
@@ -47,7 +47,11 @@ class ControllerReader:
         if kind != "ConstControl":
             self._others[kind] += 1
             return
-        title, variable, source = label(fields.get("element")), label(fields.get("variable")), fields.get("data_source")
+        title, variable, source = (
+            as_text(fields.get("element")),
+            as_text(fields.get("variable")),
+            fields.get("data_source"),
+        )
         if source is None:  # it keeps the stored value
             return
         if variable not in VARIABLES.get(title, ()):
@@ -55,7 +59,7 @@ class ControllerReader:
             return
         position, columns = self._frame(source)
         indices, names = _each(fields.get("element_index")), _each(fields.get("profile_name"))
-        scales = [number(text) for text in _each(fields.get("scale_factor", 1.0))]
+        scales = [as_number(text) for text in _each(fields.get("scale_factor", 1.0))]
         if {len(names), len(scales)} - {1, len(indices)} or not all(map(isfinite, scales)):
             raise ReadError("it needs a profile_name and a scale_factor for each element, or one for all.")
         if title not in self._rows:
@@ -66,12 +70,12 @@ class ControllerReader:
                 raise ReadError(f"the table {title} has no index {index[:40]!r}.")
             if name not in columns:
                 raise ReadError(f"its data have no column {name[:40]!r}.")
-            self.series.courses[ElementVariable(title, row, variable)] = ScaledColumn(
+            self.series.sources[ElementVariable(title, row, variable)] = ScaledColumn(
                 position, columns[name], scales[k % len(scales)]
             )
 
     def _frame(self, source: object) -> tuple[int, dict[str, int]]:
-        """Its position among the frames, and its columns. A file repeats a frame for each controller that shares it."""
+        """The data source's position in `series.frames`, and its columns by name. A repeated frame is kept once."""
         text = unwrapped(source)
         key = text if isinstance(text, str) else id(source)
         if key not in self._frames:
@@ -79,15 +83,15 @@ class ControllerReader:
             if kind != "DFData":
                 raise ReadError(f"its data source is a {kind}, and only a DFData is read.")
             table = frame("its DFData", "df", fields.get("df"))
-            self._frames[key] = len(self.series.frames), {name: k for k, name in enumerate(labels(table.columns))}
+            self._frames[key] = len(self.series.frames), {name: k for k, name in enumerate(as_texts(table.columns))}
             self.series.frames.append(table)
         return self._frames[key]
 
 
 def _each(value: Any) -> list[str]:
-    """One value or many, as text."""
+    """A single value or a collection of values, as a list of texts."""
     value = unwrapped(value)
     if isinstance(value, np.ndarray):
         value = value.ravel()
     is_many = isinstance(value, list | tuple | range | np.ndarray | pd.Index | pd.Series)
-    return [label(unwrapped(item)) for item in (value if is_many else [value])]
+    return [as_text(unwrapped(item)) for item in (value if is_many else [value])]

@@ -40,15 +40,15 @@ def device_parts(net: Net) -> Iterator[pd.DataFrame]:
 
 
 def _note_slack_weights(net: Net) -> None:
-    """Only where they would change something: every net has them, as 1 for an external grid and else 0."""
+    """Notes that slack weights are not used, if they would share the imbalance otherwise than the slacks do."""
     weighted = []
     of_slacks: dict[str, float] = {}
     for title in ("ext_grid", "gen", "sgen", "load", "ward", "xward"):
         table = net[title]
         weights = table.optional("slack_weight")
         is_slack = table.on & (table.flag("slack") if title == "gen" else title == "ext_grid")
-        weighted += table.called(table.on & ~is_slack & (abs(weights) > 0))
-        of_slacks |= dict(zip(table.called(is_slack), np.nan_to_num(weights[is_slack]), strict=True))
+        weighted += table.element_names(table.on & ~is_slack & (abs(weights) > 0))
+        of_slacks |= dict(zip(table.element_names(is_slack), np.nan_to_num(weights[is_slack]), strict=True))
     if len(set(of_slacks.values())) > 1:
         weighted = [*of_slacks, *weighted]
     if weighted:
@@ -59,14 +59,14 @@ def _note_slack_weights(net: Net) -> None:
 
 
 def extended_wards(net: Net) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each one's impedance as a branch, and the voltage source behind it."""
+    """The extended wards' internal impedances as branches, and the voltage sources behind them as devices."""
     table = net["xward"]
     if not table.size:
         return pd.DataFrame(), pd.DataFrame()
     table.note(True, "The losses include those in the internal impedance of {}, which pandapower counts as its load.")
     at = table.bus()
     inner, scale = net.inner_bus(table, "source", at), net.base_mva / net.kv[at] ** 2
-    branches = table.part(
+    branches = table.rows(
         name=_suffixed(table, "impedance"),
         kind="impedance",
         from_bus=net.bus_ids[at],
@@ -74,12 +74,12 @@ def extended_wards(net: Net) -> tuple[pd.DataFrame, pd.DataFrame]:
         r=table.number("r_ohm") * scale,
         x=table.number("x_ohm") * scale,
     )
-    sources = table.part(name=_suffixed(table, "voltage"), kind="generator", type="extended ward", bus=inner)
+    sources = table.rows(name=_suffixed(table, "voltage"), kind="generator", type="extended ward", bus=inner)
     return branches, sources.assign(control="pv", vm=table.positive("vm_pu"))
 
 
 def _devices(net: Net, table: NetTable, kind: str | np.ndarray, **columns: ArrayLike) -> pd.DataFrame:
-    return table.part(kind=kind, bus=net.bus_ids[table.bus()], **columns)
+    return table.rows(kind=kind, bus=net.bus_ids[table.bus()], **columns)
 
 
 def _suffixed(table: NetTable, word: str) -> np.ndarray:
@@ -138,7 +138,7 @@ def _unbalanced(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
 
 
 def _storage(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
-    """A load while it charges, and otherwise a generator."""
+    """A storage unit is a load while it charges, and otherwise a generator."""
     p, q = _scaled(table, "p_mw"), _scaled(table, "q_mvar")
     kind, sign, fuel = np.where(p > 0, "load", "generator"), np.where(p > 0, 1, -1), np.where(p > 0, "", "storage")
     yield _devices(net, table, kind, type="storage", p_mw=sign * p, q_mvar=sign * q, fuel=fuel)
@@ -149,7 +149,7 @@ def _dc_lines(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
     p = table.number("p_mw")
     received = abs(p) * (1 - table.number("loss_percent") / 100) - table.number("loss_mw")
     for end, sends in (("from", p > 0), ("to", p <= 0)):
-        yield table.part(
+        yield table.rows(
             name=_suffixed(table, f"{end} end"),
             kind="generator",
             type="DC line",
@@ -203,7 +203,7 @@ def _shunts(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
 
 
 def _var_compensators(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
-    """One that holds its voltage is a generator without active power; a fixed one is a shunt."""
+    """An SVC that holds its voltage is a generator without active power; a fixed one is a shunt."""
     holds, kv = table.flag("controllable", default=True), net.kv[table.bus()]
     vm = table.number("set_vm_pu", needed=holds)
 

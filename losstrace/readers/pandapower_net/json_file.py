@@ -27,7 +27,7 @@ def json_tables(name: str, text: str) -> dict[str, Any]:
 
 
 def object_fields(value: object) -> tuple[str, dict[str, Any]]:
-    """The class's name and the attributes of an object, whether it is alive or stored."""
+    """The class name and the attributes of a Python object, or of its stored form in a file."""
     if isinstance(value, str):  # a workbook's cell
         value = _parsed("an object", value)
     if not isinstance(value, dict):

@@ -21,14 +21,14 @@ from losstrace.readers.timeseries.stamps import HOUR, Stamps, read_stamps, stamp
 
 _NOT_READ = "The net's profiles are not read: {}"
 # A file has times as milliseconds since 1970, which no step's number comes near.
-_MOST_STEPS, _MOST_MILLISECONDS = 1e8, 7e12
+_MAX_STEPS, _MAX_MILLISECONDS = 1e8, 7e12
 
 # The frames' columns whose product is a shape.
 _Shape = tuple[tuple[int, int], ...]
 
 
 def time_series(net: Net, source: Mapping[str, Any]) -> tuple[TimeSeries | None, list[str]]:
-    """Those of the controllers, which `run_timeseries` would use, or else SimBench's; and notes on what is not read."""
+    """The controllers' time series, as `run_timeseries` uses them, or else SimBench's; with notes on the unread."""
     controllers = ControllerReader(net)
     notes = controllers.notes
     if controllers.fault:
@@ -37,14 +37,14 @@ def time_series(net: Net, source: Mapping[str, Any]) -> tuple[TimeSeries | None,
         series = simbench_series(net, source.get("profiles"))
     except ReadError as error:
         series = TimeSeries(notes=[_NOT_READ.format(error)])
-    if controllers.series.courses:
-        passed_over = ["The profiles are those of the controllers, not net.profiles."] if series.courses else []
-        return replace(controllers.series, stamps=series.stamps, notes=passed_over), notes
-    return (series, notes) if series.courses else (None, notes + series.notes)
+    if controllers.series.sources:
+        overruled = ["The profiles are those of the controllers, not net.profiles."] if series.sources else []
+        return replace(controllers.series, stamps=series.stamps, notes=overruled), notes
+    return (series, notes) if series.sources else (None, notes + series.notes)
 
 
 def with_profiles(network: Network, net: Net, series: TimeSeries, parts: pd.DataFrame) -> Network:
-    """`parts` has each device's id, table and row."""
+    """The network with the series as its profiles, or with a note. `parts` has each device's id, table and row."""
     try:
         return replace(network, profiles=_profiles(network, net, series, parts))
     except ReadError as error:
@@ -52,7 +52,7 @@ def with_profiles(network: Network, net: Net, series: TimeSeries, parts: pd.Data
 
 
 def _profiles(network: Network, net: Net, series: TimeSeries, parts: pd.DataFrame) -> Profiles | None:
-    found = list(_readings(network, net, series.courses, parts))
+    found = list(_readings(network, net, series.sources, parts))
     if not found:
         return None
     devices, quantities, keys, scales = zip(*found, strict=True)
@@ -75,9 +75,9 @@ def _profiles(network: Network, net: Net, series: TimeSeries, parts: pd.DataFram
 
 
 def _readings(
-    network: Network, net: Net, courses: dict[ElementVariable, ScaledColumn], parts: pd.DataFrame
+    network: Network, net: Net, sources: dict[ElementVariable, ScaledColumn], parts: pd.DataFrame
 ) -> Iterator[tuple[str, str, _Shape, float]]:
-    """A device, a quantity, a shape and its scale. A power and its `scaling` multiply, and either may change."""
+    """Yields each device, quantity, shape and scale. A power is multiplied by its `scaling`, and either may vary."""
     parts = parts[parts["id"].isin(network.devices.index)].drop_duplicates(["table", "row"])  # a ward's load is first
     for title, variables in VARIABLES.items():
         table, own = net[title], parts[parts["table"] == title]
@@ -88,12 +88,12 @@ def _readings(
                     continue
                 factors = [variable, "scaling"] if quantity != "vm" and "scaling" in variables else [variable]
                 changing = {
-                    name: courses[cell] for name in factors if (cell := ElementVariable(title, row, name)) in courses
+                    name: sources[cell] for name in factors if (cell := ElementVariable(title, row, name)) in sources
                 }
                 if changing:
                     scale = prod(changing[name].scale if name in changing else stored[name][row] for name in factors)
                     sign = -1 if title == "storage" and kind == "generator" else 1
-                    yield device, quantity, tuple(course[:2] for course in changing.values()), sign * scale + 0.0
+                    yield device, quantity, tuple(source[:2] for source in changing.values()), sign * scale + 0.0
 
 
 def _numbers(column: pd.Series) -> np.ndarray:
@@ -116,10 +116,10 @@ def _stamps(steps: pd.Index, by_step: pd.Series | None) -> tuple[Stamps, list[st
         # SimBench writes the day first.
         return read_stamps("their times", times, header="day first" if times is not steps else ""), []
     numbers = times.to_numpy(dtype=float, na_value=np.nan)
-    if ((abs(numbers) < _MOST_STEPS) & (numbers % 1 == 0)).all():
+    if ((abs(numbers) < _MAX_STEPS) & (numbers % 1 == 0)).all():
         note = "The time steps have no times, so each is taken as an hour. If they are not, give their table times."
         return Stamps(numbers.astype(np.int64) * HOUR, are_hours=True), [note]
-    if ((numbers >= _MOST_STEPS) & (numbers < _MOST_MILLISECONDS)).all():
+    if ((numbers >= _MAX_STEPS) & (numbers < _MAX_MILLISECONDS)).all():
         note = "pandapower's files keep no time zone: times that had one are in UTC here."
         return Stamps(np.rint(numbers / 1000).astype(np.int64)), [note]
     raise ReadError("their time steps are neither whole numbers nor times.")

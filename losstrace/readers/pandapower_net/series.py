@@ -1,4 +1,4 @@
-"""What a net's time series say, whichever way the net holds them."""
+"""A net's time series in one form, whether they come from controllers or from SimBench's profiles."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -24,7 +24,7 @@ class ElementVariable(NamedTuple):
 
 
 class ScaledColumn(NamedTuple):
-    """A column of one of the frames, times a scale."""
+    """A column of one of `TimeSeries.frames`, times a scale."""
 
     frame: int
     column: int
@@ -34,6 +34,6 @@ class ScaledColumn(NamedTuple):
 @dataclass
 class TimeSeries:
     frames: list[pd.DataFrame] = field(default_factory=list)  # time steps down
-    courses: dict[ElementVariable, ScaledColumn] = field(default_factory=dict)
+    sources: dict[ElementVariable, ScaledColumn] = field(default_factory=dict)
     stamps: pd.Series | None = None  # by time step, where the steps are numbers
     notes: list[str] = field(default_factory=list)

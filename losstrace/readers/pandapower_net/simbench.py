@@ -7,7 +7,7 @@ import pandas as pd
 from losstrace.errors import ReadError
 from losstrace.readers.pandapower_net.json_file import frame
 from losstrace.readers.pandapower_net.series import VARIABLES, ElementVariable, ScaledColumn, TimeSeries
-from losstrace.readers.pandapower_net.tables import Net, labels
+from losstrace.readers.pandapower_net.tables import Net, as_texts
 from losstrace.support.words import listed
 
 _GENERATION = ("powerplants", "renewables")
@@ -31,7 +31,7 @@ def simbench_series(net: Net, profiles: object) -> TimeSeries:
         table = stored() if callable(stored) else frame("net.profiles", title, stored)
         if "time" in table and len(table):
             _take_stamps(series, table.loc[:, table.columns == "time"].iloc[:, 0])
-        columns[title] = {name: (len(series.frames), k) for k, name in enumerate(labels(table.columns))}
+        columns[title] = {name: (len(series.frames), k) for k, name in enumerate(as_texts(table.columns))}
         series.frames.append(table)
     _add_factors(net, series, columns)
     _add_values(net, series, columns)
@@ -46,7 +46,7 @@ def _take_stamps(series: TimeSeries, stamps: pd.Series) -> None:
 
 
 def _add_factors(net: Net, series: TimeSeries, columns: dict[str, dict[str, tuple[int, int]]]) -> None:
-    """Each element names a profile, which multiplies its stored power."""
+    """Adds the profiles that elements name in their column `profile`, as factors on their stored power."""
     missing: dict[str, None] = {}
     for title, variable, frames, suffix in _FACTORS:
         known = {name: place for key in frames for name, place in columns.get(key, {}).items() if name != "time"}
@@ -55,7 +55,7 @@ def _add_factors(net: Net, series: TimeSeries, columns: dict[str, dict[str, tupl
             continue
         for row, (name, stored) in enumerate(zip(table.text("profile"), table.number(variable, 0.0), strict=True)):
             if name + suffix in known:
-                series.courses[ElementVariable(title, row, variable)] = ScaledColumn(*known[name + suffix], stored)
+                series.sources[ElementVariable(title, row, variable)] = ScaledColumn(*known[name + suffix], stored)
             elif name and table.on[row]:
                 missing[name[:40] + suffix] = None
     if missing:
@@ -63,14 +63,14 @@ def _add_factors(net: Net, series: TimeSeries, columns: dict[str, dict[str, tupl
 
 
 def _add_values(net: Net, series: TimeSeries, columns: dict[str, dict[str, tuple[int, int]]]) -> None:
-    """Frames such as load.p_mw hold the values themselves, by the element's index."""
+    """Adds the frames such as load.p_mw, which hold absolute values by the element's index."""
     unread = []
     for key, known in columns.items():
         title, _, variable = key.partition(".")
         if variable in VARIABLES.get(title, ()):
             for row, index in enumerate(net[title].index):
                 if index in known:
-                    series.courses[ElementVariable(title, row, variable)] = ScaledColumn(*known[index], 1.0)
+                    series.sources[ElementVariable(title, row, variable)] = ScaledColumn(*known[index], 1.0)
         elif known and not any(key in frames for _, _, frames, _ in _FACTORS):
             unread.append(key)
     if unread:

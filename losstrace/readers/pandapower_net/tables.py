@@ -34,7 +34,7 @@ def version_1_error(name: str) -> ReadError:
     return ReadError(f"{name} is from pandapower 1, which counts in kW. Open it in a newer one and save it again.")
 
 
-def label(value: object) -> str:
+def as_text(value: object) -> str:
     """A cell as text. Whole numbers have often become floats on their way through a table."""
     if value is None:
         return ""
@@ -45,11 +45,11 @@ def label(value: object) -> str:
     return str(value) if isinstance(value, int | np.integer | np.bool_) else ""
 
 
-def labels(cells: pd.Series | pd.Index) -> np.ndarray:
-    return np.array([str(cell) if type(cell) is int else label(cell) for cell in cells.tolist()], dtype=object)
+def as_texts(cells: pd.Series | pd.Index) -> np.ndarray:
+    return np.array([str(cell) if type(cell) is int else as_text(cell) for cell in cells.tolist()], dtype=object)
 
 
-def number(value: Any) -> float:
+def as_number(value: Any) -> float:
     try:
         return float(value)
     except (TypeError, ValueError, OverflowError):
@@ -60,7 +60,7 @@ class NetTable:
     def __init__(self, net: "Net", title: str, frame: pd.DataFrame) -> None:
         self._net, self.title, self.size = net, title, len(frame)
         self._frame = frame if frame.columns.is_unique else frame.loc[:, ~frame.columns.duplicated()]
-        self.index = labels(frame.index)
+        self.index = as_texts(frame.index)
         self.names = self.text("name")
         self.places = self.text(PLACE) if PLACE in self else f"table {title}, index " + self.index
         self.on = np.ones(self.size, dtype=bool)
@@ -69,30 +69,30 @@ class NetTable:
     def __contains__(self, column: str) -> bool:
         return column in self._frame
 
-    def called(self, rows: Flags) -> list[str]:
+    def element_names(self, rows: Flags) -> list[str]:
         pairs = zip(self.names[rows], self.index[rows], strict=True)
         return [f"{self.title} {name or index}" for name, index in pairs]
 
     def refuse(self, rows: Flags | bool, problem: str | np.ndarray) -> None:
-        """Report those of the rows that are in service."""
+        """Reports the problem for those of the rows that are in service."""
         rows = rows & self.on
         problems = np.broadcast_to(np.asarray(problem, dtype=object), self.size)[rows]
-        for place, element, own in zip(self.places[rows], self.called(rows), problems, strict=True):
+        for place, element, own in zip(self.places[rows], self.element_names(rows), problems, strict=True):
             self._net.problems.append(f"{place}: {element} {own}")
 
     def note(self, rows: Flags | bool, sentence: str) -> None:
-        """{} stands for those of the rows that are in service."""
+        """Adds a note in which {} stands for those of the rows that are in service, if there are any."""
         if (rows := rows & self.on).any():
-            self._net.notes.append(sentence.format(listed(self.called(rows))))
+            self._net.notes.append(sentence.format(listed(self.element_names(rows))))
 
     def cells(self, column: str) -> list[Any]:
         return self._frame[column].tolist() if column in self else [None] * self.size
 
     def text(self, column: str) -> np.ndarray:
-        return labels(self._frame[column]) if column in self else np.full(self.size, "", dtype=object)
+        return as_texts(self._frame[column]) if column in self else np.full(self.size, "", dtype=object)
 
     def number(self, column: str, default: float | Floats | None = None, needed: Flags | bool = True) -> Floats:
-        """Without a default, the rows that need the number must have a finite one."""
+        """The column as floats. Without a default, a `needed` row that has no finite number is reported."""
         if column not in self:
             if default is None and np.any(needed & self.on):
                 self._lacks(column)
@@ -102,7 +102,7 @@ class NetTable:
             values = series.to_numpy(dtype=float, na_value=nan, copy=True)
             garbled = np.zeros(self.size, dtype=bool)
         else:
-            values = np.array([number(cell) for cell in series.tolist()], dtype=float)
+            values = np.array([as_number(cell) for cell in series.tolist()], dtype=float)
             typed = [str(cell).strip()[:40] for cell in series.where(series.notna(), "").tolist()]
             garbled = np.isnan(values) & np.array([text not in ("", "nan", "None") for text in typed], dtype=bool)
             if garbled.any():
@@ -114,8 +114,8 @@ class NetTable:
         return np.where(missing & self.on, 1.0, values)  # so that nothing computed from it is reported as well
 
     def optional(self, column: str) -> Floats:
-        """NaN for anything but a number. No calculation uses the column, so it refuses nothing."""
-        return np.array([number(cell) for cell in self.cells(column)] if column in self else np.full(self.size, nan))
+        """The column as floats, with NaN for anything else. It reports nothing, as no calculation needs it."""
+        return np.array([as_number(cell) for cell in self.cells(column)] if column in self else np.full(self.size, nan))
 
     def positive(self, column: str, default: float | Floats | None = None) -> Floats:
         values = self.number(column, default)
@@ -138,7 +138,7 @@ class NetTable:
         return np.array([rows.get(index, -1) for index in indices], dtype=np.intp)
 
     def bus(self, column: str = "bus", needed: Flags | bool = True) -> Positions:
-        """Rows of the bus table. -1, for an unknown bus, is left only where the row is not in use."""
+        """The positions in the bus table that the column refers to. An unknown bus is reported, or -1 if not needed."""
         indices = self.text(column)
         at = self._net["bus"].positions(indices)
         unknown = (at < 0) & needed & self.on
@@ -148,8 +148,8 @@ class NetTable:
             self.refuse(unknown, f"has an unknown bus for {column}: there is no index '" + indices + "'.")
         return np.where(unknown, 0, at)
 
-    def part(self, **columns: ArrayLike) -> pd.DataFrame:
-        """Rows for `assemble`, where NaN in a number that a row needs must not pass for a default."""
+    def rows(self, **columns: ArrayLike) -> pd.DataFrame:
+        """A row of `assemble`'s input for each element. NaN in a required number becomes a fault, not a default."""
         if not self.size:
             return _NO_ROWS
         for needed in {"r", "x", "b_from", "g_from", "ratio", "shift", "p_mw", "q_mvar"} & columns.keys():
@@ -171,7 +171,7 @@ class NetTable:
 
 
 class Net:
-    """The tables, with what the readers of their elements share."""
+    """A net's tables by title, with its buses, its parameters, and the problems and notes found so far."""
 
     def __init__(self, name: str, source: Mapping[str, Any]) -> None:
         self.problems: list[str] = []
@@ -222,11 +222,11 @@ class Net:
         ids = np.array(distinct(stems + f" {word}", self._taken), dtype=object)
         self._taken.update(ids)
         zones = {column: np.append(self["bus"].text(column), "")[beside] for column in ("zone", "area")}
-        self.inner_buses.append(table.part(id=ids, name=ids, kv=self.kv[beside], internal=True, **zones))
+        self.inner_buses.append(table.rows(id=ids, name=ids, kv=self.kv[beside], internal=True, **zones))
         return ids
 
     def _parameter(self, key: str) -> float:
-        value = number(self._source.get(key))
+        value = as_number(self._source.get(key))
         if 0 < value < inf:
             return value
         self.problems.append(f"the net needs a positive number for {key}.")

@@ -15,8 +15,8 @@ _CURVES = "trafo_characteristic_table"
 _WINDINGS = ("hv", "mv", "lv")
 
 
-class _Plate(NamedTuple):
-    """A two-winding transformer. The tap changers have turned its rated voltages into phasors."""
+class _Nameplate(NamedTuple):
+    """A two-winding transformer's data. Its rated voltages are complex, as they include the tap changers."""
 
     mva: Floats
     hv_kv: Complexes
@@ -57,7 +57,7 @@ def _two_windings(net: Net, table: NetTable) -> pd.DataFrame:
         factor = _tap_factor(table, changer, ("hv", "lv"))
         rated = {side: np.where(table.text(f"{changer}_side") == side, kv * factor, kv) for side, kv in rated.items()}
     mva, parallel = table.positive("sn_mva"), table.positive("parallel", 1.0)
-    plate = _Plate(
+    nameplate = _Nameplate(
         mva * parallel,
         rated["hv"],
         rated["lv"],
@@ -67,20 +67,20 @@ def _two_windings(net: Net, table: NetTable) -> pd.DataFrame:
         table.number("leakage_resistance_ratio_hv", 0.5),
         table.number("leakage_reactance_ratio_hv", 0.5),
     )
-    return table.part(
+    return table.rows(
         from_bus=net.bus_ids[hv],
         to_bus=net.bus_ids[lv],
         from_open=hv_open,
         to_open=lv_open,
-        rating_mva=plate.mva * table.number("df", 1.0),
+        rating_mva=nameplate.mva * table.number("df", 1.0),
         rated_from=table.positive("vn_hv_kv") / net.kv[hv],
         rated_to=table.positive("vn_lv_kv") / net.kv[lv],
-        **_pi_model(plate, net.kv[hv], net.kv[lv], net.base_mva),
+        **_pi_model(nameplate, net.kv[hv], net.kv[lv], net.base_mva),
     )
 
 
 def _three_windings(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
-    """Three two-winding transformers around a star point at the high voltage."""
+    """Models each as three two-winding transformers around a star point at the high voltage."""
     ends = net.ends(table, "t3", *(f"{side}_bus" for side in _WINDINGS))
     if not table.size:
         return
@@ -107,18 +107,20 @@ def _three_windings(net: Net, table: NetTable) -> Iterator[pd.DataFrame]:
         magnetising = _magnetising(table, mva[k]) * (loss_side == side)
         own_rating = rated[k].real / net.kv[bus]  # the star point has none
         if side == "hv":
-            plate = _Plate(mva[k], outer, inner, np.zeros(table.size), impedance, magnetising)
+            nameplate = _Nameplate(mva[k], outer, inner, np.zeros(table.size), impedance, magnetising)
             where: dict[str, ArrayLike] = {"from_bus": net.bus_ids[bus], "to_bus": star, "from_open": is_open}
             where |= {"rated_from": own_rating, "rated_to": 0.0}
         else:
-            plate = _Plate(mva[k], inner, outer, table.number(f"shift_{side}_degree", 0.0), impedance, magnetising)
+            nameplate = _Nameplate(
+                mva[k], inner, outer, table.number(f"shift_{side}_degree", 0.0), impedance, magnetising
+            )
             where = {"from_bus": star, "to_bus": net.bus_ids[bus], "to_open": is_open}
             where |= {"rated_from": 0.0, "rated_to": own_rating}
-        yield table.part(
+        yield table.rows(
             name=np.where(table.names == "", "", table.names + f" {side.upper()}"),
             rating_mva=mva[k],
             **where,
-            **_pi_model(plate, star_kv, net.kv[bus], net.base_mva),
+            **_pi_model(nameplate, star_kv, net.kv[bus], net.base_mva),
         )
 
 
@@ -172,15 +174,15 @@ def _magnetising(table: NetTable, mva: Floats) -> Complexes:
     return iron - 1j * np.sqrt(np.maximum(apparent**2 - iron**2, 0))
 
 
-def _pi_model(plate: _Plate, from_kv: Floats, to_kv: Floats, base_mva: float) -> dict[str, np.ndarray | str]:
+def _pi_model(nameplate: _Nameplate, from_kv: Floats, to_kv: Floats, base_mva: float) -> dict[str, np.ndarray | str]:
     """The T model, with the magnetising admittance between the two leakage impedances, as its exact pi."""
-    referral = (abs(plate.lv_kv) / to_kv) ** 2 * base_mva
-    z, y = plate.impedance / plate.mva * referral, plate.magnetising_mva / referral
-    z_hv = z.real * plate.hv_part_of_r + 1j * z.imag * plate.hv_part_of_x
+    referral = (abs(nameplate.lv_kv) / to_kv) ** 2 * base_mva
+    z, y = nameplate.impedance / nameplate.mva * referral, nameplate.magnetising_mva / referral
+    z_hv = z.real * nameplate.hv_part_of_r + 1j * z.imag * nameplate.hv_part_of_x
     z_lv = z - z_hv
     series = z + z_hv * z_lv * y
     y_from, y_to = (np.where(series == 0, 0, y * opposite / series) for opposite in (z_lv, z_hv))
-    turns = plate.hv_kv / plate.lv_kv
+    turns = nameplate.hv_kv / nameplate.lv_kv
     return {
         "kind": "transformer",
         "r": series.real,
@@ -190,5 +192,5 @@ def _pi_model(plate: _Plate, from_kv: Floats, to_kv: Floats, base_mva: float) ->
         "g_to": y_to.real,
         "b_to": y_to.imag,
         "ratio": abs(turns) * to_kv / from_kv,
-        "shift": plate.shift_degree + np.degrees(np.angle(turns)),
+        "shift": nameplate.shift_degree + np.degrees(np.angle(turns)),
     }

@@ -15,7 +15,7 @@ _PROFILES = "_profiles"
 
 
 def workbook_tables(name: str, content: bytes) -> dict[str, Any] | None:
-    """None for any other workbook."""
+    """The net's tables and parameters, or None if the workbook is not pandapower's."""
     sheets = {grid.name: grid for grid in xlsx_grids(name, content)}
     if "bus" not in sheets or not sheets.keys() & {"dtypes", "ext_grid"}:
         return None

@@ -10,20 +10,20 @@ from losstrace.readers.plain.fields import (
     PU,
     STATE_AND_COMMENT,
     TO,
-    Field,
+    SheetField,
     SheetFormat,
-    naming,
+    id_and_name,
 )
 
 _SIDES = {"from": "", "to": "", "HV": "high", "LV": "low"}
-_OPEN = Field(
+_OPEN = SheetField(
     "open",
     "Open at",
     "The end whose switch is open. The other end still feeds the shunt admittance.",
     "open end",
     choices={"from": "", "to": "", "both": "", "none": "no"},
 )
-_PARALLEL = Field(
+_PARALLEL = SheetField(
     "parallel",
     "Parallel",
     "The number of equal units side by side. Empty means 1.",
@@ -31,21 +31,21 @@ _PARALLEL = Field(
     NUMBER,
     group="parallel",
 )
-_RATIO = Field(
+_RATIO = SheetField(
     "ratio",
     "Ratio",
     "Off-nominal turns ratio at the from end, as in MATPOWER. Empty means 1.",
     "tap ratio, turns ratio",
     PU,
 )
-_SHIFT = Field("shift", "Phase shift", "The angle by which the to side lags.", "shift", ("deg",))
+_SHIFT = SheetField("shift", "Phase shift", "The angle by which the to side lags.", "shift", ("deg",))
 
 
-def _pi_model(series: tuple[str, ...], shunt: tuple[str, ...]) -> tuple[Field, ...]:
+def _pi_model(series: tuple[str, ...], shunt: tuple[str, ...]) -> tuple[SheetField, ...]:
     return (
-        Field("r", "R", "Series resistance per phase.", "resistance, r1, r ac", series),
-        Field("x", "X", "Series reactance per phase.", "reactance, x1", series),
-        Field(
+        SheetField("r", "R", "Series resistance per phase.", "resistance, r1, r ac", series),
+        SheetField("x", "X", "Series reactance per phase.", "reactance, x1", series),
+        SheetField(
             "b",
             "B",
             "Total shunt susceptance, half at each end. Charging is positive.",
@@ -53,13 +53,13 @@ def _pi_model(series: tuple[str, ...], shunt: tuple[str, ...]) -> tuple[Field, .
             shunt,
             group="charging",
         ),
-        Field("g", "G", "Total shunt conductance, half at each end.", "conductance, g1", shunt),
-        Field("r_back", "R back", "R as seen from the to end, where it differs.", "", series),
-        Field("x_back", "X back", "X as seen from the to end, where it differs.", "", series),
-        Field("b_from", "B from", "Further susceptance at the from end.", "", shunt),
-        Field("b_to", "B to", "Further susceptance at the to end.", "", shunt),
-        Field("g_from", "G from", "Further conductance at the from end.", "", shunt),
-        Field("g_to", "G to", "Further conductance at the to end.", "", shunt),
+        SheetField("g", "G", "Total shunt conductance, half at each end.", "conductance, g1", shunt),
+        SheetField("r_back", "R back", "R as seen from the to end, where it differs.", "", series),
+        SheetField("x_back", "X back", "X as seen from the to end, where it differs.", "", series),
+        SheetField("b_from", "B from", "Further susceptance at the from end.", "", shunt),
+        SheetField("b_to", "B to", "Further susceptance at the to end.", "", shunt),
+        SheetField("g_from", "G from", "Further conductance at the from end.", "", shunt),
+        SheetField("g_to", "G to", "Further conductance at the to end.", "", shunt),
     )
 
 
@@ -69,10 +69,10 @@ LINES = SheetFormat(
     "line, branches, branch, cables",
     ("from_bus", "to_bus", "r", "x|l"),
     (
-        *naming("line", "branch, branch id"),
+        *id_and_name("line", "branch, branch id"),
         FROM,
         TO,
-        Field(
+        SheetField(
             "length",
             "Length",
             "Multiplies the values that are given per length, and only those.",
@@ -80,9 +80,11 @@ LINES = SheetFormat(
             ("km", "m"),
         ),
         *_pi_model(("ohm/km", "ohm", "pu"), ("µS/km", "µS", "pu")),
-        Field("b_half", "B/2", "Half of B, as textbooks print it.", units=("µS/km", "µS", "pu"), literal=False),
-        Field("l", "L", "Inductance, instead of X. Needs the frequency in Settings.", "inductance", ("mH/km", "mH")),
-        Field(
+        SheetField("b_half", "B/2", "Half of B, as textbooks print it.", units=("µS/km", "µS", "pu"), literal=False),
+        SheetField(
+            "l", "L", "Inductance, instead of X. Needs the frequency in Settings.", "inductance", ("mH/km", "mH")
+        ),
+        SheetField(
             "c",
             "C",
             "Capacitance, instead of B. Needs the frequency in Settings.",
@@ -90,7 +92,7 @@ LINES = SheetFormat(
             ("nF/km", "nF"),
             group="charging",
         ),
-        Field(
+        SheetField(
             "rating",
             "Rating",
             "The thermal limit of one circuit.",
@@ -101,7 +103,7 @@ LINES = SheetFormat(
         _PARALLEL,
         _RATIO,
         _SHIFT,
-        Field(
+        SheetField(
             "kind",
             "Kind",
             "What to call it. Empty means line.",
@@ -118,21 +120,21 @@ TRANSFORMERS = SheetFormat(
     "transformer, trafos, trafo",
     ("from_bus", "to_bus", "uk|x"),
     (
-        *naming("transformer", "trafo"),
+        *id_and_name("transformer", "trafo"),
         replace(
             FROM,
             meaning="The bus at one side, usually the high-voltage one.",
             aliases=f"{FROM.aliases}, hv bus, hv, primary bus",
         ),
         replace(TO, meaning="The bus at the other side.", aliases=f"{TO.aliases}, lv bus, lv, secondary bus"),
-        Field(
+        SheetField(
             "rating",
             "Rating",
             "Rated power of one unit; the base of uk and the no-load current.",
             "*, s, sn, sr, rated power, power, size",
             ("MVA", "kVA"),
         ),
-        Field(
+        SheetField(
             "from_kv",
             "From voltage",
             "Rated voltage of the from winding. Empty means its bus's.",
@@ -140,7 +142,7 @@ TRANSFORMERS = SheetFormat(
             ("kV",),
             group="windings",
         ),
-        Field(
+        SheetField(
             "to_kv",
             "To voltage",
             "Rated voltage of the to winding. Empty means its bus's.",
@@ -148,23 +150,23 @@ TRANSFORMERS = SheetFormat(
             ("kV",),
             group="windings",
         ),
-        Field(
+        SheetField(
             "uk",
             "uk",
             "Short-circuit voltage.",
             "vk, z, usc, ucc, impedance, short circuit voltage, impedance voltage",
             PERCENT,
         ),
-        Field(
+        SheetField(
             "copper",
             "Copper loss",
             "Load loss at rated current.",
             "copper losses, load loss, load losses, pk, pcu",
             ("kW",),
         ),
-        Field("ukr", "ukr", "The resistive part of uk, instead of the copper loss.", "vkr, ur", PERCENT),
-        Field("x_over_r", "X/R", "Instead of the copper loss.", "x/r ratio", NUMBER),
-        Field(
+        SheetField("ukr", "ukr", "The resistive part of uk, instead of the copper loss.", "vkr, ur", PERCENT),
+        SheetField("x_over_r", "X/R", "Instead of the copper loss.", "x/r ratio", NUMBER),
+        SheetField(
             "iron",
             "Iron loss",
             "No-load loss at rated voltage.",
@@ -172,14 +174,14 @@ TRANSFORMERS = SheetFormat(
             ("kW",),
             group="iron",
         ),
-        Field(
+        SheetField(
             "i0",
             "No-load current",
             "Empty means only the current of the iron loss.",
             "i0, io, magnetising current, magnetizing current",
             PERCENT,
         ),
-        Field(
+        SheetField(
             "tap",
             "Tap",
             "How far the tapped winding's voltage is above its rated one, such as -2.5.",
@@ -187,23 +189,23 @@ TRANSFORMERS = SheetFormat(
             PERCENT,
             group="tap",
         ),
-        Field("tap_position", "Tap position", "With the step, instead of Tap.", "tap pos", NUMBER, group="tap"),
-        Field(
+        SheetField("tap_position", "Tap position", "With the step, instead of Tap.", "tap pos", NUMBER, group="tap"),
+        SheetField(
             "tap_neutral",
             "Tap neutral",
             "The position of the rated voltage. Empty means 0.",
             "neutral tap, neutral position",
             NUMBER,
         ),
-        Field("tap_step", "Tap step", "The rise in voltage from one position to the next.", "step", PERCENT),
-        Field("tap_side", "Tap side", "The tapped winding. Empty means HV.", choices=_SIDES),
+        SheetField("tap_step", "Tap step", "The rise in voltage from one position to the next.", "step", PERCENT),
+        SheetField("tap_side", "Tap side", "The tapped winding. Empty means HV.", choices=_SIDES),
         _SHIFT,
         *(replace(each, group="") for each in _pi_model(("pu", "ohm"), PU)),
         replace(
             BASE,
             meaning="The base power of this row's per-unit R, X, B and G, which stand instead of uk and the losses.",
         ),
-        Field("referred", "Referred to", "The side that this row's ohms are referred to.", choices=_SIDES),
+        SheetField("referred", "Referred to", "The side that this row's ohms are referred to.", choices=_SIDES),
         _RATIO,
         _PARALLEL,
         _OPEN,

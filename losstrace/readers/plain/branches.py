@@ -17,13 +17,13 @@ _SHUNT = ("g", "b", "g_from", "b_from", "g_to", "b_to")
 
 
 @dataclass(frozen=True)
-class Settings:
+class NetworkSettings:
     base_mva: float  # of the network
     stated_base_mva: float  # NaN where the file has none
     frequency_hz: float
 
 
-def line_table(table: ElementTable, from_kv: Floats, to_kv: Floats, settings: Settings) -> pd.DataFrame:
+def line_table(table: ElementTable, from_kv: Floats, to_kv: Floats, settings: NetworkSettings) -> pd.DataFrame:
     length, own_base = table.number("length", "km"), table.positive("base", "MVA")
     own_base = fill_nan(own_base, settings.stated_base_mva)
     per_length = ("ohm/km", "S/km", "µF/km", "mH/km")
@@ -61,19 +61,19 @@ def line_table(table: ElementTable, from_kv: Floats, to_kv: Floats, settings: Se
     model["b"] |= ways("b_half", "S", 2 * z_base) | table.scaled("b_half", "pu", 2 / rebase)
     model["x"] |= ways("l", "mH", omega * 1e-3 / z_base)
     model["b"] |= ways("c", "µF", omega * 1e-6 * z_base)
-    values = {key: table.either(options) for key, options in model.items()}
+    values = {key: table.merged(options) for key, options in model.items()}
     for key in ("r", "x"):
         table.fault(~is_given(values[key]), f"has no {key.upper()}. Write 0 if it has none.")
     table.fault(
         table.uses("kA") & ~is_given(from_kv), "is rated in amperes, so its buses need a Voltage (kV) in Buses."
     )
-    rating = table.either(table.scaled("rating", "MVA", 1) | table.scaled("rating", "kA", sqrt(3) * from_kv))
+    rating = table.merged(table.scaled("rating", "MVA", 1) | table.scaled("rating", "kA", sqrt(3) * from_kv))
     kind = table.text("kind")
     branches = _branches(table, values, rating, np.ones(table.size))
     return branches.assign(kind=np.where(kind == "", "line", kind), length_km=table.number("length", "km"))
 
 
-def transformer_table(table: ElementTable, from_kv: Floats, to_kv: Floats, settings: Settings) -> pd.DataFrame:
+def transformer_table(table: ElementTable, from_kv: Floats, to_kv: Floats, settings: NetworkSettings) -> pd.DataFrame:
     rating, own_base = table.number("rating", "MVA"), table.positive("base", "MVA")
     from_is_high = ~(from_kv < to_kv)
     from_winding, to_winding = _winding(table, "from_kv", from_kv), _winding(table, "to_kv", to_kv)
@@ -103,7 +103,7 @@ def transformer_table(table: ElementTable, from_kv: Floats, to_kv: Floats, setti
     z = r + 1j * x
     spread = 1 + z * magnetising / 4
     z, magnetising = z * spread, magnetising / spread
-    values = {key: table.either(model[key]) for key in model if key not in ("r", "x")}
+    values = {key: table.merged(model[key]) for key in model if key not in ("r", "x")}
     values |= {"r": z.real, "x": z.imag}
     values["g"] = fill_nan(values["g"], 0) + magnetising.real
     values["b"] = fill_nan(values["b"], 0) + magnetising.imag
@@ -124,7 +124,7 @@ def _in_per_unit(table: ElementTable) -> Flags:
 def _data_sheet(
     table: ElementTable, size: Floats, base_mva: float, model: dict[str, dict[str, Floats]]
 ) -> tuple[Floats, Floats, np.ndarray]:
-    """Resistance, reactance and magnetising admittance. `size` is the rating in per unit."""
+    """A transformer's resistance, reactance and magnetising admittance. `size` is its rating in per unit."""
     uk, i0, x_over_r = table.positive("uk", "pu"), table.number("i0", "pu"), table.positive("x_over_r")
     copper, ukr = table.number("copper", "MW"), table.number("ukr", "pu")
     g = fill_nan(table.number("iron", "MW"), 0) / base_mva
@@ -132,9 +132,9 @@ def _data_sheet(
     table.fault(rated & ~((size > 0) & np.isfinite(size)), "needs its Rating (MVA), which its data are based on.")
     table.fault((copper < 0) | (ukr < 0) | (g < 0) | (i0 < 0), "has a negative loss or no-load current.")
 
-    z, x = uk / size, table.either(model["x"])
+    z, x = uk / size, table.merged(model["x"])
     table.fault(~is_given(z) & ~is_given(x), "has neither uk (%) nor X.")
-    r = table.either(
+    r = table.merged(
         table.scaled("copper", "MW", 1 / base_mva / size**2)
         | table.scaled("ukr", "pu", 1 / size)
         | model["r"]
@@ -142,7 +142,7 @@ def _data_sheet(
     )
     table.fault(~is_given(r), "has no Copper loss (kW), ukr (%), X/R or R. Write 0 if it has no resistance.")
     table.fault(abs(r) > z, "has more resistance than its uk allows. Check the units of uk, the rating and the loss.")
-    x = table.either({"uk": np.sqrt(z**2 - r**2), "X": x})
+    x = table.merged({"uk": np.sqrt(z**2 - r**2), "X": x})
     # Data sheets round the no-load current, at times to less than the iron loss alone draws.
     b = -np.sqrt(np.maximum(fill_nan(i0 * size, 0) ** 2 - g**2, 0))
     return r, x, g + 1j * b
@@ -167,7 +167,7 @@ def _is_from(table: ElementTable, key: str, from_is_high: Flags) -> Flags:
 def _tap(table: ElementTable) -> Floats:
     steps = table.number("tap_position") - fill_nan(table.number("tap_neutral"), 0)
     step = table.number("tap_step", "pu")
-    tap = table.either(table.scaled("tap", "pu", 1) | {"Tap position": np.where(steps == 0, 0, steps * step)})
+    tap = table.merged(table.scaled("tap", "pu", 1) | {"Tap position": np.where(steps == 0, 0, steps * step)})
     table.fault(is_given(steps) & ~is_given(tap), "has a Tap position but no Tap step (%).")
     table.fault(
         abs(tap) >= LARGEST_TAP,

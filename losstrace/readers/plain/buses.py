@@ -12,14 +12,15 @@ from losstrace.readers.assemble import HIGHEST_LOWER_LIMIT
 from losstrace.readers.nodal import connected_parts
 from losstrace.readers.plain.element_table import ElementTable
 from losstrace.readers.plain.layout import Findings
-from losstrace.readers.plain.totals import pass_over_buses, pass_over_totals
+from losstrace.readers.plain.totals import skip_non_buses, skip_totals
 from losstrace.support.arrays import Flags, Floats
 from losstrace.support.words import listed
 
 HIGHEST_REAL_KV = 1500
 
 
-def loosely(name: str) -> str:
+def loose_key(name: str) -> str:
+    """A key under which names that differ only in letter case, spacing or a trailing ".0" are equal."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".0")
 
 
@@ -32,7 +33,7 @@ def _ends(table: ElementTable) -> list[str]:
 
 
 class BusLookup:
-    """Knowing the buses is what tells elements from totals and remarks, so those are passed over here."""
+    """Finds the buses that other sheets name. It also skips all sheets' totals and remarks, which have no bus."""
 
     def __init__(self, tables: Sequence[ElementTable], others: Sequence[ElementTable], findings: Findings) -> None:
         all_ids = np.concatenate([_ids(table) for table in tables])
@@ -45,11 +46,11 @@ class BusLookup:
         if all(self._loose.get(name, position) == position for name, position in by_name.items()):
             self._loose |= by_name
 
-        self._pass_over(tables, others, named, findings)
+        self._skip_non_elements(tables, others, named, findings)
         self.frame = pd.concat([_frame(table, findings) for table in tables], ignore_index=True)[named]
         self._faulty = np.concatenate([table.faulty for table in tables])[named]
 
-    def _pass_over(
+    def _skip_non_elements(
         self, tables: Sequence[ElementTable], others: Sequence[ElementTable], named: Flags, findings: Findings
     ) -> None:
         positions = [{key: self._positions(table.text(key)) for key in _ends(table)} for table in others]
@@ -63,35 +64,35 @@ class BusLookup:
         connected = np.zeros(len(named), dtype=bool)
         connected[named] = used[:-1]
         for table, own in zip(tables, np.split(connected, np.cumsum([each.size for each in tables])), strict=False):
-            pass_over_buses(table, _ids(table), own, findings)
+            skip_non_buses(table, _ids(table), own, findings)
 
-        passed = np.append(np.concatenate([table.passed_over for table in tables])[named], False)
+        skipped = np.append(np.concatenate([table.skipped for table in tables])[named], False)
         for table, ends in zip(others, positions, strict=True):
-            known = {key: (at >= 0) & ~passed[at] for key, at in ends.items()}
-            at_passed_bus = passed[ends["bus"]] if "bus" in ends else np.zeros(table.size, dtype=bool)
-            pass_over_totals(table, known, at_passed_bus, findings)
+            known = {key: (at >= 0) & ~skipped[at] for key, at in ends.items()}
+            at_skipped_bus = skipped[ends["bus"]] if "bus" in ends else np.zeros(table.size, dtype=bool)
+            skip_totals(table, known, at_skipped_bus, findings)
 
     @staticmethod
     def _unmistakable(names: list[str]) -> dict[str, int]:
-        keys = [loosely(name) for name in names]
+        keys = [loose_key(name) for name in names]
         uses = Counter(keys)
         return {key: position for position, key in enumerate(keys) if key and uses[key] == 1}
 
     def _positions(self, names: Iterable[str]) -> np.ndarray:
-        """The buses' rows, or -1."""
+        """The position of each named bus, or -1 if it is unknown."""
         exact, loose = self._exact, self._loose
-        return np.array([exact[n] if n in exact else loose.get(loosely(n), -1) for n in names], dtype=int)
+        return np.array([exact[n] if n in exact else loose.get(loose_key(n), -1) for n in names], dtype=int)
 
     def find(self, table: ElementTable, key: str) -> tuple[np.ndarray, Floats]:
         """The ids and voltages of the buses in a column. An unknown one stays as typed, to be reported."""
         typed = table.text(key)
         at = self._positions(typed)
-        table.spare(np.append(self._faulty, True)[at])
+        table.silence(np.append(self._faulty, True)[at])
         ids = np.array([*self.ids, ""], dtype=object)
         return np.where(at < 0, typed, ids[at]), np.append(self.frame["kv"], nan)[at]
 
     def nodes(self, tables: Sequence[ElementTable], findings: Findings) -> list[str]:
-        """For each bus, the one that stands for all that are joined to it: the first one in Switches."""
+        """For each bus, the id of its node: the first bus in Switches among those that closed switches join."""
         start, end = np.concatenate([self._joined(switches, findings) for switches in tables], axis=1)
         if not len(start):
             return self.ids
@@ -125,7 +126,7 @@ def _frame(table: ElementTable, findings: Findings) -> pd.DataFrame:
         too_high = listed(ids[kv > HIGHEST_REAL_KV].tolist())
         findings.notes.append(f"Above {HIGHEST_REAL_KV:,} kV, so perhaps given in volts: bus {too_high}.")
     low, high = (
-        table.either(table.scaled(key, "pu", 1) | table.scaled(key, "kV", 1 / kv)) for key in ("vm_min", "vm_max")
+        table.merged(table.scaled(key, "pu", 1) | table.scaled(key, "kV", 1 / kv)) for key in ("vm_min", "vm_max")
     )
     table.fault(low > np.fmin(high, HIGHEST_LOWER_LIMIT), "has a Min voltage that is too high. Check it, and its unit.")
     return pd.DataFrame(
@@ -144,6 +145,6 @@ def _frame(table: ElementTable, findings: Findings) -> pd.DataFrame:
             "internal": table.yes("internal", default=False),
             "in_service": table.switched_on("in_service"),
             "place": table.places,
-            "id_only": table.passed_over,
+            "id_only": table.skipped,
         }
     )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 
 from losstrace.readers.plain.fields import OUT_OF_SERVICE
-from losstrace.readers.plain.layout import Column, Findings, Layout
+from losstrace.readers.plain.layout import Findings, SheetColumn, SheetLayout
 from losstrace.readers.plain.sheet_header import Strictness
 from losstrace.readers.plain.sheets import LOADS
 from losstrace.readers.tabular.cells import DASHES, Cell, Unreadable, quoted
@@ -19,23 +19,26 @@ _LEGEND = re.compile(r"(\w+)\s*[=:]\s*([^\W\d][^\d,;/)\]=:]*)")
 _ENDS_IN_WORD = re.compile(r"(.*\d%?)\s*\(?([^\W\d][^\d()]*)\)?", re.DOTALL)
 
 
-def meanings_of(choices: Mapping[str, str]) -> dict[str, str]:
+def choices_by_spelling(choices: Mapping[str, str]) -> dict[str, str]:
     return {name: choice for choice, others in choices.items() for name in spellings(choice, others)}
 
 
-def meaning(text: str, meanings: Mapping[str, str]) -> str | None:
+def choice_of(text: str, meanings: Mapping[str, str]) -> str | None:
+    """The choice that the text stands for, or None. `meanings` comes from `choices_by_spelling`."""
     if text.startswith((*DASHES, ".")):
         return None
     return meanings.get(compact(fold_accents(text[:LONGEST_HEADER].removesuffix(".0"))))
 
 
-def chosen(cells: list[Cell | None], column: Column, layout: Layout, findings: Findings) -> list[Cell | None]:
-    """Each cell as the choice that it stands for."""
+def read_choices(
+    cells: list[Cell | None], column: SheetColumn, layout: SheetLayout, findings: Findings
+) -> list[Cell | None]:
+    """The column's cells, each replaced by the choice that it stands for, or by an Unreadable."""
     field = column.heading.field
-    meanings = meanings_of(field.choices)
-    if findings.reading is not Strictness.LITERAL:
+    meanings = choices_by_spelling(field.choices)
+    if findings.strictness is not Strictness.LITERAL:
         # A legend, as in "Status (1 = open)", overrules the usual meanings.
-        legend = {compact(sign): meaning(word, meanings) for sign, word in _LEGEND.findall(column.header)}
+        legend = {compact(sign): choice_of(word, meanings) for sign, word in _LEGEND.findall(column.header)}
         legend = {sign: choice for sign, choice in legend.items() if choice}
         if "no" in field.choices and len(legend) == 1 and (digit := next(iter(legend))) in ("0", "1"):
             legend[str(1 - int(digit))] = "no" if legend[digit] == "yes" else "yes"
@@ -49,37 +52,39 @@ def chosen(cells: list[Cell | None], column: Column, layout: Layout, findings: F
 
     read: dict[str, Cell | None] = {
         # Where a dash could mean no, it is not an empty cell.
-        text: None if text in DASHES and "no" not in field.choices else meaning(text, meanings) or refused(text)
+        text: None if text in DASHES and "no" not in field.choices else choice_of(text, meanings) or refused(text)
         for text in {cell for cell in cells if isinstance(cell, str)}
     }
     empty = None
     if "yes" in field.choices:
-        read |= _signs(read)
+        read |= _tick_choices(read)
         if field is OUT_OF_SERVICE:
             read |= _under_normally_open(read, has_gaps=None in cells)
-        elif None in cells and field.key != "internal" and read and all(_sign(t) in _TICKS | _MARKS for t in read):
+        elif (
+            None in cells and field.key != "internal" and read and all(_bare_symbol(t) in _TICKS | _MARKS for t in read)
+        ):
             empty, gaps = "no", [row for row, cell in enumerate(cells) if cell is None]
             findings.notes.append(f"Taken as no, having no tick under {quoted(column.header)}: {layout.rows(gaps)}.")
     return [empty if cell is None else read[cell] if isinstance(cell, str) else cell for cell in cells]
 
 
-def _sign(text: str) -> str:
+def _bare_symbol(text: str) -> str:
     return text.rstrip("\ufe0e\ufe0f")  # these only choose between a letter's look and an emoji's
 
 
-def _signs(read: Mapping[str, Cell | None]) -> dict[str, str]:
-    """Ticks and crosses. An x is a cross beside ticks, and a tick where nothing else says yes."""
-    signs = {text: "yes" for text in read if _sign(text) in _TICKS}
-    marks = [text for text in read if _sign(text) in _MARKS and isinstance(read[text], Unreadable)]
+def _tick_choices(read: Mapping[str, Cell | None]) -> dict[str, str]:
+    """Maps ticks and crosses to yes and no. An x is a cross beside ticks, and a tick where nothing else says yes."""
+    signs = {text: "yes" for text in read if _bare_symbol(text) in _TICKS}
+    marks = [text for text in read if _bare_symbol(text) in _MARKS and isinstance(read[text], Unreadable)]
     if signs or "yes" not in read.values():
         signs |= dict.fromkeys(marks, "no" if signs else "yes")
     if signs:
         signs |= {text: "no" for text in read if text in DASHES}
-    return signs | {text: "no" for text in read if _sign(text) in _CROSSES}
+    return signs | {text: "no" for text in read if _bare_symbol(text) in _CROSSES}
 
 
 def _under_normally_open(read: Mapping[str, Cell | None], has_gaps: bool) -> dict[str, Cell]:
-    """NO may stand for no or for normally open, which are opposites here."""
+    """Choices in a column "Normally open", where NO may mean "no" or "normally open", which are opposites."""
     found: dict[str, Cell] = {text: "no" for text in read if text in DASHES}
     beside_closed = any(compact(text) in ("nc", "nperc") for text in read)
     for text in read:
@@ -90,11 +95,11 @@ def _under_normally_open(read: Mapping[str, Cell | None], has_gaps: bool) -> dic
     return found
 
 
-_SENSES = meanings_of(LOADS["sense"].choices)
+_SENSES = choices_by_spelling(LOADS["sense"].choices)
 
 
-def split_sense(column: Column) -> tuple[list[Cell | None], list[str]]:
-    """The cells without a word such as "lagging", and that word for each: its own, or else the header's."""
+def split_lead_lag(column: SheetColumn) -> tuple[list[Cell | None], list[str]]:
+    """The cells without words such as "lagging", and each cell's word, which may come from the header."""
     in_header = {_SENSES[word] for word in word_set(column.heading.remark) if word in _SENSES}
     usual = in_header.pop() if len(in_header) == 1 and not re.search(r"[-+−=]|neg|pos", column.heading.remark) else ""
 
@@ -103,7 +108,7 @@ def split_sense(column: Column) -> tuple[list[Cell | None], list[str]]:
         if column.heading.field.key == "pf" and text.casefold() == "unity":
             return "1", ""
         parts = _ENDS_IN_WORD.fullmatch(text) if len(text) < LONGEST_HEADER else None
-        sense = meaning(parts[2], _SENSES) if parts else None
+        sense = choice_of(parts[2], _SENSES) if parts else None
         return (parts[1], sense) if parts and sense else (text, "" if text.startswith((*DASHES, "−")) else usual)
 
     # Under "(lagging)", a minus marks the exceptions.

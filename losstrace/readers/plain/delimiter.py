@@ -13,7 +13,7 @@ CHARACTERS_SAMPLED = 50_000
 
 
 def find_delimiter(name: str, text: str) -> str:
-    """The one that cuts the header into the most known names; counting would fall for decimal commas."""
+    """The delimiter that cuts the header into the most known names. The commonest one may be a decimal comma."""
     titles = [named[0].title] if (named := sheet_by_name(name)) else list(LITERAL)
     literal, most = _best_delimiter(text, [LITERAL[title] for title in titles])
     if most > 1:

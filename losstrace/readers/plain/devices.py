@@ -23,7 +23,7 @@ def generator_table(table: ElementTable, kv: Floats) -> pd.DataFrame:
     p = table.number("p", "MW")
     table.fault(~is_given(p) & (control != "slack"), "has no P. Write 0 if it produces none.")
     table.fault(table.uses("kV") & ~is_given(kv), "holds a voltage in kV, so its bus needs a Voltage (kV) in Buses.")
-    vm = table.either(table.scaled("vm", "pu", 1) | table.scaled("vm", "kV", 1 / kv))
+    vm = table.merged(table.scaled("vm", "pu", 1) | table.scaled("vm", "kV", 1 / kv))
     table.fault((control == "slack") & ~is_given(vm), "has no Voltage (pu) to hold. Give one, such as 1.")
     table.fault(
         (control == "PV") & ~is_given(vm),
@@ -50,7 +50,7 @@ def generator_table(table: ElementTable, kv: Floats) -> pd.DataFrame:
 
 
 def load_table(table: ElementTable) -> pd.DataFrame:
-    p = table.either(table.scaled("p", "MW", 1) | table.scaled("s", "MVA", _power_factor(table)))
+    p = table.merged(table.scaled("p", "MW", 1) | table.scaled("s", "MVA", _power_factor(table)))
     apparent = table.number("s", "MVA")
     table.fault(is_given(apparent) & ~is_given(p), "has an apparent power but no Power factor.")
     table.fault(~is_given(p), "has no P. Write 0 if it draws none.")
@@ -89,7 +89,7 @@ def _power_factor(table: ElementTable) -> Floats:
 
 
 def _sign_in_words(table: ElementTable) -> Floats:
-    """Of the Q that a load draws or a generator produces; NaN where no word gives it."""
+    """The sign that Lead or lag gives to the Q that a load draws or a generator produces; NaN without a word."""
     sense, signs = table.text("sense"), SIGNS[table.sheet.noun]
     sign = np.array([signs.get(word, np.nan) for word in sense], dtype=float)
     table.fault(

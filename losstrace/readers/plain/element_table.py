@@ -9,8 +9,8 @@ from math import isfinite, isnan, nan
 import numpy as np
 from numpy.typing import NDArray
 
-from losstrace.readers.plain.choices import chosen, split_sense
-from losstrace.readers.plain.layout import Column, Findings, Layout
+from losstrace.readers.plain.choices import read_choices, split_lead_lag
+from losstrace.readers.plain.layout import Findings, SheetColumn, SheetLayout
 from losstrace.readers.tabular.cells import DASHES, Cell, Percentage, Unreadable, cell_text, quoted
 from losstrace.readers.tabular.numbers import NumberStyle, may_be_thousands, parse_number, possible_values
 from losstrace.readers.tabular.units import UNITS, parse_unit
@@ -27,7 +27,7 @@ _SELDOM_THOUSANDS = ("MW", "Mvar", "MVA")
 _NUMBER_AND_UNIT = re.compile(r"([-+−\d.,' ]{0,30}\d)\s*([^\W\d].{0,20})")
 
 
-def number_style_of(layout: Layout) -> NumberStyle:
+def number_style_of(layout: SheetLayout) -> NumberStyle:
     numeric = (column for column in layout.columns if column.heading.field.units)
     return NumberStyle.of({cell for column in numeric for cell in column.cells if isinstance(cell, str)})
 
@@ -41,12 +41,12 @@ def fill_nan(values: Floats, default: Floats | float) -> Floats:
 
 
 class ElementTable:
-    """Empty cells are "" or NaN. A row with one fault is spared the faults that would follow from it."""
+    """A sheet's rows as elements, read by field. Empty cells are "" or NaN. A row reports only its first fault."""
 
-    def __init__(self, layout: Layout, style: NumberStyle, findings: Findings) -> None:
+    def __init__(self, layout: SheetLayout, style: NumberStyle, findings: Findings) -> None:
         self.sheet, self.place, self.size = layout.sheet, layout.place, len(layout.row_numbers)
         self.faulty = np.zeros(self.size, dtype=bool)
-        self.passed_over = np.zeros(self.size, dtype=bool)  # totals and remarks
+        self.skipped = np.zeros(self.size, dtype=bool)  # totals and remarks
         self.layout, self._style, self._findings = layout, style, findings
         self._senses = [""] * self.size  # "lagging" after a number, or in its header
         self._faults: list[tuple[int, str]] = []
@@ -59,11 +59,11 @@ class ElementTable:
                 same.append((column.header, self._read_numbers(column)))
             elif field.key != "comment":
                 self._texts[field.key] = self._read_texts(column)
-        self._spared = self.faulty.copy()
+        self._silenced = self.faulty.copy()
         if any(self._senses):
             own = self.text("sense")
             self._texts["sense"] = [mine or other for mine, other in zip(own, self._senses, strict=True)]
-        self.spare(np.full(self.size, layout.faulty))
+        self.silence(np.full(self.size, layout.faulty))
 
     @cached_property
     def places(self) -> list[str]:
@@ -76,16 +76,16 @@ class ElementTable:
         return np.array(self._texts.get(key, [""] * self.size), dtype=object)
 
     def labels(self, key: str) -> list[str]:
-        """Text by which rows are grouped, so that an accent must be stored in one way."""
+        """Texts by which rows are grouped, normalised so that equal accents compare equal."""
         return [unicodedata.normalize("NFC", text) for text in self.text(key)]
 
     def yes(self, key: str, default: bool) -> Flags:
         return self.text(key) != "no" if default else self.text(key) == "yes"
 
     def switched_on(self, key: str) -> Flags:
-        """By this column and by its opposite."""
+        """The rows that are on according to both the column `key` and the column Out of service."""
         off = self.yes("out_of_service", default=False)
-        if (both := off & self.yes(key, default=False) & ~self.passed_over).any():
+        if (both := off & self.yes(key, default=False) & ~self.skipped).any():
             self._findings.notes.append(
                 f"Taken as open or out of service, although {self.sheet[key].title} says otherwise: "
                 f"{self.layout.rows(np.flatnonzero(both))}."
@@ -96,17 +96,17 @@ class ElementTable:
         """The columns of these fields as they stand, unchecked against each other."""
         return [values for key in keys for (own, _), same in self._numbers.items() if own == key for _, values in same]
 
-    def pass_over(self, rows: Flags) -> None:
-        """These rows are no elements: they have no numbers and no faults."""
-        self.passed_over |= rows
-        self.spare(rows)
+    def skip(self, rows: Flags) -> None:
+        """Marks rows as totals or remarks, which have no numbers and no faults."""
+        self.skipped |= rows
+        self.silence(rows)
         for same in self._numbers.values():
             for _, values in same:
                 values[rows] = nan
 
     def number(self, key: str, unit: str = "") -> Floats:
         """The values in this unit, from the columns that are in it or in a multiple of it."""
-        return self.either(dict(self._numbers.get((key, unit), ())))
+        return self.merged(dict(self._numbers.get((key, unit), ())))
 
     def positive(self, key: str, unit: str = "") -> Floats:
         values = self.number(key, unit)
@@ -114,7 +114,7 @@ class ElementTable:
         return values
 
     def scaled(self, key: str, unit: str, factor: Floats | float) -> dict[str, Floats]:
-        """The same times a factor, under its header, for `either`."""
+        """The field's columns in this unit, each times the factor, by their headers. `merged` takes these."""
         return {header: values * factor for header, values in self._numbers.get((key, unit), ())}
 
     def uses(self, *units: str) -> Flags:
@@ -125,8 +125,8 @@ class ElementTable:
                 used |= is_given(values) & (values != 0)
         return used
 
-    def either(self, ways: Mapping[str, Floats]) -> Floats:
-        """One quantity from several ways to give it, by their headers. Where a row has two, the first counts."""
+    def merged(self, ways: Mapping[str, Floats]) -> Floats:
+        """One quantity from alternative columns. Where a row fills two, the first counts, and they must agree."""
         result, source = np.full(self.size, nan), np.full(self.size, "", dtype=object)
         for header, values in ways.items():
             differs = abs(values - result) > AGREEMENT * np.maximum(abs(values), abs(result))
@@ -136,20 +136,20 @@ class ElementTable:
             result = fill_nan(result, values)
         return result
 
-    def spare(self, rows: Flags) -> None:
-        """Report nothing more about these rows: their fault is reported elsewhere."""
-        self._spared |= rows
+    def silence(self, rows: Flags) -> None:
+        """Marks rows as faulty without a message, because their fault is reported elsewhere."""
+        self._silenced |= rows
         self.faulty |= rows
 
     def fault(self, rows: Flags, description: str) -> None:
         self.fault_each(rows, [description] * self.size if rows.any() else [])
 
     def fault_each(self, rows: Flags, descriptions: Sequence[str]) -> None:
-        self._faults += [(row, descriptions[row]) for row in np.flatnonzero(rows & ~self._spared).tolist()]
-        self.spare(rows)
+        self._faults += [(row, descriptions[row]) for row in np.flatnonzero(rows & ~self._silenced).tolist()]
+        self.silence(rows)
 
     def problems(self) -> list[str]:
-        faults = sorted((fault for fault in self._faults if not self.passed_over[fault[0]]), key=lambda fault: fault[0])
+        faults = sorted((fault for fault in self._faults if not self.skipped[fault[0]]), key=lambda fault: fault[0])
         return [f"{self.places[row]}: {self._element(row)} {description}" for row, description in faults]
 
     def _element(self, row: int) -> str:
@@ -160,14 +160,14 @@ class ElementTable:
             return f"{self.sheet.noun} {own['from_bus']}-{own['to_bus']}"
         return f"the {self.sheet.noun} at bus {own['bus']}" if "bus" in own else f"the {self.sheet.noun}"
 
-    def _refuse_cell(self, row: int, column: Column, cell: Unreadable) -> None:
+    def _refuse_cell(self, row: int, column: SheetColumn, cell: Unreadable) -> None:
         self._faults.append((row, f"has {cell.what} for {column.header}. {cell.fix}"))
         self.faulty[row] = True
 
-    def _read_texts(self, column: Column) -> list[str]:
+    def _read_texts(self, column: SheetColumn) -> list[str]:
         cells: list[Cell | None] = [cell_text(cell) if isinstance(cell, float) else cell for cell in column.cells]
         if column.heading.field.choices:
-            cells = chosen(cells, column, self.layout, self._findings)
+            cells = read_choices(cells, column, self.layout, self._findings)
         texts = []
         for row, cell in enumerate(cells):
             if isinstance(cell, Unreadable):
@@ -175,12 +175,12 @@ class ElementTable:
             texts.append(original_text(cell, from_csv=bool(self.layout.delimiter)) if isinstance(cell, str) else "")
         return texts
 
-    def _read_numbers(self, column: Column) -> Floats:
+    def _read_numbers(self, column: SheetColumn) -> Floats:
         known: dict[str, float | Unreadable] = {}
         values = np.full(self.size, nan)
         cells = column.cells
         if column.heading.field.key in _MAY_HAVE_SENSE:
-            cells, senses = split_sense(column)
+            cells, senses = split_lead_lag(column)
             self._senses = [new or old for new, old in zip(senses, self._senses, strict=True)]
         for row, cell in enumerate(cells):
             if cell is None:
@@ -195,13 +195,17 @@ class ElementTable:
                 self._refuse_cell(row, column, value)
             else:
                 values[row] = value
-        self._doubt_thousands(column, cells, [text for text, value in known.items() if isinstance(value, float)])
+        self._check_thousands(column, cells, [text for text, value in known.items() if isinstance(value, float)])
         return values
 
-    def _doubt_thousands(self, column: Column, cells: list[Cell | None], texts: list[str]) -> None:
-        """Other tables or a comma between the cells make it likely that 4.000 is 4, but do not settle it."""
+    def _check_thousands(self, column: SheetColumn, cells: list[Cell | None], texts: list[str]) -> None:
+        """Notes a number such as 4.000 that is read as 4, if nothing in its own sheet rules out 4,000."""
         unit = column.heading.unit
-        if unit not in _OFTEN_THOUSANDS + _SELDOM_THOUSANDS or self._style.groups_thousands or self._settled:
+        if (
+            unit not in _OFTEN_THOUSANDS + _SELDOM_THOUSANDS
+            or self._style.groups_thousands
+            or self._has_own_decimal_mark
+        ):
             return
         often = unit in _OFTEN_THOUSANDS
         # A program that writes CSV has good reason for 4.125 MW, and little for 4.120.
@@ -214,10 +218,10 @@ class ElementTable:
             )
 
     @cached_property
-    def _settled(self) -> bool:
+    def _has_own_decimal_mark(self) -> bool:
         return bool(number_style_of(self.layout).decimal_marks)
 
-    def _value(self, cell: Cell, column: Column) -> float | Unreadable:
+    def _value(self, cell: Cell, column: SheetColumn) -> float | Unreadable:
         key, (unit, factor) = column.heading.field.key, UNITS[column.heading.unit]
         if cell in DASHES:
             return nan

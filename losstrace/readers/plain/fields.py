@@ -1,9 +1,9 @@
-"""What a sheet's format is made of: units, fields, and the fields that several sheets share."""
+"""What the plain workbook's format is declared with: fields, sheets, and the fields that several sheets share."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-# The literal reading knows only these.
+# The units that the literal reading knows.
 LITERAL_UNITS = (
     ",pu,%,kV,V,kA,A,MW,kW,W,Mvar,kvar,var,MVA,kVA,VA,km,m,mi,ft,kft,ohm,mohm,ohm/km,mohm/km,mohm/m,ohm/m,ohm/mi,"
     "ohm/kft,S,mS,µS,S/km,mS/km,µS/km,µS/mi,µF,nF,µF/km,nF/km,pF/m,nF/mi,mH,mH/km,deg,Hz"
@@ -11,8 +11,8 @@ LITERAL_UNITS = (
 
 
 @dataclass(frozen=True)
-class Field:
-    """One quantity. Its header is its title or an alias, then a unit."""
+class SheetField:
+    """One column that a sheet may have. Its header is its title or an alias, followed by a unit."""
 
     key: str
     title: str
@@ -20,7 +20,7 @@ class Field:
     aliases: str = ""  # separated by commas; * lets the unit alone be the header
     units: tuple[str, ...] = ()  # none for text, and "" for a bare number; multiples of these work too
     choices: Mapping[str, str] = field(default_factory=dict)  # each value with its other spellings
-    # Where a sheet has no field of a group, a column that resembles one is refused instead of passed over.
+    # Where a sheet has no field of a group, a column that resembles one is refused instead of skipped over.
     group: str = ""
     literal: bool = True  # whether the literal reading knows it; a new field must say no
 
@@ -38,13 +38,13 @@ class SheetFormat:
     noun: str
     aliases: str
     required: tuple[str, ...]  # keys; a|b asks for either
-    fields: tuple[Field, ...]
+    fields: tuple[SheetField, ...]
 
-    def __getitem__(self, key: str) -> Field:
+    def __getitem__(self, key: str) -> SheetField:
         return next(each for each in self.fields if each.key == key)
 
-    def missing(self, keys: set[str]) -> list[list[Field]]:
-        """The requirements that these fields leave open, each as the fields that would meet it."""
+    def missing(self, keys: set[str]) -> list[list[SheetField]]:
+        """The required columns that `keys` lack, each as a list of alternative fields."""
         options = [requirement.split("|") for requirement in self.required]
         return [[self[key] for key in either] for either in options if keys.isdisjoint(either)]
 
@@ -66,37 +66,39 @@ _OFF = (
 )
 YES_NO = {"yes": f"{_YES}, {_ON}", "no": f"{_NO}, {_OFF}"}
 OFF_ON = {"off": _OFF, "on": _ON}
-OUT_OF_SERVICE = Field(
+OUT_OF_SERVICE = SheetField(
     "out_of_service",
     "Out of service",
     "The opposite of In service or Closed, also called Normally open. Empty means no.",
     choices={"yes": f"{_YES}, {_OFF}", "no": f"{_NO}, {_ON}"},
     literal=False,
 )
-COMMENT = Field("comment", "Comment", "For you; not read.", "comments, note, notes, remark, remarks")
-IN_SERVICE = Field(
+COMMENT = SheetField("comment", "Comment", "For you; not read.", "comments, note, notes, remark, remarks")
+IN_SERVICE = SheetField(
     "in_service", "In service", "Empty means yes.", "status, service, active, enabled", choices=YES_NO, group="service"
 )
 STATE_AND_COMMENT = (IN_SERVICE, OUT_OF_SERVICE, COMMENT)  # the last columns of every sheet of elements
-FROM = Field(
+FROM = SheetField(
     "from_bus",
     "From bus",
     "The bus at one end.",
     "from, from node, bus from, bus 1, node 1, fbus, start bus, sending bus",
 )
-TO = Field(
+TO = SheetField(
     "to_bus", "To bus", "The bus at the other end.", "to, to node, bus to, bus 2, node 2, tbus, end bus, receiving bus"
 )
-BASE = Field("base", "Base", "The base power of per-unit impedances.", "base power, s base, sb, system base", ("MVA",))
+BASE = SheetField(
+    "base", "Base", "The base power of per-unit impedances.", "base power, s base, sb, system base", ("MVA",)
+)
 
 
-def naming(noun: str, more: str = "") -> tuple[Field, Field]:
+def id_and_name(noun: str, more: str = "") -> tuple[SheetField, SheetField]:
     return (
-        Field(
+        SheetField(
             "id",
             "Id",
             "Names it in results and links. Made up if empty.",
             f"{noun}, {noun} id, {noun} no, {noun} number, {more}",
         ),
-        Field("name", "Name", "A longer name, which need not be distinct.", f"label, {noun} name"),
+        SheetField("name", "Name", "A longer name, which need not be distinct.", f"label, {noun} name"),
     )

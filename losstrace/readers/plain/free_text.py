@@ -8,19 +8,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from losstrace.readers.plain.choices import meaning, meanings_of
+from losstrace.readers.plain.choices import choice_of, choices_by_spelling
 from losstrace.readers.plain.element_table import ElementTable
 from losstrace.readers.plain.fields import OFF_ON
-from losstrace.readers.plain.layout import Findings, Layout
+from losstrace.readers.plain.layout import Findings, SheetLayout
 from losstrace.readers.plain.sheet_header import titles_of
 from losstrace.readers.plain.sheets import GENERATORS, LINES, LOADS, SHUNTS
 from losstrace.readers.plain.totals import ROUNDING
 from losstrace.readers.tabular.cells import Cell, quoted
 
 LONGEST_TEXT = 300
-TERMS_BEYOND_CHANCE = 5  # so many rows hardly add up to another by chance
+TERMS_BEYOND_CHANCE = 5  # this many rows hardly add up to another row by chance
 
-_STATES = meanings_of(OFF_ON)
+_STATES = choices_by_spelling(OFF_ON)
 _OPEN = r"(?i:\b(?:normally[- ]open|open point|out of service|not in service)\b|\(open\))|\bN[./]O\b|\bNOP\b"
 _OFF = _OPEN + r"|(?i:\b(?:disconnected|decommissioned|switched off|open at|left open|not (?:yet )?built)\b)"
 _NOT_YET = r"(?i:^(?:planned|proposed|future)\b(?! outage| maintenance| upgrade))"
@@ -32,34 +32,34 @@ _PER_PHASE, _PER_LENGTH = r"(?i:\bper phase\b)", r"(?i:(?:\bper |/)(?:km|kilomet
 _SUM, _PART = r"(?i:^(?:all|combined|together|aggregate|whole)\b)", r"(?i:^\W*(?:of which|thereof|davon|dont)\b)"
 
 
-def _says(cell: Cell | None, *patterns: str) -> bool:
+def _matches(cell: Cell | None, *patterns: str) -> bool:
     return isinstance(cell, str) and any(re.search(pattern, cell[:LONGEST_TEXT]) for pattern in patterns)
 
 
 def says_off(cell: Cell | None) -> bool:
-    return isinstance(cell, str) and (meaning(cell, _STATES) == "off" or _says(cell, _OFF))
+    return isinstance(cell, str) and (choice_of(cell, _STATES) == "off" or _matches(cell, _OFF))
 
 
 def says_tie(cell: Cell | None) -> bool:
-    """Between areas a tie is closed, but in a feeder it is open."""
-    return _says(cell, r"(?i)^tie(?:[- ](?:line|switch|point))?$")
+    """Whether the cell calls its branch a tie, which is closed between areas but open in a feeder."""
+    return _matches(cell, r"(?i)^tie(?:[- ](?:line|switch|point))?$")
 
 
-def has_state(layout: Layout) -> bool:
+def has_state_column(layout: SheetLayout) -> bool:
     return any(map(layout.column, ("in_service", "out_of_service", "closed", "open")))
 
 
-def warn_of_hints(table: ElementTable, findings: Findings) -> None:
+def warn_of_free_text(table: ElementTable, findings: Findings) -> None:
     layout = table.layout
-    if not has_state(layout):
-        _states(table, findings)
-    for number, text in _telling_remarks(table, findings):
+    if not has_state_column(layout):
+        _warn_of_states(table, findings)
+    for number, text in _significant_remarks(table, findings):
         findings.warn(
             f"The remark {quoted(text)} is not read, but may change the answer: {table.place}, row {number}. "
             "Say it in the columns, and delete it."
         )
     if table.sheet is LOADS:
-        _loads(table, findings)
+        _warn_of_loads(table, findings)
     if table.sheet is LINES and table.has("length"):
         for column in layout.columns:
             if column.heading.unit == "ohm" and re.match("[RX]['′’]", column.header):
@@ -69,21 +69,23 @@ def warn_of_hints(table: ElementTable, findings: Findings) -> None:
                 )
 
 
-def _rows(table: ElementTable, cells: list[Cell | None], telling: set[Cell | None]) -> list[int]:
-    return [row for row, cell in enumerate(cells) if cell in telling and not table.passed_over[row]] if telling else []
+def _rows(table: ElementTable, cells: list[Cell | None], significant: set[Cell | None]) -> list[int]:
+    return (
+        [row for row, cell in enumerate(cells) if cell in significant and not table.skipped[row]] if significant else []
+    )
 
 
-def _states(table: ElementTable, findings: Findings) -> None:
+def _warn_of_states(table: ElementTable, findings: Findings) -> None:
     layout = table.layout
     advice = f"Add a column {'Closed' if layout.sheet.noun == 'switch' else 'In service'} with yes or no."
-    if table.has("from_bus") and table.size and _says(layout.grid.name, _TIES):
+    if table.has("from_bus") and table.size and _matches(layout.grid.name, _TIES):
         findings.warn(f"Read as in service, although its name may mean open: all of {table.place}. {advice}")
     for column in layout.columns:
         key = column.heading.field.key
         if key in ("comment", "type"):
-            off = {cell for cell in set(column.cells) if says_off(cell) or _says(cell, _NOT_YET)}
+            off = {cell for cell in set(column.cells) if says_off(cell) or _matches(cell, _NOT_YET)}
         elif key == "name" and table.has("from_bus"):
-            off = {cell for cell in column.cells if _says(cell, _OPEN)}
+            off = {cell for cell in column.cells if _matches(cell, _OPEN)}
         else:
             continue
         if rows := _rows(table, column.cells, off):
@@ -93,8 +95,8 @@ def _states(table: ElementTable, findings: Findings) -> None:
             )
 
 
-def _telling_remarks(table: ElementTable, findings: Findings) -> Iterator[tuple[int, str]]:
-    """Among the titles, the headings between rows, and the footnotes."""
+def _significant_remarks(table: ElementTable, findings: Findings) -> Iterator[tuple[int, str]]:
+    """The rows and texts of titles, subheadings and footnotes that may change what the numbers mean."""
     layout = table.layout
     anywhere, between = [_SCALED], [_NOT_YET, _OTHER_CASE]
     if table.sheet in (LOADS, GENERATORS, SHUNTS):
@@ -103,29 +105,29 @@ def _telling_remarks(table: ElementTable, findings: Findings) -> Iterator[tuple[
         between.append(_PRODUCES)
     if table.sheet is LINES and table.uses("ohm").any() and not table.uses("ohm/km").any():
         anywhere.append(_PER_LENGTH)
-    if not has_state(layout):
+    if not has_state_column(layout):
         anywhere.append(_OFF)
         between += [_TIES] if table.has("from_bus") else []
 
     for row in layout.above:
-        yield from ((row[0], text) for text in titles_of(row).values() if _says(text, *anywhere))
-    elements = np.array(layout.row_numbers)[~table.passed_over]
-    for number, text in findings.passed_rows.get(table.place, {}).items():
+        yield from ((row[0], text) for text in titles_of(row).values() if _matches(text, *anywhere))
+    elements = np.array(layout.row_numbers)[~table.skipped]
+    for number, text in findings.skipped_rows.get(table.place, {}).items():
         is_between = len(elements) and elements[0] < number < elements[-1]
-        if _says(text, *anywhere) or (is_between and _says(text, *between)):
+        if _matches(text, *anywhere) or (is_between and _matches(text, *between)):
             yield number, text
 
 
-def _loads(table: ElementTable, findings: Findings) -> None:
-    layout, kept = table.layout, np.flatnonzero(~table.passed_over)
+def _warn_of_loads(table: ElementTable, findings: Findings) -> None:
+    layout, kept = table.layout, np.flatnonzero(~table.skipped)
     sizes = table.columns_of("p", "s")
     if not (sizes and len(kept)):
         return
     for column in layout.columns:
         if column.heading.field.key in ("type", "name", "id"):
             patterns = (_PART, _PRODUCES) if column.heading.field.key == "type" else (_PART,)
-            telling = {cell for cell in set(column.cells) if _says(cell, *patterns)}
-            if rows := [row for row in _rows(table, column.cells, telling) if sizes[0][row] > 0]:
+            significant = {cell for cell in set(column.cells) if _matches(cell, *patterns)}
+            if rows := [row for row in _rows(table, column.cells, significant) if sizes[0][row] > 0]:
                 findings.warn(
                     f"Added to the other loads, although {quoted(column.header)} suggests generation or a part of "
                     f"another row: {layout.rows(rows)}."
@@ -133,7 +135,7 @@ def _loads(table: ElementTable, findings: Findings) -> None:
 
     *others, last = kept
     names = np.where(table.text("name") == "", table.text("id"), table.text("name"))
-    reads_as_sum = _says(names[last], _SUM) or (not names[last] and all(names[others]))
+    reads_as_sum = _matches(names[last], _SUM) or (not names[last] and all(names[others]))
     adds_up = all(
         abs(np.nansum(values[others]) - values[last]) <= ROUNDING * abs(values[last])
         for values in table.columns_of("p", "q") or sizes

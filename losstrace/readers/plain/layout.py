@@ -1,4 +1,4 @@
-"""Cuts one sheet's columns out of its grid."""
+"""Splits a sheet's grid into the columns that are read, those that are not, and the rows above the header."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -10,20 +10,20 @@ from losstrace.errors import ReadError
 from losstrace.readers.limits import MAX_BUSES
 from losstrace.readers.plain.fields import SheetFormat
 from losstrace.readers.plain.literal_names import FieldMatch
-from losstrace.readers.plain.sheet_header import MOST_COLUMNS, Strictness, sheet_header
+from losstrace.readers.plain.sheet_header import MAX_COLUMNS, Strictness, sheet_header
 from losstrace.readers.plain.sheets import BUSES
-from losstrace.readers.tabular.cells import MOST_CELLS, Cell, Grid, Row, Unreadable, name_rows, without_returns
+from losstrace.readers.tabular.cells import MAX_CELLS, Cell, Grid, Row, Unreadable, name_rows, without_returns
 from losstrace.readers.tabular.numbers import possible_values
 from losstrace.support.notes import Code, warning
 from losstrace.support.spreadsheet import MOST_SHEET_ROWS
 from losstrace.support.words import listed
 
 ROWS_SEARCHED_FOR_HEADER = 30
-LONGEST_MERGED_LABEL = 255  # it is repeated for every row
+LONGEST_MERGED_LABEL = 255  # characters; a merged label is copied to each of its rows
 
-SET_ASIDE = "If it is not meant to be read, start its name with #."
+HOW_TO_IGNORE = "If it is not meant to be read, start its name with #."
 
-_SIGNED_REMARK = re.compile(
+_LABELLED_REMARK = re.compile(
     r"\W{0,3}(?:data )?(?:sources?|notes?|n\.?b\.?|remarks?|comments?|legend|key|date|updated|revision|author|"
     r"(?:prepared|checked|approved) by|quellen?|hinweise?|anmerkung(?:en)?|stand|remarques?|fuente|notas?|fonte|bron)"
     r" ?\d{0,2} ?:",
@@ -33,10 +33,12 @@ _SIGNED_REMARK = re.compile(
 
 @dataclass
 class Findings:
-    reading: Strictness
+    """The problems and notes of one attempt to read a workbook."""
+
+    strictness: Strictness
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    passed_rows: dict[str, dict[int, str]] = field(default_factory=dict)  # totals and remarks, by place and number
+    skipped_rows: dict[str, dict[int, str]] = field(default_factory=dict)  # totals and remarks, by place and number
     other_ids: bool = False  # whether the literal reading might give other ids
 
     def warn(self, sentence: str, code: Code | None = None) -> None:
@@ -44,27 +46,27 @@ class Findings:
 
 
 @dataclass
-class Column:
+class SheetColumn:
     header: str
     heading: FieldMatch
     cells: list[Cell | None]
 
 
 @dataclass
-class Layout:
+class SheetLayout:
     """The known columns of one sheet, cut out of its grid, and what else the sheet holds."""
 
     sheet: SheetFormat
     grid: Grid
     header_row: int = 0
-    titles: dict[int, str] = field(default_factory=dict)  # of all columns
+    titles: dict[int, str] = field(default_factory=dict)  # the headers of all columns, read or not
     row_numbers: list[int] = field(default_factory=list)
-    columns: list[Column] = field(default_factory=list)
+    columns: list[SheetColumn] = field(default_factory=list)
     unread: dict[int, dict[int, Cell]] = field(default_factory=dict)  # by column, then by row number
     rates: list[tuple[str, dict[int, Cell]]] = field(default_factory=list)  # columns of costs or emission factors
-    above: list[Row] = field(default_factory=list)  # the header
+    above: list[Row] = field(default_factory=list)  # the rows above the header
     remark_rows: set[int] = field(default_factory=set)  # those that start like "Source:"
-    faulty: bool = False  # its columns are, so that faults of its rows would only repeat that
+    faulty: bool = False  # its columns have a fault, which faults of its rows would only repeat
 
     @property
     def place(self) -> str:
@@ -74,7 +76,7 @@ class Layout:
     def delimiter(self) -> str:
         return self.grid.delimiter
 
-    def column(self, key: str) -> Column | None:
+    def column(self, key: str) -> SheetColumn | None:
         return next((column for column in self.columns if column.heading.field.key == key), None)
 
     def rows(self, positions: Iterable[int]) -> str:
@@ -82,13 +84,13 @@ class Layout:
         return name_rows(self.place, (self.row_numbers[position] for position in positions), most=10)
 
 
-def absent(sheet: SheetFormat) -> Layout:
-    return Layout(sheet, Grid(sheet.title, sheet.title, iter(())))
+def empty_layout(sheet: SheetFormat) -> SheetLayout:
+    return SheetLayout(sheet, Grid(sheet.title, sheet.title, iter(())))
 
 
-def top_rows(grid: Grid, reading: Strictness) -> list[Row]:
-    """Where the header may be. The grid's rows then go on after these."""
-    if reading is not Strictness.LITERAL:
+def top_rows(grid: Grid, strictness: Strictness) -> list[Row]:
+    """Takes from the grid the rows in which the header is looked for. `grid.rows` goes on after them."""
+    if strictness is not Strictness.LITERAL:
         grid.rows = (row for row in map(_without_returns, grid.rows) if row[1])
     return list(islice(grid.rows, ROWS_SEARCHED_FOR_HEADER))
 
@@ -101,8 +103,8 @@ def _without_returns(row: Row) -> Row:
     return number, {index: cell for index, cell in cleaned.items() if cell != ""}
 
 
-def cut_out(sheet: SheetFormat, grid: Grid, top: list[Row], findings: Findings) -> Layout:
-    layout = Layout(sheet, grid)
+def read_layout(sheet: SheetFormat, grid: Grid, top: list[Row], findings: Findings) -> SheetLayout:
+    layout = SheetLayout(sheet, grid)
     if not top:
         if grid.delimiter:
             findings.problems.append(f"{grid.place} is empty. Save it again, or leave it out.")
@@ -112,19 +114,19 @@ def cut_out(sheet: SheetFormat, grid: Grid, top: list[Row], findings: Findings) 
             f"{grid.place} is not in UTF-8 and was read as Western European text. "
             "If its names look wrong, save it as CSV UTF-8."
         )
-    header = sheet_header(sheet, top, findings.reading)
+    header = sheet_header(sheet, top, findings.strictness)
     if header is None:
         wanted = listed([either[0].headers[0] for either in sheet.missing(set())])
         findings.problems.append(f"{grid.place} has no header. Add a first row with the columns {wanted}.")
         return layout
     header_rows = header.rows
-    if (width := max(len(cells) for _, cells in header_rows)) > MOST_COLUMNS:
-        raise ReadError(f"{grid.place} has {width:,} columns; the limit is {MOST_COLUMNS}.")
+    if (width := max(len(cells) for _, cells in header_rows)) > MAX_COLUMNS:
+        raise ReadError(f"{grid.place} has {width:,} columns; the limit is {MAX_COLUMNS}.")
     findings.other_ids |= header.other_ids
 
-    columns = {index: Column(header.titles[index], heading, []) for index, heading in header.headings.items()}
+    columns = {index: SheetColumn(header.titles[index], heading, []) for index, heading in header.headings.items()}
     layout.header_row, layout.titles, layout.columns = header_rows[0][0], header.titles, list(columns.values())
-    _fill(layout, columns, (row for row in chain(header.below, grid.rows) if not _is_decor(row, header_rows)))
+    _fill(layout, columns, (row for row in chain(header.below, grid.rows) if not _is_separator(row, header_rows)))
     unmerge(grid, layout.row_numbers, columns)
     layout.above = top[: header.start]
     _check_above(grid, layout.above, columns, sheet, findings)
@@ -134,23 +136,23 @@ def cut_out(sheet: SheetFormat, grid: Grid, top: list[Row], findings: Findings) 
     return layout
 
 
-def _is_decor(row: Row, header_rows: list[Row]) -> bool:
-    """The header again, or a rule of dashes."""
+def _is_separator(row: Row, header_rows: list[Row]) -> bool:
+    """Whether the row repeats the header, or is a rule of dashes."""
     cells = row[1]
     return any(cells == header for _, header in header_rows) or (
         len(cells) > 1 and all(isinstance(c, str) and not c.strip("-–—") for c in cells.values())
     )
 
 
-def _fill(layout: Layout, columns: dict[int, Column], rows: Iterator[Row]) -> None:
-    most_rows = min(MAX_BUSES if layout.sheet is BUSES else MOST_SHEET_ROWS, MOST_CELLS // max(len(columns), 1))
+def _fill(layout: SheetLayout, columns: dict[int, SheetColumn], rows: Iterator[Row]) -> None:
+    most_rows = min(MAX_BUSES if layout.sheet is BUSES else MOST_SHEET_ROWS, MAX_CELLS // max(len(columns), 1))
     read = {index for index, column in columns.items() if column.heading.field.key != "comment"}
     for count, (number, cells) in enumerate(rows, start=1):
         if count > most_rows:
             what = "buses" if layout.sheet is BUSES else "rows"
             raise ReadError(f"{layout.place} has more {what} than the limit of {most_rows:,}.")
         first = next(iter(cells.values()))
-        if isinstance(first, str) and ":" in first and _SIGNED_REMARK.match(first):
+        if isinstance(first, str) and ":" in first and _LABELLED_REMARK.match(first):
             layout.remark_rows.add(number)
         for index in cells.keys() - columns.keys():
             layout.unread.setdefault(index, {})[number] = cells[index]
@@ -160,8 +162,8 @@ def _fill(layout: Layout, columns: dict[int, Column], rows: Iterator[Row]) -> No
                 column.cells.append(cells.get(index))
 
 
-def unmerge(grid: Grid, numbers: list[int], columns: dict[int, Column]) -> None:
-    """A merged label holds for all its rows. A merged power could be each row's or their sum."""
+def unmerge(grid: Grid, numbers: list[int], columns: dict[int, SheetColumn]) -> None:
+    """Repeats a merged label in all its rows. A merged number is refused: it could be each row's, or their sum."""
     done: dict[int, int] = {}
     for index, top, bottom in sorted(grid.merged):
         first, end = bisect_left(numbers, top), bisect_right(numbers, bottom)
@@ -179,9 +181,9 @@ def _is_label(cell: Cell, heading: FieldMatch) -> bool:
 
 
 def _check_above(
-    grid: Grid, above: list[Row], columns: dict[int, Column], sheet: SheetFormat, findings: Findings
+    grid: Grid, above: list[Row], columns: dict[int, SheetColumn], sheet: SheetFormat, findings: Findings
 ) -> None:
-    """Titles are welcome, but sorting a sheet can move rows of data above the header."""
+    """Refuses rows of data above the header, where sorting a sheet can move them. Titles may stand there."""
     for number, cells in above:
         filled = {columns[index].heading.field.key for index in cells.keys() & columns.keys()}
         numeric = [cells[i] for i in cells.keys() & columns.keys() if columns[i].heading.field.units]
@@ -194,8 +196,8 @@ def _check_above(
             findings.notes.append(f"Not read, being above the header: {grid.place}, row {number}.")
 
 
-def _check_widths(layout: Layout, header_rows: list[Row], findings: Findings) -> None:
-    """A decimal comma in a comma-separated file shifts the rest of its row, perhaps into empty cells."""
+def _check_widths(layout: SheetLayout, header_rows: list[Row], findings: Findings) -> None:
+    """Refuses CSV rows that are longer than the header, as happens when a decimal comma shifts the cells."""
     if layout.delimiter == ",":
         widths = layout.grid.widths
         most = max(widths[number] for number, _ in header_rows)

@@ -1,9 +1,9 @@
-"""The lenient reading of names: synonyms, other languages, rarer units, and remarks that change nothing."""
+"""The lenient reading of sheet and column names: synonyms, other languages, rarer units, and harmless remarks."""
 
 import re
 from collections.abc import Iterator, Mapping
 
-from losstrace.readers.plain.fields import Field, SheetFormat
+from losstrace.readers.plain.fields import SheetField, SheetFormat
 from losstrace.readers.plain.literal_names import LITERAL, FieldMatch, accepts_unit
 from losstrace.readers.plain.sheets import SHEETS
 from losstrace.readers.plain.synonyms import CHANGING_WORDS, COLUMN_NAMES, FILLERS, HARMLESS_WORDS, SHEET_NAMES
@@ -14,10 +14,10 @@ _ALWAYS_PER_PHASE = ("r", "x", "b", "g", "l", "c")
 
 
 class LenientNames:
-    """The column headers of one kind of sheet, in other words."""
+    """Matches headers to the fields of one kind of sheet, by its own words or by synonyms."""
 
     def __init__(self, sheet: SheetFormat) -> None:
-        def words_for(field: Field, table: Mapping[str, str]) -> str:
+        def words_for(field: SheetField, table: Mapping[str, str]) -> str:
             return f"{table.get(field.key, '')}, {table.get(f'{sheet.title} {field.key}', '')}"
 
         self._literal = LITERAL[sheet.title]
@@ -44,21 +44,21 @@ class LenientNames:
         """Whether it names a column, perhaps without a unit that fits."""
         return self._literal.knows(header) or bool(self.fields_named(header))
 
-    def fields_named(self, header: str) -> list[Field]:
-        """Whatever the unit and the remarks."""
+    def fields_named(self, header: str) -> list[SheetField]:
+        """The fields that the header names, whatever its unit and its remarks."""
         return [field for field, parts in self._named(header) if parts.name or accepts_unit(field, parts.unit)]
 
-    def changes(self, field: Field, remark: str) -> bool:
-        """Whether these words make another quantity of the field."""
+    def changes(self, field: SheetField, remark: str) -> bool:
+        """Whether the remark makes the column another quantity than the field, as "zero sequence" does for R."""
         return not self._changing[field.key].isdisjoint(word_set(remark))
 
-    def _is_changed(self, field: Field, parts: HeadingParts) -> bool:
+    def _is_changed(self, field: SheetField, parts: HeadingParts) -> bool:
         # A number may be a factor or a base, as in "x 1000" and "on 100 MVA".
         return (parts.per_phase and field.key not in _ALWAYS_PER_PHASE) or any(
             self.changes(field, remark) or re.search(r"\d", remark) for remark in parts.remarks
         )
 
-    def _named(self, header: str) -> Iterator[tuple[Field, HeadingParts]]:
+    def _named(self, header: str) -> Iterator[tuple[SheetField, HeadingParts]]:
         ways = () if header.startswith("#") else heading_parts(header[:LONGEST_HEADER])
         for parts in ways:
             whole = "".join(parts.name)
@@ -77,6 +77,6 @@ _SHEET_NAMES = {name: sheet for sheet in SHEETS for name in spellings("", SHEET_
 
 
 def sheet_by_synonym(name: str) -> SheetFormat | None:
-    """The kind of sheet that a name stands for in other words."""
+    """The kind of sheet that a name such as "Leitungen" is a synonym for."""
     found = (_SHEET_NAMES.get(word) for word in reversed(words(re.sub(r"\d+", " ", fold_accents(name)))))
     return None if name.startswith("#") else next(filter(None, found), None)

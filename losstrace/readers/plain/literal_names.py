@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from itertools import accumulate
 
-from losstrace.readers.plain.fields import LITERAL_UNITS, Field, SheetFormat
+from losstrace.readers.plain.fields import LITERAL_UNITS, SheetField, SheetFormat
 from losstrace.readers.plain.sheets import SHEETS
 from losstrace.readers.tabular.units import UNIT_WORDS, UNITS
 from losstrace.readers.tabular.words import LONGEST_HEADER, compact, spellings, words
@@ -27,19 +27,21 @@ _UNIT_SPELLINGS |= {name.replace("perk", "k"): unit for name, unit in _UNIT_SPEL
 
 
 def literal_unit(name: str) -> str | None:
-    """The unit with this squeezed spelling."""
+    """The unit with this compact spelling, among those that the literal reading knows."""
     return _UNIT_SPELLINGS.get(_UNIT_WORD.sub(lambda match: UNIT_WORDS[match[0]], name))
 
 
 @dataclass(frozen=True)
 class FieldMatch:
-    field: Field
+    """The field that a column's header names, and the unit that it gives."""
+
+    field: SheetField
     unit: str
     remark: str = ""  # what else the header says, such as "at 20°C"
 
 
 def _splits(header: str) -> tuple[tuple[str, str], ...]:
-    """Every way to read the header as a squeezed name and a unit, the longest name first."""
+    """Every way to read the header as a compact name and a unit, the longest name first."""
     return _short_splits(header[:LONGEST_HEADER])
 
 
@@ -58,16 +60,16 @@ def _short_splits(header: str) -> tuple[tuple[str, str], ...]:
     return tuple(splits)
 
 
-def accepts_unit(field: Field, unit: str) -> bool:
+def accepts_unit(field: SheetField, unit: str) -> bool:
     return any(UNITS[own][0] == UNITS[unit][0] for own in field.units or [""])
 
 
 class LiteralNames:
-    """The column headers of one kind of sheet."""
+    """Matches headers to the fields of one kind of sheet, by the format's own words."""
 
     def __init__(self, sheet: SheetFormat) -> None:
         self._known = [field for field in sheet.fields if field.literal]
-        self._fields: dict[str, list[Field]] = {}
+        self._fields: dict[str, list[SheetField]] = {}
         for field in self._known:
             for name in sorted(spellings(field.title, field.aliases)):
                 self._fields.setdefault(name, []).append(field)
@@ -90,12 +92,12 @@ class LiteralNames:
         """Whether it names a column, perhaps without a unit that fits."""
         return bool(self.find(header) or self.without_unit(header))
 
-    def without_unit(self, header: str) -> list[Field]:
+    def without_unit(self, header: str) -> list[SheetField]:
         """The numeric fields that the header names, whatever its unit."""
         names = [_BRACKET.sub("", header), *(name for name, _ in _splits(header))]
         return next(filter(None, ([f for f in self._named(name) if f.units] for name in names)), [])
 
-    def resembling(self, header: str, present: list[Field]) -> list[Field]:
+    def resembling(self, header: str, present: list[SheetField]) -> list[SheetField]:
         """The absent fields that an unknown header may stand for."""
         groups = {field.group for field in present}
         absent = [field for field in self._known if field not in present and field.key != "comment"]
@@ -103,7 +105,7 @@ class LiteralNames:
         candidates = [name for name in self._fields if len(name) >= SHORTEST_MISSPELLING]
         for name, _ in splits:
             if len(name) >= SHORTEST_MISSPELLING:
-                # Slips spare the first letter: Owner is not Power.
+                # Slips silence the first letter: Owner is not Power.
                 for close in get_close_matches(name, [c for c in candidates if c[0] == name[0]], cutoff=SIMILAR):
                     if found := [field for field in self._fields[close] if field in absent]:
                         return found
@@ -116,7 +118,7 @@ class LiteralNames:
             or not spellings(field.title, field.aliases).isdisjoint(words(header))
         ]
 
-    def _named(self, name: str) -> list[Field]:
+    def _named(self, name: str) -> list[SheetField]:
         key = next((whole for whole, _ in _splits(name)), "")
         return self._fields.get(key, []) if key else []
 

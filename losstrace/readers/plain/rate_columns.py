@@ -7,14 +7,14 @@ import pandas as pd
 
 from losstrace.network.rates import COSTS, cost_from, not_read
 from losstrace.readers.plain.element_table import ElementTable
-from losstrace.readers.plain.layout import Findings, Layout
+from losstrace.readers.plain.layout import Findings, SheetLayout
 from losstrace.readers.rates.headings import rate_of
 from losstrace.readers.rates.listing import Cells, listing_of
 
 _KEYS = {"Lines": COSTS, "Transformers": COSTS, "Generators": ("g_per_kwh",), "Loads": ("g_per_kwh",)}
 
 
-def claim_rates(layout: Layout) -> None:
+def take_rate_columns(layout: SheetLayout) -> None:
     for index in sorted(layout.unread):
         title = layout.titles.get(index, "")
         if (rate := rate_of(title)) and rate.key in _KEYS.get(layout.sheet.title, ()):
@@ -24,7 +24,7 @@ def claim_rates(layout: Layout) -> None:
 def with_rates(
     parts: Mapping[ElementTable, pd.DataFrame], findings: Findings
 ) -> tuple[dict[ElementTable, pd.DataFrame], str]:
-    """The sheets' elements with the column `cost` or `g_per_kwh`, and the currency. One fault voids all of its kind."""
+    """Adds the column `cost` or `g_per_kwh` to the elements, and finds the currency. One fault drops that rate."""
     found, currency = dict(parts), ""
     for key in ("cost", "g_per_kwh"):
         tables = [t for t in parts if t.layout.rates and key in _KEYS[t.sheet.title] and len(parts[t]) == t.size]
@@ -53,6 +53,6 @@ def with_rates(
 
 def _cells(table: ElementTable) -> list[tuple[str, Cells]]:
     numbers = [
-        0 if passed else number for number, passed in zip(table.layout.row_numbers, table.passed_over, strict=True)
+        0 if skipped else number for number, skipped in zip(table.layout.row_numbers, table.skipped, strict=True)
     ]
     return [(title, [cells.get(number) for number in numbers]) for title, cells in table.layout.rates]

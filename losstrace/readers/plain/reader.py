@@ -1,4 +1,4 @@
-"""From the files to their tables, and from the tables to one network."""
+"""Reads the plain workbook, or its CSV files, into one network."""
 
 import operator
 from collections import Counter
@@ -15,19 +15,19 @@ from losstrace.network import Network
 from losstrace.readers.assemble import assemble
 from losstrace.readers.file_format import Files
 from losstrace.readers.limits import check_file_size, check_unpacked_size
-from losstrace.readers.plain.branches import Settings, line_table, transformer_table
-from losstrace.readers.plain.buses import BusLookup, loosely
+from losstrace.readers.plain.branches import NetworkSettings, line_table, transformer_table
+from losstrace.readers.plain.buses import BusLookup, loose_key
 from losstrace.readers.plain.delimiter import find_delimiter
 from losstrace.readers.plain.devices import generator_table, load_table, shunt_table
 from losstrace.readers.plain.element_table import ElementTable, number_style_of
-from losstrace.readers.plain.free_text import warn_of_hints
-from losstrace.readers.plain.layout import Findings, Layout
+from losstrace.readers.plain.free_text import warn_of_free_text
+from losstrace.readers.plain.layout import Findings, SheetLayout
 from losstrace.readers.plain.rate_columns import with_rates
-from losstrace.readers.plain.sheet_choice import lay_out
+from losstrace.readers.plain.sheet_choice import sheet_layouts
 from losstrace.readers.plain.sheet_header import Strictness
 from losstrace.readers.plain.sheets import BUSES, CAVEATS, GENERATORS, LINES, LOADS, SHUNTS, TRANSFORMERS
-from losstrace.readers.plain.totals import note_passed_rows
-from losstrace.readers.tabular.cells import MOST_CELLS, Grid, quoted
+from losstrace.readers.plain.totals import note_skipped_rows
+from losstrace.readers.tabular.cells import MAX_CELLS, Grid, quoted
 from losstrace.readers.tabular.csv_file import csv_grid
 from losstrace.readers.tabular.xlsx_file import xlsx_grids
 from losstrace.support.arrays import Floats
@@ -35,16 +35,16 @@ from losstrace.support.notes import Code, warning, warnings_first
 
 DEFAULT_BASE_MVA = 100.0
 LIGHTEST_REAL_LOAD = 1e-5  # MW per kV squared: 1.6 MW in all at 400 kV
-MOST_TABLES = 200
+MAX_TABLES = 200
 
 _BRANCH_SHEETS, _DEVICE_SHEETS = (LINES, TRANSFORMERS), (GENERATORS, LOADS, SHUNTS)
 
 
 def read_plain(files: Files, name: str, is_taken: Callable[[Grid], bool] = lambda _: False) -> Network:
-    """The network in one .xlsx workbook or in several CSV files, but for the sheets that another reader takes.
+    """The network in one .xlsx workbook or in several CSV files, without the sheets for which `is_taken` holds.
 
-    Understanding more of a file must not refuse it or rename its elements, since it may be stored and linked to.
-    So wherever the literal reading opens a file, that has the last word on both.
+    The lenient reading is tried first. But a file may be stored and linked to, so wherever the literal reading opens
+    it, it must still open, and with the same ids.
     """
 
     def attempt(findings: Findings) -> Network | ReadError:
@@ -61,21 +61,21 @@ def read_plain(files: Files, name: str, is_taken: Callable[[Grid], bool] = lambd
             if findings.other_ids:
                 outcome = attempt(Findings(Strictness.LITERAL_IDS))
             if isinstance(outcome, ReadError):
-                return replace(literal, notes=(_read_literally(outcome, name), *literal.notes))
+                return replace(literal, notes=(_literal_fallback_warning(outcome, name), *literal.notes))
     if isinstance(outcome, ReadError):
         raise outcome
     return outcome
 
 
-def _read_literally(error: ReadError, name: str) -> str:
+def _literal_fallback_warning(error: ReadError, name: str) -> str:
     first = str(error).split("\n- ")[:2][-1].removeprefix(f"{name}: ")
     return warning(f"Only what is named as in the template is read, because the rest has a fault: {first}")
 
 
 def _read(grids: Sequence[Grid], name: str, findings: Findings) -> Network:
-    tables = _tables(lay_out(grids, findings), findings)
+    tables = _tables(sheet_layouts(grids, findings), findings)
     every = [table for same in tables.values() for table in same]
-    if findings.problems and not tables["Buses"][0].has("id", "name"):  # every row would only repeat that
+    if findings.problems and not tables["Buses"][0].has("id", "name"):  # no row could find its bus
         refuse_problems(name, findings.problems + _row_problems(every))
 
     # A further sheet of a kind comes last, so that it takes no id from a main one.
@@ -95,12 +95,12 @@ def _read(grids: Sequence[Grid], name: str, findings: Findings) -> Network:
     loads = tables["Loads"]
     kv = np.concatenate([buses.find(table, "bus")[1] for table in loads])
     _note_light_load(pd.concat([parts[table] for table in loads]), kv, findings)
-    _note_alike_labels(bus_table, pd.concat([parts[table] for table in tables["Generators"]]), findings)
-    note_passed_rows(findings)
+    _note_similar_labels(bus_table, pd.concat([parts[table] for table in tables["Generators"]]), findings)
+    note_skipped_rows(findings)
     for table in every:
         if table.sheet is not CAVEATS:
-            warn_of_hints(table, findings)
-    if all(table.passed_over.all() for table in loads):
+            warn_of_free_text(table, findings)
+    if all(table.skipped.all() for table in loads):
         findings.warn("There are no loads: the sheet Loads, or loads.csv, is missing or empty.", Code.NO_LOAD)
     for table in loads:
         if table.size and not table.has("q", "pf", "tan_phi"):
@@ -112,7 +112,7 @@ def _read(grids: Sequence[Grid], name: str, findings: Findings) -> Network:
     return replace(network, currency=currency)
 
 
-def _elements(table: ElementTable, ids: list[str], buses: BusLookup, settings: Settings) -> pd.DataFrame:
+def _elements(table: ElementTable, ids: list[str], buses: BusLookup, settings: NetworkSettings) -> pd.DataFrame:
     if table.sheet in _BRANCH_SHEETS:
         (start, from_kv), (end, to_kv) = buses.find(table, "from_bus"), buses.find(table, "to_bus")
         branch_table = line_table if table.sheet is LINES else transformer_table
@@ -129,7 +129,7 @@ def _elements(table: ElementTable, ids: list[str], buses: BusLookup, settings: S
         type=table.text("type"),
         in_service=table.switched_on("in_service"),
         place=table.places,
-        id_only=table.passed_over,
+        id_only=table.skipped,
     )
     # A missing column is reported once, not for each row.
     return part if table.has("bus") or (table.has("from_bus") and table.has("to_bus")) else part[:0]
@@ -148,18 +148,18 @@ def _grids(files: Files, name: str) -> list[Grid]:
             _check_table_count(name, len(grids))
         else:
             grids.append(csv_grid(path, content, find_delimiter))
-            if sum(grid.cell_count for grid in grids) > MOST_CELLS:
-                raise ReadError(f"{name} has more than the limit of {MOST_CELLS:,} cells, empty ones included.")
+            if sum(grid.cell_count for grid in grids) > MAX_CELLS:
+                raise ReadError(f"{name} has more than the limit of {MAX_CELLS:,} cells, empty ones included.")
     return grids
 
 
 def _check_table_count(name: str, count: int) -> None:
-    if count > MOST_TABLES:
-        raise ReadError(f"{name} has {count:,} sheets or files; the limit is {MOST_TABLES}.")
+    if count > MAX_TABLES:
+        raise ReadError(f"{name} has {count:,} sheets or files; the limit is {MAX_TABLES}.")
 
 
-def _tables(layouts: dict[str, list[Layout]], findings: Findings) -> dict[str, list[ElementTable]]:
-    """A table whose own numbers do not show its decimal mark follows the others that were saved like it."""
+def _tables(layouts: dict[str, list[SheetLayout]], findings: Findings) -> dict[str, list[ElementTable]]:
+    """The sheets as tables. One whose numbers do not show its decimal mark follows those with the same delimiter."""
     styles = [(layout, number_style_of(layout)) for same in layouts.values() for layout in same]
     tables: dict[str, list[ElementTable]] = {title: [] for title in layouts}
     for layout, own in styles:
@@ -178,7 +178,7 @@ def _stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(filled) if filled else pd.DataFrame()
 
 
-def _settings(table: ElementTable) -> Settings:
+def _settings(table: ElementTable) -> NetworkSettings:
     def only(key: str, unit: str) -> float:
         values = table.positive(key, unit)
         first = next(iter(values[values > 0]), nan)
@@ -186,11 +186,11 @@ def _settings(table: ElementTable) -> Settings:
         return float(first)
 
     base = only("base", "MVA")
-    return Settings(DEFAULT_BASE_MVA if np.isnan(base) else base, base, only("frequency", "Hz"))
+    return NetworkSettings(DEFAULT_BASE_MVA if np.isnan(base) else base, base, only("frequency", "Hz"))
 
 
 def _note_light_load(loads: pd.DataFrame, kv: Floats, findings: Findings) -> None:
-    """400 typed for 0.4 kV gives a network that solves, with next to no losses."""
+    """Warns if the loads are tiny for their voltage: 400 typed for 0.4 kV solves, with next to no losses."""
     with np.errstate(all="ignore"):
         total, lowest = loads["p_mw"].abs().sum(), pd.Series(kv).min()
         if 0 < total < LIGHTEST_REAL_LOAD * np.square(lowest):
@@ -200,11 +200,11 @@ def _note_light_load(loads: pd.DataFrame, kv: Floats, findings: Findings) -> Non
             )
 
 
-def _note_alike_labels(buses: pd.DataFrame, generators: pd.DataFrame, findings: Findings) -> None:
+def _note_similar_labels(buses: pd.DataFrame, generators: pd.DataFrame, findings: Findings) -> None:
     for noun, labels in (("zones", buses["zone"]), ("areas", buses["area"]), ("fuels", generators["fuel"])):
         first: dict[str, str] = {}
         for label in labels.unique():
-            if (other := first.setdefault(loosely(label).rstrip("."), label)) != label:
+            if (other := first.setdefault(loose_key(label).rstrip("."), label)) != label:
                 findings.notes.append(f"The {noun} {quoted(other)} and {quoted(label)} are counted apart.")
                 break
 
@@ -212,13 +212,13 @@ def _note_alike_labels(buses: pd.DataFrame, generators: pd.DataFrame, findings: 
 def _element_ids(
     main: list[ElementTable], further: list[ElementTable], bus_ids: list[str], findings: Findings
 ) -> dict[ElementTable, list[str]]:
-    """Each sheet may count from 1, but ids are distinct across a network: such ones get a word in front."""
+    """Each table's ids. One that several tables use gets a prefix, since ids are distinct across a network."""
     ids = {table: table.text("id").tolist() for table in main + further}
     uses = Counter(set(bus_ids))
     for group in (main, further):
         uses.update(own for table in group for own in set(ids[table]) if own)
         for table in group:
-            real = (own for own, passed in zip(ids[table], table.passed_over, strict=True) if not passed)
+            real = (own for own, skipped in zip(ids[table], table.skipped, strict=True) if not skipped)
             kind = table.sheet.noun.capitalize() if group is main else table.layout.grid.name
             if shared := next((own for own in real if uses[own] > 1), None):
                 findings.notes.append(

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from losstrace.readers.plain.embedded_devices import add_guests
+from losstrace.readers.plain.embedded_devices import add_embedded_devices
 from losstrace.readers.plain.fields import SheetFormat
-from losstrace.readers.plain.layout import SET_ASIDE, Findings, Layout, absent, cut_out, top_rows
+from losstrace.readers.plain.layout import HOW_TO_IGNORE, Findings, SheetLayout, empty_layout, read_layout, top_rows
 from losstrace.readers.plain.lenient_names import LENIENT, sheet_by_synonym
 from losstrace.readers.plain.literal_names import LITERAL, sheet_by_name, sheet_resembling
-from losstrace.readers.plain.rate_columns import claim_rates
+from losstrace.readers.plain.rate_columns import take_rate_columns
 from losstrace.readers.plain.sheet_header import Strictness, sheet_header, titles_of
 from losstrace.readers.plain.sheets import BUSES, CAVEATS, HELP_SHEET, LOADS, SETTINGS, SHEETS
 from losstrace.readers.plain.unread_columns import check_columns, is_power
@@ -17,7 +17,7 @@ from losstrace.readers.tabular.words import compact, spellings, word_set
 from losstrace.support.words import listed
 
 ROWS_GLANCED_AT = 5
-IN_OTHER_WORDS = 3  # looser than any literal match
+SYNONYM_LOOSENESS = 3  # looser than any match of `sheet_by_name`
 
 _VERSION_WORDS = spellings(
     "",
@@ -35,29 +35,29 @@ class _Candidate:
     looseness: int
 
 
-def lay_out(grids: Sequence[Grid], findings: Findings) -> dict[str, list[Layout]]:
-    """The sheets of every kind by its title, the main one first; one empty sheet where the file has none."""
-    waiting = [_candidate(grid, findings.reading) for grid in grids if not _is_help(grid)]
-    layouts: dict[str, list[Layout]] = {}
+def sheet_layouts(grids: Sequence[Grid], findings: Findings) -> dict[str, list[SheetLayout]]:
+    """The sheets of each kind by its title, the main one first. A kind that the file lacks gets an empty sheet."""
+    waiting = [_candidate(grid, findings.strictness) for grid in grids if not _is_help(grid)]
+    layouts: dict[str, list[SheetLayout]] = {}
     for sheet in SHEETS:
         rivals = sorted((each for each in waiting if each.sheet is sheet), key=lambda each: each.looseness)
         if rivals:
             layouts[sheet.title], used = _of_one_kind(sheet, rivals, findings)
             waiting = [each for each in waiting if each not in used]
     for each in waiting:
-        _pass_over(each, layouts, findings)
+        _report_unread_sheet(each, layouts, findings)
     if BUSES.title not in layouts:
         found = listed([grid.place for grid in grids]) or "nothing"
         findings.problems.append(
             f"there is no sheet Buses or file buses.csv; found {found}. Give all of a network's tables "
             "together, named as in the template."
         )
-    layouts = {sheet.title: layouts.get(sheet.title) or [absent(sheet)] for sheet in SHEETS}
-    if findings.reading is not Strictness.LITERAL:
-        add_guests(layouts, findings)
+    layouts = {sheet.title: layouts.get(sheet.title) or [empty_layout(sheet)] for sheet in SHEETS}
+    if findings.strictness is not Strictness.LITERAL:
+        add_embedded_devices(layouts, findings)
     for same in layouts.values():
         for layout in same:
-            claim_rates(layout)
+            take_rate_columns(layout)
             check_columns(layout, findings)
     return layouts
 
@@ -66,17 +66,17 @@ def _is_help(grid: Grid) -> bool:
     return compact(grid.name).endswith(compact(HELP_SHEET))
 
 
-def _candidate(grid: Grid, reading: Strictness) -> _Candidate:
-    top = top_rows(grid, reading)
+def _candidate(grid: Grid, strictness: Strictness) -> _Candidate:
+    top = top_rows(grid, strictness)
     if named := sheet_by_name(grid.name):
         return _Candidate(grid, top, *named)
-    sheet = None if reading is Strictness.LITERAL else sheet_by_synonym(grid.name)
-    fits = sheet is not None and _fits(sheet, top, reading) and _VERSION_WORDS.isdisjoint(word_set(grid.name))
-    return _Candidate(grid, top, sheet if fits else None, IN_OTHER_WORDS)
+    sheet = None if strictness is Strictness.LITERAL else sheet_by_synonym(grid.name)
+    fits = sheet is not None and _fits(sheet, top, strictness) and _VERSION_WORDS.isdisjoint(word_set(grid.name))
+    return _Candidate(grid, top, sheet if fits else None, SYNONYM_LOOSENESS)
 
 
-def _fits(sheet: SheetFormat, top: list[Row], reading: Strictness, *more_keys: str) -> bool:
-    header = sheet_header(sheet, top, reading)
+def _fits(sheet: SheetFormat, top: list[Row], strictness: Strictness, *more_keys: str) -> bool:
+    header = sheet_header(sheet, top, strictness)
     keys = header.keys if header else set()
     if "type" in keys:  # it may hold the control
         keys.add("control")
@@ -85,21 +85,21 @@ def _fits(sheet: SheetFormat, top: list[Row], reading: Strictness, *more_keys: s
 
 def _of_one_kind(
     sheet: SheetFormat, rivals: list[_Candidate], findings: Findings
-) -> tuple[list[Layout], list[_Candidate]]:
-    """The sheets to read, and all that are dealt with."""
+) -> tuple[list[SheetLayout], list[_Candidate]]:
+    """The layouts of the rivals that are read as this kind, and the rivals that need no further report."""
     main, *others = rivals
-    layouts, used = [cut_out(sheet, main.grid, main.top, findings)], [main]
-    may_join = findings.reading is not Strictness.LITERAL and sheet not in (SETTINGS, CAVEATS)
+    layouts, used = [read_layout(sheet, main.grid, main.top, findings)], [main]
+    may_join = findings.strictness is not Strictness.LITERAL and sheet not in (SETTINGS, CAVEATS)
     # Whether elements are called by their names depends on whether all buses are numbered.
-    may_join &= sheet is not BUSES or findings.reading is Strictness.LENIENT
+    may_join &= sheet is not BUSES or findings.strictness is Strictness.LENIENT
     equals = [main]
     for other in others:
         is_version = not _VERSION_WORDS.isdisjoint(word_set(main.grid.name) ^ word_set(other.grid.name))
         needed = ["kv"] if sheet is BUSES else []  # any list has a column Name
-        if may_join and not is_version and _fits(sheet, other.top, findings.reading, *needed):
+        if may_join and not is_version and _fits(sheet, other.top, findings.strictness, *needed):
             trial = replace(findings, problems=[], notes=[])
-            layout = cut_out(sheet, other.grid, other.top, trial)
-            if _joins(layout, layouts, trial):
+            layout = read_layout(sheet, other.grid, other.top, trial)
+            if _is_distinct(layout, layouts, trial):
                 findings.problems += trial.problems
                 findings.notes += trial.notes
                 findings.other_ids |= sheet is BUSES
@@ -116,8 +116,8 @@ def _of_one_kind(
     return layouts, used + equals
 
 
-def _locations(layout: Layout) -> set[frozenset[str]]:
-    """Where its elements are: at a bus, or between two."""
+def _locations(layout: SheetLayout) -> set[frozenset[str]]:
+    """The places of the sheet's elements, each as a set of one bus or two."""
     columns = [column for key in ("bus", "from_bus", "to_bus") if (column := layout.column(key))]
     if layout.sheet is BUSES:
         columns = [column for key in ("id", "name") if (column := layout.column(key))][:1]
@@ -125,8 +125,8 @@ def _locations(layout: Layout) -> set[frozenset[str]]:
     return {frozenset(str(cell).casefold().removesuffix(".0") for cell in row) for row in rows}
 
 
-def _joins(layout: Layout, earlier: list[Layout], findings: Findings) -> bool:
-    """A sheet that mostly repeats another's places is a version of it."""
+def _is_distinct(layout: SheetLayout, earlier: list[SheetLayout], findings: Findings) -> bool:
+    """Whether the sheet adds to the earlier ones. One that mostly repeats another's places is a version of it."""
     own = _locations(layout)
     for other in earlier:
         theirs = _locations(other)
@@ -138,30 +138,30 @@ def _joins(layout: Layout, earlier: list[Layout], findings: Findings) -> bool:
     return True
 
 
-def _pass_over(each: _Candidate, chosen: dict[str, list[Layout]], findings: Findings) -> None:
-    """Another sheet is welcome, unless it may hold a part of the network."""
+def _report_unread_sheet(each: _Candidate, chosen: dict[str, list[SheetLayout]], findings: Findings) -> None:
+    """Notes a sheet that is not read, or warns or refuses if it looks like a part of the network."""
     grid, top = each.grid, each.top
     if not top:
         return
     if not grid.name.startswith("#"):
         misspelt = sheet_resembling(grid.name)
-        alike = [misspelt.title] if misspelt and misspelt.title not in chosen else _alike(top, lenient=False)
+        alike = [misspelt.title] if misspelt and misspelt.title not in chosen else _resembled_sheets(top, lenient=False)
         if alike:
             findings.problems.append(
                 f"{grid.place} would not be read, but looks like {listed(alike, last='or')}. Rename it, or move its "
-                f"rows there. {SET_ASIDE}"
+                f"rows there. {HOW_TO_IGNORE}"
             )
             return
-        if alike := _alike(top[:ROWS_GLANCED_AT], lenient=True):
+        if alike := _resembled_sheets(top[:ROWS_GLANCED_AT], lenient=True):
             findings.warn(
                 f"{grid.place} is not read, but looks like {listed(alike, last='or')}. Rename it, or move its rows "
-                f"there. {SET_ASIDE}"
+                f"there. {HOW_TO_IGNORE}"
             )
             return
         if any(map(_has_powers_at_buses, top[:ROWS_GLANCED_AT])):
             findings.warn(
                 f"{grid.place} is not read, but has powers at buses. If they are part of the network, move them to "
-                f"Loads, Generators or Shunts. {SET_ASIDE}"
+                f"Loads, Generators or Shunts. {HOW_TO_IGNORE}"
             )
             return
     findings.notes.append(f"Not read, being none of the network's tables: {grid.place}.")
@@ -173,7 +173,7 @@ def _has_powers_at_buses(row: Row) -> bool:
     return at_buses and any(map(is_power, texts))
 
 
-def _alike(rows: list[Row], lenient: bool) -> list[str]:
+def _resembled_sheets(rows: list[Row], lenient: bool) -> list[str]:
     """The kinds of sheet that one of the rows would be the best header of. Not Buses: any list has a column Name."""
     fitting = []
     for row in rows:

@@ -1,4 +1,4 @@
-"""Finds a sheet's header, which may take up to three rows, and what its columns are."""
+"""Finds a sheet's header, which may span up to three rows, and matches its columns to fields."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -14,8 +14,8 @@ from losstrace.readers.tabular.header import Header, Titles, find_header
 from losstrace.readers.tabular.numbers import possible_values
 from losstrace.readers.tabular.words import compact, words
 
-MOST_COLUMNS = 200
-MOST_HEADER_ROWS = 3
+MAX_COLUMNS = 200
+MAX_HEADER_ROWS = 3
 
 # The sheets whose columns another sheet may hold.
 EMBEDDABLE = {BUSES.title: (LOADS, GENERATORS, SHUNTS), LINES.title: (LOADS,)}
@@ -26,7 +26,7 @@ _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 
 
 class Strictness(Enum):
-    """How far names are understood. What the literal reading opens must always open, with the same ids."""
+    """How freely names are understood. What the literal reading opens must always open, with the same ids."""
 
     LENIENT = auto()
     LITERAL_IDS = auto()  # lenient, except in where ids and names come from
@@ -44,17 +44,17 @@ class SheetHeader(Header):
 
 
 def titles_of(row: Row) -> Titles:
-    cells = islice(row[1].items(), MOST_COLUMNS)
+    cells = islice(row[1].items(), MAX_COLUMNS)
     return {column: " ".join(cell.split()) for column, cell in cells if isinstance(cell, str)}
 
 
-def sheet_header(sheet: SheetFormat, top: list[Row], reading: Strictness) -> SheetHeader | None:
+def sheet_header(sheet: SheetFormat, top: list[Row], strictness: Strictness) -> SheetHeader | None:
     literal = _literal_header(sheet, top)
-    if reading is Strictness.LITERAL:
+    if strictness is Strictness.LITERAL:
         return literal
     header = _lenient_header(sheet, top, literal)
     if header is not None and (own := _identity(header)) != (literal_own := _identity(literal)):
-        if reading is Strictness.LITERAL_IDS and literal is not None and not sheet.missing(literal.keys):
+        if strictness is Strictness.LITERAL_IDS and literal is not None and not sheet.missing(literal.keys):
             header.headings = {i: heading for i, heading in header.headings.items() if i not in own} | literal_own
         else:
             header.other_ids = True
@@ -96,7 +96,7 @@ def _with_units(sheet: SheetFormat, titles: Titles, row: Row) -> Titles | None:
 
 
 def _lenient_header(sheet: SheetFormat, top: list[Row], literal: SheetHeader | None) -> SheetHeader | None:
-    """Of the runs of rows around the likeliest one, that which explains the most."""
+    """Of the runs of rows around the likeliest header row, the one that matches the most fields."""
 
     def count_known(header: Header) -> int:
         is_text = _has_no_number(top[header.start])
@@ -107,36 +107,36 @@ def _lenient_header(sheet: SheetFormat, top: list[Row], literal: SheetHeader | N
         options.append(replace(literal, headings=_headings(sheet, literal.titles)))
     if best := find_header(top, titles_of, count_known):
         at = literal.start if literal and count_known(literal) == best.known else best.start
-        for start in range(at, max(at - MOST_HEADER_ROWS, -1), -1):
-            if start < at and not _heads_groups(top[start], top[start + 1], top[at]):
+        for start in range(at, max(at - MAX_HEADER_ROWS, -1), -1):
+            if start < at and not _is_group_row(top[start], top[start + 1], top[at]):
                 break
-            for end in range(at + 1, min(start + MOST_HEADER_ROWS, len(top)) + 1):
+            for end in range(at + 1, min(start + MAX_HEADER_ROWS, len(top)) + 1):
                 if end > at + 1 and not _has_no_number(top[end - 1]):
                     break
                 if titles := _stacked(sheet, top[start:end], below=end - at - 1):
                     options.append(SheetHeader(top, start, end, titles, headings=_headings(sheet, titles)))
 
     def merit(header: SheetHeader) -> tuple[int, ...]:
-        guests = {
-            (guest.title, found.field.key)
-            for guest in EMBEDDABLE.get(sheet.title, ())
+        embedded = {
+            (embedded.title, found.field.key)
+            for embedded in EMBEDDABLE.get(sheet.title, ())
             for index, title in header.titles.items()
-            if index not in header.headings and (found := LENIENT[guest.title].find(title))
+            if index not in header.headings and (found := LENIENT[embedded.title].find(title))
         }
         # No row of data has words where the numbers go.
         worded = any(h.field.units and index in top[header.end - 1][1] for index, h in header.headings.items())
-        return len(header.keys), -header.start, len(guests), header.end if worded else 0
+        return len(header.keys), -header.start, len(embedded), header.end if worded else 0
 
     return max(options, key=merit, default=None)
 
 
 def _has_no_number(row: Row) -> bool:
-    return len(row[1]) <= MOST_COLUMNS and all(
+    return len(row[1]) <= MAX_COLUMNS and all(
         isinstance(cell, str) and not possible_values(cell) for cell in row[1].values()
     )
 
 
-def _heads_groups(row: Row, following: Row, main: Row) -> bool:
+def _is_group_row(row: Row, following: Row, main: Row) -> bool:
     """Whether a row above the header's main one belongs to it. A title stands alone at the left."""
     is_title = len(row[1]) == 1 and min(row[1]) <= min(main[1]) and min(row[1]) >= min(following[1])
     return row[0] + 1 == following[0] and _has_no_number(row) and not is_title
@@ -148,7 +148,7 @@ def _find_anywhere(sheet: SheetFormat, title: str) -> tuple[SheetFormat, FieldMa
 
 
 def _stacked(sheet: SheetFormat, rows: list[Row], below: int) -> Titles | None:
-    """Each column's title from several rows; None if the last `below` of them could be data."""
+    """Each column's title, joined from several rows; None if the last `below` of those rows could be data."""
     levels = [{i: text for i, text in titles_of(row).items() if text.strip("-–—[]() ")} for row in rows]
     titles = {}
     for index in sorted({index for level in levels for index in level}):
@@ -184,7 +184,7 @@ def _joined(sheet: SheetFormat, parts: list[str]) -> str:
 
 
 def _headings(sheet: SheetFormat, titles: Titles) -> dict[int, FieldMatch]:
-    """A column in other words never competes with one that is named more plainly."""
+    """The field of each column. Of two columns for one field, a literal name beats a synonym."""
     found = {index: heading for index, title in titles.items() if (heading := LENIENT[sheet.title].find(title))}
     keys = {heading.field.key: index for index, heading in reversed(found.items())}
     # After "Da" or "De", an "A" is the other end and not amperes.

@@ -17,19 +17,19 @@ from losstrace.readers.plain.fields import (
     STATE_AND_COMMENT,
     TO,
     YES_NO,
-    Field,
+    SheetField,
     SheetFormat,
-    naming,
+    id_and_name,
 )
 
 HELP_SHEET = "Read me"
 
-_BUS = Field(
+_BUS = SheetField(
     "bus", "Bus", "The bus that it is connected to.", "node, bus id, bus name, bus number, bus no, at bus, busbar"
 )
 _P_ALIASES = "*, active power, real power, power, active"
 _Q_ALIASES = "*, reactive power, power, reactive"
-_POWER_FACTOR = Field(
+_POWER_FACTOR = SheetField(
     "pf",
     "Power factor",
     "Instead of Q. Positive gives Q the sign of P; negative, the opposite sign.",
@@ -37,8 +37,8 @@ _POWER_FACTOR = Field(
     NUMBER,
     group="reactive",
 )
-_TAN_PHI = Field("tan_phi", "tan φ", "Q divided by P, instead of Q.", units=NUMBER, literal=False)
-_SENSE = Field(
+_TAN_PHI = SheetField("tan_phi", "tan φ", "Q divided by P, instead of Q.", units=NUMBER, literal=False)
+_SENSE = SheetField(
     "sense",
     "Lead or lag",
     "The sign of Q. A lagging load draws reactive power, and a lagging generator produces it.",
@@ -60,46 +60,46 @@ BUSES = SheetFormat(
     "bus, busses, busbars, nodes, node",
     ("id|name",),
     (
-        Field(
+        SheetField(
             "id",
             "Id",
             "What the other sheets call this bus: a number or a name.",
             "bus, bus id, bus no, bus number, bus i, node, node id, number, no",
         ),
-        Field("name", "Name", "A longer name. It is the id where there is none.", "label, bus name, node name"),
-        Field(
+        SheetField("name", "Name", "A longer name. It is the id where there is none.", "label, bus name, node name"),
+        SheetField(
             "kv",
             "Voltage",
             "Nominal voltage, line to line. Needed wherever ohms are used.",
             "*, nominal voltage, rated voltage, base voltage, voltage level, base, nominal, v, u, vn, un, v nom",
             ("kV",),
         ),
-        Field("zone", "Zone", "A group whose losses are added up.", "region"),
-        Field("area", "Area", "Another such group."),
-        Field(
+        SheetField("zone", "Zone", "A group whose losses are added up.", "region"),
+        SheetField("area", "Area", "Another such group."),
+        SheetField(
             "x",
             "X",
             "Position on the map, eastwards.",
             "longitude, lon, easting, x coordinate, x coord, x m, x km, longitude deg",
             NUMBER,
         ),
-        Field(
+        SheetField(
             "y",
             "Y",
             "Position on the map, northwards.",
             "latitude, lat, northing, y coordinate, y coord, y m, y km, latitude deg",
             NUMBER,
         ),
-        Field(
+        SheetField(
             "vm",
             "Start voltage",
             "Where the power flow starts. Only hard cases need it, and then at every bus.",
             "vm",
             PU,
         ),
-        Field("va", "Start angle", "Goes with the start voltage.", "va", ("deg",)),
+        SheetField("va", "Start angle", "Goes with the start voltage.", "va", ("deg",)),
         *(
-            Field(
+            SheetField(
                 f"vm_{end}",
                 f"{end.capitalize()} voltage",
                 f"The {most} voltage that it should have. Empty means {default} pu.",
@@ -109,7 +109,7 @@ BUSES = SheetFormat(
             )
             for end, most, default in (("min", "lowest", DEFAULT_BAND[0]), ("max", "highest", DEFAULT_BAND[1]))
         ),
-        Field(
+        SheetField(
             "internal",
             "Internal",
             "Yes for a point inside an element, such as a transformer's star point.",
@@ -119,7 +119,7 @@ BUSES = SheetFormat(
     ),
 )
 
-_TYPE = Field("type", "Type", "What it is, in your words.")
+_TYPE = SheetField("type", "Type", "What it is, in your words.")
 
 GENERATORS = SheetFormat(
     "Generators",
@@ -127,9 +127,9 @@ GENERATORS = SheetFormat(
     "generator, gens, gen, generation, sources",
     ("bus", "control"),
     (
-        *naming("generator", "gen"),
+        *id_and_name("generator", "gen"),
         _BUS,
-        Field(
+        SheetField(
             "control",
             "Control",
             "slack holds the voltage and supplies the balance; PV holds P and the voltage; PQ holds P and Q.",
@@ -142,8 +142,8 @@ GENERATORS = SheetFormat(
                 "PQ": "fixed, pq bus, pq node, constant power, fixed power, load, load bus",
             },
         ),
-        Field("p", "P", "Active power produced. A slack needs none.", f"{_P_ALIASES}, pg, output", MW),
-        Field(
+        SheetField("p", "P", "Active power produced. A slack needs none.", f"{_P_ALIASES}, pg, output", MW),
+        SheetField(
             "q",
             "Q",
             "Reactive power produced under PQ control. Empty means 0.",
@@ -154,17 +154,17 @@ GENERATORS = SheetFormat(
         _POWER_FACTOR,
         _TAN_PHI,
         _SENSE,
-        Field(
+        SheetField(
             "vm",
             "Voltage",
             "The voltage that a slack or PV generator holds.",
             "v, u, vm, vg, v set, set point, voltage set point",
             ("pu", "kV"),
         ),
-        Field("va", "Angle", "The angle that a slack holds. Empty means 0.", "va, voltage angle", ("deg",)),
-        Field("q_min", "Q min", "Lower reactive limit. Empty means none.", "min q", MVAR),
-        Field("q_max", "Q max", "Upper reactive limit. Empty means none.", "max q", MVAR),
-        Field("fuel", "Fuel", "Such as wind, solar or gas.", "fuel type"),
+        SheetField("va", "Angle", "The angle that a slack holds. Empty means 0.", "va, voltage angle", ("deg",)),
+        SheetField("q_min", "Q min", "Lower reactive limit. Empty means none.", "min q", MVAR),
+        SheetField("q_max", "Q max", "Upper reactive limit. Empty means none.", "max q", MVAR),
+        SheetField("fuel", "Fuel", "Such as wind, solar or gas.", "fuel type"),
         _TYPE,
         *STATE_AND_COMMENT,
     ),
@@ -176,12 +176,12 @@ LOADS = SheetFormat(
     "load, demand, demands, consumers",
     ("bus", "p|s"),
     (
-        *naming("load"),
+        *id_and_name("load"),
         _BUS,
-        Field(
+        SheetField(
             "p", "P", "Active power drawn, over all three phases.", f"{_P_ALIASES}, pd, pl, load, demand, p load", MW
         ),
-        Field(
+        SheetField(
             "q",
             "Q",
             "Reactive power drawn. Empty means 0.",
@@ -189,7 +189,7 @@ LOADS = SheetFormat(
             MVAR,
             group="reactive",
         ),
-        Field(
+        SheetField(
             "s",
             "S",
             "Apparent power, with the power factor, instead of P.",
@@ -199,16 +199,16 @@ LOADS = SheetFormat(
         _POWER_FACTOR,
         _TAN_PHI,
         _SENSE,
-        Field("p_current", "P constant current", "The part of P that follows the voltage.", "const i p", PERCENT),
-        Field("q_current", "Q constant current", "The part of Q that follows the voltage.", "const i q", PERCENT),
-        Field(
+        SheetField("p_current", "P constant current", "The part of P that follows the voltage.", "const i p", PERCENT),
+        SheetField("q_current", "Q constant current", "The part of Q that follows the voltage.", "const i q", PERCENT),
+        SheetField(
             "p_impedance",
             "P constant impedance",
             "The part of P that follows the voltage squared.",
             "const z p",
             PERCENT,
         ),
-        Field(
+        SheetField(
             "q_impedance",
             "Q constant impedance",
             "The part of Q that follows the voltage squared.",
@@ -227,9 +227,9 @@ SHUNTS = SheetFormat(
     "shunt, capacitors",
     ("bus", "capacitor|reactor|p"),
     (
-        *naming("shunt"),
+        *id_and_name("shunt"),
         _BUS,
-        Field(
+        SheetField(
             "capacitor",
             "Capacitor",
             "Reactive power produced at the bus's nominal voltage.",
@@ -237,8 +237,8 @@ SHUNTS = SheetFormat(
             MVAR,
             group="reactive",
         ),
-        Field("reactor", "Reactor", "Reactive power drawn at that voltage.", "inductive", MVAR, group="reactive"),
-        Field("p", "P", "Active power drawn at that voltage.", _P_ALIASES, MW),
+        SheetField("reactor", "Reactor", "Reactive power drawn at that voltage.", "inductive", MVAR, group="reactive"),
+        SheetField("p", "P", "Active power drawn at that voltage.", _P_ALIASES, MW),
         _TYPE,
         *STATE_AND_COMMENT,
     ),
@@ -250,10 +250,10 @@ SWITCHES = SheetFormat(
     "switch, couplers",
     ("from_bus", "to_bus"),
     (
-        Field("name", "Name", "Used in messages only.", "id, switch"),
+        SheetField("name", "Name", "Used in messages only.", "id, switch"),
         FROM,
         TO,
-        Field(
+        SheetField(
             "closed",
             "Closed",
             "A closed switch makes its two buses one node. Empty means yes.",
@@ -273,7 +273,7 @@ SETTINGS = SheetFormat(
     ("base|frequency",),
     (
         replace(BASE, meaning="The base power of per-unit lines, and of per-unit results (100 if empty)."),
-        Field("frequency", "Frequency", "Needed for inductances and capacitances.", "*, f", ("Hz",)),
+        SheetField("frequency", "Frequency", "Needed for inductances and capacitances.", "*, f", ("Hz",)),
         COMMENT,
     ),
 )
@@ -283,7 +283,7 @@ CAVEATS = SheetFormat(
     "caveat",
     "",
     ("caveat",),
-    (Field("caveat", "Caveat", "A sentence to show beside the results, such as what a conversion left out."),),
+    (SheetField("caveat", "Caveat", "A sentence to show beside the results, such as what a conversion left out."),),
 )
 
 SHEETS = (BUSES, LINES, TRANSFORMERS, GENERATORS, LOADS, SHUNTS, SWITCHES, SETTINGS, CAVEATS)

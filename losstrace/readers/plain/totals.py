@@ -30,7 +30,7 @@ _SUMS = spellings(
 _STATISTICS = spellings(
     "", "average, avg, mean, median, max, maximum, min, minimum, count, mittelwert, moyenne, promedio"
 )
-_BESIDE = spellings(
+_FILLER_WORDS = spellings(
     "",
     "sub, sous, grand, general, of, all, the, for, at, in, load, loads, demand, generation, power, length, line, "
     "lines, bus, buses, feeder, zone, area, system, network, kw, mw, kva, km, last, lasten, abgang, de, des, la, "
@@ -52,7 +52,7 @@ def _mentions_total(text: str) -> bool:
 
 def _only_says_total(text: str, bus: str = "") -> bool:
     """Such as "Total load" or "Subtotal feeder 2", but not "Total Refinery"."""
-    rest = _words(text) - _BESIDE - _words(bus)
+    rest = _words(text) - _FILLER_WORDS - _words(bus)
     named = {word for word in rest if len(word) > 1 and not word.isdigit()} | (rest & _SUMS)
     return bool(named) and named <= _SUMS | _STATISTICS
 
@@ -63,7 +63,7 @@ def _filled(table: ElementTable, row: int) -> list[object]:
 
 
 def _is_remark(table: ElementTable, row: int) -> bool:
-    """Of a row at no known bus: a footnote, or the heading of a group of rows."""
+    """Whether a row without a known bus is a footnote, or the heading of a group of rows."""
     first, *others = _filled(table, row) or [None]
     if table.layout.row_numbers[row] in table.layout.remark_rows:
         return True
@@ -73,34 +73,34 @@ def _is_remark(table: ElementTable, row: int) -> bool:
     return not others or (worded and bool(_FOOTNOTE.match(first)))
 
 
-def _tell(table: ElementTable, rows: Iterable[int], findings: Findings) -> None:
+def _record_skipped(table: ElementTable, rows: Iterable[int], findings: Findings) -> None:
     for row in rows:
         texts = [cell for cell in _filled(table, row) if isinstance(cell, str) and not possible_values(cell)]
         label = next(filter(_mentions_total, texts), texts[0] if texts else "")
-        findings.passed_rows.setdefault(table.place, {}).setdefault(table.layout.row_numbers[row], label)
+        findings.skipped_rows.setdefault(table.place, {}).setdefault(table.layout.row_numbers[row], label)
 
 
-def note_passed_rows(findings: Findings) -> None:
-    for place, labels in findings.passed_rows.items():
+def note_skipped_rows(findings: Findings) -> None:
+    for place, labels in findings.skipped_rows.items():
         rows = [f"{number} ({quoted(label)})" if label else str(number) for number, label in sorted(labels.items())]
         findings.notes.append(f"Passed over as totals or remarks: {name_rows(place, rows, most=20)}.")
 
 
-def pass_over_buses(table: ElementTable, ids: Iterable[str], connected: Flags, findings: Findings) -> None:
-    """A bus that something connects to is a bus, whatever it is called."""
-    passed = np.zeros(table.size, dtype=bool)
+def skip_non_buses(table: ElementTable, ids: Iterable[str], connected: Flags, findings: Findings) -> None:
+    """Skips totals and remarks among the buses. A row that something connects to is a bus, whatever its name."""
+    skipped = np.zeros(table.size, dtype=bool)
     for row, own in enumerate(ids):
         if not connected[row]:
             reads_as_text = len(own.split()) >= WORDS_IN_A_SENTENCE or _FOOTNOTE.match(own) or not own
             signed = table.layout.row_numbers[row] in table.layout.remark_rows
-            passed[row] = _only_says_total(own) or signed or (bool(reads_as_text) and _is_remark(table, row))
-    _tell(table, np.flatnonzero(passed), findings)
-    table.pass_over(passed)
+            skipped[row] = _only_says_total(own) or signed or (bool(reads_as_text) and _is_remark(table, row))
+    _record_skipped(table, np.flatnonzero(skipped), findings)
+    table.skip(skipped)
 
 
 @dataclass
 class _Sum:
-    """Of some rows."""
+    """The column sums of some rows, and how many rows those are."""
 
     values: Floats | float = 0.0
     count: int = 0
@@ -128,11 +128,11 @@ class _Suspect(NamedTuple):
         return max((each.count for each in self.sums if each.gives(self.values, tolerance)), default=0)
 
 
-def pass_over_totals(table: ElementTable, ends: dict[str, Flags], at_passed_bus: Flags, findings: Findings) -> None:
-    """`ends` says for each column of buses which rows have a known one."""
+def skip_totals(table: ElementTable, ends: dict[str, Flags], at_skipped_bus: Flags, findings: Findings) -> None:
+    """Skips a sheet's totals and remarks. `ends` says, for each column of buses, which rows name a known one."""
     placed = np.all([*ends.values(), np.full(table.size, bool(ends))], axis=0)
     nowhere = ~np.any([*ends.values(), np.zeros(table.size, dtype=bool)], axis=0)
-    labels = _labels(table, ends)
+    labels = _total_labels(table, ends)
     summing = np.isin(table.layout.row_numbers, list(table.layout.grid.summing_rows))
     suspect = ~placed | summing
     suspect[list(labels)] = True
@@ -147,32 +147,32 @@ def pass_over_totals(table: ElementTable, ends: dict[str, Flags], at_passed_bus:
     following, everything = _sums_of_plain_rows(amounts, suspect)
     above, since_last = _Sum(), _Sum()
     at_bus: dict[str, _Sum] = defaultdict(_Sum)
-    passed = np.zeros(table.size, dtype=bool)
+    skipped = np.zeros(table.size, dtype=bool)
     for row, values in enumerate(amounts):
         if suspect[row]:
             sums = (above, since_last, at_bus[buses[row]], following[row], everything)
             candidate = _Suspect(row, labels.get(row, []), summing[row], values, sums)
             if placed[row]:
                 beside = buses[row] in buses[max(row - 1, 0) : row] or buses[row] in buses[row + 1 : row + 2]
-                passed[row] = _placed_total(table, candidate, beside, findings)
+                skipped[row] = _is_total_at_bus(table, candidate, beside, findings)
             else:
                 typed = [text for key, known in ends.items() if not known[row] and (text := table.text(key)[row])]
-                passed[row] = (
-                    _unplaced_total(table, candidate, typed, findings)
+                skipped[row] = (
+                    _is_total_without_bus(table, candidate, typed, findings)
                     or (nowhere[row] and _is_remark(table, row))
-                    or at_passed_bus[row]
+                    or at_skipped_bus[row]
                 )
-        if passed[row]:
+        if skipped[row]:
             since_last = _Sum()
         else:
             for each in (above, since_last, at_bus[buses[row]]):
                 each.add(values)
-    _tell(table, np.flatnonzero(passed), findings)
-    table.pass_over(passed)
+    _record_skipped(table, np.flatnonzero(skipped), findings)
+    table.skip(skipped)
 
 
-def _labels(table: ElementTable, ends: dict[str, Flags]) -> dict[int, list[str]]:
-    """By row, the texts that speak of a total. A known bus's name does not."""
+def _total_labels(table: ElementTable, ends: dict[str, Flags]) -> dict[int, list[str]]:
+    """By row, the cells that mention a total. The name of a known bus does not count."""
     layout = table.layout
     rows = {number: row for row, number in enumerate(layout.row_numbers)}
     cells: list[tuple[int | None, Cell | None]]
@@ -185,24 +185,24 @@ def _labels(table: ElementTable, ends: dict[str, Flags]) -> dict[int, list[str]]
             cells += enumerate(column.cells)
     texts = {cell for _, cell in cells if isinstance(cell, str)}
     likely = (text for text in texts if not text.isascii() or _ANY_LABEL.search(text[:LONGEST_HEADER].lower()))
-    telling = {text for text in likely if _mentions_total(text) or _only_says_total(text)}
+    significant = {text for text in likely if _mentions_total(text) or _only_says_total(text)}
     labels = defaultdict(list)
-    for row, cell in cells if telling else ():
-        if row is not None and isinstance(cell, str) and cell in telling:
+    for row, cell in cells if significant else ():
+        if row is not None and isinstance(cell, str) and cell in significant:
             labels[row].append(cell)
     return labels
 
 
 def _sums_of_plain_rows(amounts: Floats, suspect: Flags) -> tuple[dict[int, _Sum], _Sum]:
-    """Those after each suspect row up to the next, for a total that heads its rows; and all of them."""
+    """The sum of the rows between each suspect row and the next, and the sum of all unsuspected rows."""
     starts, plain = np.flatnonzero(suspect).tolist(), np.nan_to_num(amounts)
     ends = [*starts[1:], len(amounts)]
     following = {a: _Sum(plain[a + 1 : b].sum(axis=0), b - a - 1) for a, b in zip(starts, ends, strict=True)}
     return following, _Sum(plain[~suspect].sum(axis=0), int((~suspect).sum()))
 
 
-def _unplaced_total(table: ElementTable, suspect: _Suspect, unknown_buses: list[str], findings: Findings) -> bool:
-    """A row that lacks a bus. With a misspelt bus, it is an element that has a fault."""
+def _is_total_without_bus(table: ElementTable, suspect: _Suspect, unknown_buses: list[str], findings: Findings) -> bool:
+    """Whether a row without a known bus is a total, rather than an element whose bus is misspelt."""
     row, labels, summing, *_ = suspect
     if any(bus not in labels and bus.strip("-–— ") and _words(bus) != {"all"} for bus in unknown_buses):
         return summing
@@ -218,8 +218,8 @@ def _unplaced_total(table: ElementTable, suspect: _Suspect, unknown_buses: list[
     return True
 
 
-def _placed_total(table: ElementTable, suspect: _Suspect, beside_same_bus: bool, findings: Findings) -> bool:
-    """A row at a known bus, which could be an element. Whichever way a close call goes, it is told."""
+def _is_total_at_bus(table: ElementTable, suspect: _Suspect, beside_same_bus: bool, findings: Findings) -> bool:
+    """Whether a row at a known bus is a total, rather than an element. A close call is reported either way."""
     row, labels, summing, *_ = suspect
     bus, place, noun = table.text("bus")[row], table.places[row], table.sheet.noun
     own_names = [name for key in ("id", "name") if (name := table.text(key)[row]) and not name.isdigit()]

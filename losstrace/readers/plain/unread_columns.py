@@ -1,45 +1,44 @@
-"""Says what of a sheet is not read: as a refusal, as a warning where it may change the answer, or as a note."""
+"""Reports the columns that are not read: by a refusal, by a warning if they may change the answer, or by a note."""
 
 from collections.abc import Iterable, Sequence
 
-from losstrace.readers.plain.choices import meaning, meanings_of
-from losstrace.readers.plain.fields import YES_NO, Field
-from losstrace.readers.plain.free_text import has_state, says_off, says_tie
-from losstrace.readers.plain.layout import SET_ASIDE, Findings, Layout
+from losstrace.readers.plain.choices import choice_of, choices_by_spelling
+from losstrace.readers.plain.fields import YES_NO, SheetField
+from losstrace.readers.plain.free_text import has_state_column, says_off, says_tie
+from losstrace.readers.plain.layout import HOW_TO_IGNORE, Findings, SheetLayout
 from losstrace.readers.plain.lenient_names import LENIENT
 from losstrace.readers.plain.literal_names import LITERAL
-from losstrace.readers.plain.sheet_header import MOST_COLUMNS
+from losstrace.readers.plain.sheet_header import MAX_COLUMNS
 from losstrace.readers.plain.sheets import BUSES, CAVEATS, GENERATORS, LINES, LOADS, SETTINGS, SHUNTS
 from losstrace.readers.tabular.cells import Cell, quoted
-from losstrace.readers.tabular.headings import units_in
+from losstrace.readers.tabular.headings import base_units_in
 from losstrace.readers.tabular.units import parse_unit
 from losstrace.readers.tabular.words import spellings, word_set
 from losstrace.support.words import listed
 
-_YES_NO = meanings_of(YES_NO)
-_TELLING_WORDS = spellings(
+_YES_NO = choices_by_spelling(YES_NO)
+_SIGNIFICANT_WORDS = spellings(
     "",
     "status, open, closed, tie, switch, switched, breaker, outage, scaling, scale, multiplier, coincidence, "
     "diversity, simultaneity, gleichzeitigkeit, gleichzeitigkeitsfaktor, foisonnement, simultaneidad, utilisation, "
     "utilization, quantity, qty, anzahl, parallel, circuits, phases, tap, taps, cos, tan, tg, pf, leading, lagging, "
     "bs, gs, xc",
 )
-_TELLING_OF_POWERS = spellings("", "factor, ks, kd, ku, loading, phi, φ, direction")
-# These tell only over numbers other than 1, and beside no other words than "no of".
+_SIGNIFICANT_FOR_POWERS = spellings("", "factor, ks, kd, ku, loading, phi, φ, direction")
+# These matter only if a cell is a number other than 1, and the header has no other words than "no of".
 _COUNTS = spellings("", "count, units, runs, ckts, cables, conductors, bundle, sets")
 _BESIDE_COUNTS = spellings("", "no, nr, number, of, per, phase")
 _CASES = spellings("", "year, scenario, case, season, month, day, date, time, hour, period, variant, jahr, szenario")
-# A power with one of these is a limit or a result.
-_IDLE_WORDS = spellings(
+_LIMIT_OR_RESULT_WORDS = spellings(
     "",
     "rated, rating, installed, capacity, contract, contracted, agreed, limit, min, max, loss, losses, flow, result, "
     "fault, short, sk, ssc, base",
 )
-_IDLE_FACTORS = spellings("", "loss, emission, emissions, co2, cost, price")
-_IDLE_KEYS = ("id", "name", "comment", "type", "zone", "area", "fuel", "rating", "kind", "va", "x", "y")
+_HARMLESS_FACTORS = spellings("", "loss, emission, emissions, co2, cost, price")
+_HARMLESS_KEYS = ("id", "name", "comment", "type", "zone", "area", "fuel", "rating", "kind", "va", "x", "y")
 
 
-def check_columns(layout: Layout, findings: Findings) -> None:
+def check_columns(layout: SheetLayout, findings: Findings) -> None:
     if not layout.row_numbers:
         return
     earlier, place = len(findings.problems), f"{layout.place}, row {layout.header_row}"
@@ -56,21 +55,21 @@ def check_columns(layout: Layout, findings: Findings) -> None:
         seen[key] = column.header
     layout.faulty |= len(findings.problems) > earlier
     if layout.sheet is not CAVEATS:
-        _tell_unseen(layout, findings)
+        _note_surprises(layout, findings)
 
 
-def _options(fields: Sequence[Field]) -> str:
+def _options(fields: Sequence[SheetField]) -> str:
     return listed([header for each in fields for header in each.headers], most=8, last="or")
 
 
-def _check_unread(layout: Layout, place: str, findings: Findings) -> list[Field]:
-    """Gives the fields that the sheet has, or was meant to have."""
+def _check_unread(layout: SheetLayout, place: str, findings: Findings) -> list[SheetField]:
+    """Reports each unread column. Returns the fields that the sheet has, or seems meant to have."""
     headings = LITERAL[layout.sheet.title]
     present = [column.heading.field for column in layout.columns]
     meant = list(present)
-    passed_over: list[str] = []
-    telling: list[str] = []
-    for index in sorted(layout.unread)[:MOST_COLUMNS]:
+    skipped: list[str] = []
+    significant: list[str] = []
+    for index in sorted(layout.unread)[:MAX_COLUMNS]:
         title, cells = layout.titles.get(index), layout.unread[index]
         if layout.remark_rows.issuperset(cells) and title is None:
             continue  # a remark with commas in it
@@ -80,31 +79,31 @@ def _check_unread(layout: Layout, place: str, findings: Findings) -> list[Field]
                 f"Give it one, or look for a stray {layout.delimiter!r} before it."
             )
         elif title is None:
-            (telling if _holds_off(cells.values()) else passed_over).append(f"number {index + 1} (no header)")
+            (significant if _holds_off(cells.values()) else skipped).append(f"number {index + 1} (no header)")
         elif title.startswith("#"):
-            passed_over.append(quoted(title))
+            skipped.append(quoted(title))
         elif fields := headings.without_unit(title):
             meant += fields
             findings.problems.append(
-                f"{place}: the column {quoted(title)} has no unit that fits. Write {_options(fields)}. {SET_ASIDE}"
+                f"{place}: the column {quoted(title)} has no unit that fits. Write {_options(fields)}. {HOW_TO_IGNORE}"
             )
         elif not LENIENT[layout.sheet.title].find(title) and (fields := headings.resembling(title, present)):
             meant += fields
             findings.problems.append(
-                f"{place}: the column {quoted(title)} is unknown. Is it {_options(fields)}? {SET_ASIDE}"
+                f"{place}: the column {quoted(title)} is unknown. Is it {_options(fields)}? {HOW_TO_IGNORE}"
             )
         else:
             matters = _may_matter(layout, title, present) or _cells_matter(layout, title, cells)
-            (telling if matters else passed_over).append(quoted(title))
-    if telling:
-        noun, verb = ("columns", "are") if len(telling) > 1 else ("column", "is")
+            (significant if matters else skipped).append(quoted(title))
+    if significant:
+        noun, verb = ("columns", "are") if len(significant) > 1 else ("column", "is")
         findings.warn(
-            f"The {noun} {listed(telling, most=20)} of {layout.place} {verb} not read, "
+            f"The {noun} {listed(significant, most=20)} of {layout.place} {verb} not read, "
             "but may change the answer. Name a column as in the template to have it read, or start its name with # "
             "to set it aside."
         )
-    if passed_over:
-        findings.notes.append(f"Columns of {layout.place} that are not read: {listed(passed_over, most=20)}.")
+    if skipped:
+        findings.notes.append(f"Columns of {layout.place} that are not read: {listed(skipped, most=20)}.")
     return meant
 
 
@@ -112,15 +111,15 @@ def _holds_off(cells: Iterable[Cell]) -> bool:
     return any(map(says_off, set(cells)))
 
 
-def _cells_matter(layout: Layout, title: str, cells: dict[int, Cell]) -> bool:
-    """Whether they read like states, units or counts, or tell apart several cases of one bus."""
+def _cells_matter(layout: SheetLayout, title: str, cells: dict[int, Cell]) -> bool:
+    """Whether an unread column's cells look like states, units or counts, or tell apart cases of one bus."""
     values, words = set(cells.values()), word_set(title)
     if _holds_off(values):
         return True
     if layout.sheet in (BUSES, SETTINGS, CAVEATS):
         return False
-    states = {meaning(f"{value:g}" if isinstance(value, float) else str(value), _YES_NO) for value in values}
-    if not has_state(layout) and (states == {"yes", "no"} or any(map(says_tie, values))):
+    states = {choice_of(f"{value:g}" if isinstance(value, float) else str(value), _YES_NO) for value in values}
+    if not has_state_column(layout) and (states == {"yes", "no"} or any(map(says_tie, values))):
         return True
     if words in ({"unit"}, {"units"}) and any(isinstance(value, str) and parse_unit(value) for value in values):
         return True
@@ -133,11 +132,13 @@ def _cells_matter(layout: Layout, title: str, cells: dict[int, Cell]) -> bool:
 
 
 def is_power(title: str) -> bool:
-    """One that is neither a limit nor a result."""
-    return not units_in(title).isdisjoint(("MW", "Mvar", "MVA")) and _IDLE_WORDS.isdisjoint(word_set(title))
+    """Whether the title is that of a power, and not of a limit or a result."""
+    return not base_units_in(title).isdisjoint(("MW", "Mvar", "MVA")) and _LIMIT_OR_RESULT_WORDS.isdisjoint(
+        word_set(title)
+    )
 
 
-def _may_matter(layout: Layout, title: str, present: list[Field]) -> bool:
+def _may_matter(layout: SheetLayout, title: str, present: list[SheetField]) -> bool:
     if layout.sheet is SETTINGS:
         return False
     named = LENIENT[layout.sheet.title].fields_named(title)
@@ -145,15 +146,15 @@ def _may_matter(layout: Layout, title: str, present: list[Field]) -> bool:
     if layout.sheet in (BUSES, LINES, LOADS, SHUNTS) and is_power(title) and all(f.key != "rating" for f in named):
         return True
     if named:
-        idle = [key for key in _IDLE_KEYS if key != "x" or layout.sheet is BUSES]
+        idle = [key for key in _HARMLESS_KEYS if key != "x" or layout.sheet is BUSES]
         return any(each not in present and each.key not in idle for each in named)
-    if layout.sheet in (LOADS, GENERATORS) and words & _TELLING_OF_POWERS and not words & _IDLE_FACTORS:
+    if layout.sheet in (LOADS, GENERATORS) and words & _SIGNIFICANT_FOR_POWERS and not words & _HARMLESS_FACTORS:
         return True
-    return not _TELLING_WORDS.isdisjoint(words)
+    return not _SIGNIFICANT_WORDS.isdisjoint(words)
 
 
-def _tell_unseen(layout: Layout, findings: Findings) -> None:
-    """What is read otherwise than someone who looks at the sheet may expect."""
+def _note_surprises(layout: SheetLayout, findings: Findings) -> None:
+    """Notes the hidden or struck-through rows that are read all the same, and the remarks that are ignored."""
     grid = layout.grid
 
     def among(numbers: set[int]) -> list[int]:

@@ -17,7 +17,7 @@ from losstrace.readers.powsybl.cgmes import ModelFile, ModelSet, SlackHints, sla
 from losstrace.readers.powsybl.devices import device_table
 from losstrace.readers.powsybl.grid import BASE_MVA, PowsyblGrid
 from losstrace.readers.powsybl.hours import with_hours
-from losstrace.readers.powsybl.log import collected_remarks
+from losstrace.readers.powsybl.log import collected_warnings
 from losstrace.readers.powsybl.ucte import unknown_nodes
 from losstrace.readers.saved_state import with_saved_state
 from losstrace.readers.text import decode
@@ -25,7 +25,7 @@ from losstrace.support.installing import install_command
 from losstrace.support.words import counted, listed
 
 REQUIREMENT = "pypowsybl>=1.16,<2"
-MOST_REMARKS_QUOTED = 3
+MAX_WARNINGS_QUOTED = 3
 
 _SUFFIXES = {"UCTE": "uct", "CGMES": "xml", "XIIDM": "xiidm"}
 _XML_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
@@ -47,8 +47,8 @@ def _read_files(kind: str, name: str, files: Files) -> Network:
     return with_hours(read_hour(models.at(models.shown)), models, read_hour)
 
 
-def _read(name: str, kind: str, texts: Sequence[str], marks: SlackHints) -> Network:
-    with collected_remarks() as remarks:
+def _read(name: str, kind: str, texts: Sequence[str], hints: SlackHints) -> Network:
+    with collected_warnings() as warnings:
         try:
             import pypowsybl
         except ImportError as error:
@@ -60,25 +60,25 @@ def _read(name: str, kind: str, texts: Sequence[str], marks: SlackHints) -> Netw
             refuse_problems(name, list(unknown_nodes(texts[0])))
         try:
             source = pypowsybl.network.load_from_binary_buffer(_archive(kind, texts))
-            problems = [_DROPPED.sub("", remark) + "." for remark in remarks if _DROPPED.search(remark)]
-            notes = _quoted(remarks)
-            saved = _as_saved(name, source, marks, notes) if marks.has_state else None
-            network = _network(name, PowsyblGrid(name, source, marks), notes, problems)
+            problems = [_DROPPED.sub("", warning) + "." for warning in warnings if _DROPPED.search(warning)]
+            notes = _quoted(warnings)
+            saved = _as_saved(name, source, hints, notes) if hints.has_state else None
+            network = _network(name, PowsyblGrid(name, source, hints), notes, problems)
         except pypowsybl.PyPowsyblError as error:
-            reason = _reason([*remarks, str(error)], texts)
+            reason = _reason([*warnings, str(error)], texts)
             advice = _PROFILES if kind == "CGMES" else ""
             raise ReadError(f"{name} cannot be read as {kind}: {reason}.{advice}") from error
     return network if saved is None else with_saved_state(network, saved)
 
 
-def _as_saved(name: str, source: Any, marks: SlackHints, notes: list[str]) -> Network | None:
-    """With the saved powers, taps and shunt sections. `source` stays as it is."""
+def _as_saved(name: str, source: Any, hints: SlackHints, notes: list[str]) -> Network | None:
+    """The network with the file's saved powers, taps and shunt sections; None on a fault. `source` is unchanged."""
     first = source.get_working_variant_id()
     source.clone_variant(first, "saved")
     source.set_working_variant("saved")
     try:
         source.apply_solved_tap_position_and_section_count_values()
-        return _network(name, PowsyblGrid(name, source, marks, as_saved=True), notes, [])
+        return _network(name, PowsyblGrid(name, source, hints, as_saved=True), notes, [])
     except ReadError:  # the set points may be sound all the same
         return None
     finally:
@@ -86,7 +86,7 @@ def _as_saved(name: str, source: Any, marks: SlackHints, notes: list[str]) -> Ne
 
 
 def _network(name: str, grid: PowsyblGrid, notes: list[str], problems: list[str]) -> Network:
-    """The grid's source may be solved on the way."""
+    """The grid as a network. This may run pypowsybl's power flow, which changes `grid.source`."""
     branches, devices = branch_table(grid), device_table(grid)
     notes, problems = [_ASSUMED, *grid.notes, *notes], [*problems, *grid.problems]
     return assemble(name, BASE_MVA, grid.bus_table(), branches, devices, notes, problems)
@@ -110,20 +110,20 @@ def _archive(kind: str, texts: Sequence[str]) -> io.BytesIO:
     return buffer
 
 
-def _quoted(remarks: Sequence[str]) -> list[str]:
-    if not (distinct := list(dict.fromkeys(remarks))):
+def _quoted(warnings: Sequence[str]) -> list[str]:
+    if not (distinct := list(dict.fromkeys(warnings))):
         return []
-    quotes = listed([f"“{remark}”" for remark in distinct], MOST_REMARKS_QUOTED)
+    quotes = listed([f"“{warning}”" for warning in distinct], MAX_WARNINGS_QUOTED)
     return [f"pypowsybl gave {counted(len(distinct), 'warning')} about the file: {quotes}."]
 
 
-def _reason(remarks: Sequence[str], texts: Sequence[str]) -> str:
-    for remark in remarks:
-        if (typed := _NOT_A_NUMBER.search(remark)) and len(texts) == 1:
+def _reason(warnings: Sequence[str], texts: Sequence[str]) -> str:
+    for warning in warnings:
+        if (typed := _NOT_A_NUMBER.search(warning)) and len(texts) == 1:
             where = texts[0].count("\n", 0, texts[0].find(typed[1])) + 1
             is_certain = texts[0].count(typed[1]) == 1
             return f"{f'line {where}: ' if is_certain else ''}{typed[1][:40]!r} is not a number"
-    last = dict.fromkeys(" ".join(remark.split())[:300].rstrip(".") for remark in remarks[-MOST_REMARKS_QUOTED:])
+    last = dict.fromkeys(" ".join(warning.split())[:300].rstrip(".") for warning in warnings[-MAX_WARNINGS_QUOTED:])
     return "; ".join(last)
 
 

@@ -26,7 +26,7 @@ def branch_table(grid: PowsyblGrid) -> pd.DataFrame:
 def _branches(
     from_kv: pd.Series, to_kv: pd.Series, ohms: dict[str, pd.Series], rho: pd.Series | float = 1.0, **columns: object
 ) -> pd.DataFrame:
-    """`rho` is the ideal transformer's voltage behind it over that before it. The impedances are behind it."""
+    """Branches in per unit. `rho` is the ideal transformer's output voltage over its input; `ohms` lie behind it."""
     base = to_kv**2 / BASE_MVA
     per_unit = {key: keep_nan(value / base if key in "rx" else value * base) for key, value in ohms.items()}
     return pd.DataFrame({"ratio": to_kv / from_kv / rho, **per_unit, **columns})
@@ -58,7 +58,7 @@ def _lines(grid: PowsyblGrid) -> pd.DataFrame:
 
 
 def _amperes(grid: PowsyblGrid) -> pd.Series:
-    """By element, the lowest current limit that holds for ever."""
+    """By element, the lowest permanent current limit."""
     limits = grid.source.get_loading_limits().reset_index()
     lasting = limits[(limits["type"] == "CURRENT") & (limits["acceptable_duration"] == -1)]
     return lasting.groupby("element_id")["value"].min()

@@ -1,4 +1,4 @@
-"""Which of a CGMES set's files belong to which hour. Given several at once, pypowsybl takes one, after minutes."""
+"""Sorts a CGMES set's files by hour. Given several hours at once, pypowsybl takes minutes and reads only one."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -36,7 +36,7 @@ class ModelFile:
 
     @cached_property
     def elements(self) -> frozenset[str]:
-        """What it speaks of. State variables have ids of their own, and point to that."""
+        """The ids of the elements that the file describes. State variables refer to theirs as resources."""
         return frozenset((_RESOURCE if self.is_sv else _SUBJECT).findall(self.text, self._body))
 
     def _said(self, key: str) -> list[str]:
@@ -44,7 +44,7 @@ class ModelFile:
 
 
 class ModelSet:
-    """Files of one profile about the same elements are alternatives. Those of different operators are not."""
+    """The files in families of alternatives: those of one profile that describe the same elements."""
 
     def __init__(self, paths: Sequence[str], texts: Sequence[str]) -> None:
         self.parts = [ModelFile(*file, _rank(k, len(paths))) for k, file in enumerate(zip(paths, texts, strict=True))]
@@ -62,7 +62,7 @@ class ModelSet:
         self.shown = max(candidates, key=lambda part: part.rank).time if candidates else _NO_TIME
 
     def at(self, time: datetime) -> list[ModelFile]:
-        """One of each family, but no state variables that were solved for other set points."""
+        """The files for this time: one of each family, without state variables solved for other set points."""
         families = [family for family in self._families if family[0].is_ssh]
         chosen = [max(family, key=lambda p: (p.time == time, p.version, p.rank)) for family in families]
         ids, needed = {part.id for part in chosen}, {each for part in chosen for each in part.needs}
@@ -82,7 +82,7 @@ class ModelSet:
 
 
 class SlackHints(NamedTuple):
-    """What a set says of its slacks and its state, and pypowsybl passes over."""
+    """What a CGMES set says about its slacks and its saved state, which pypowsybl does not pass on."""
 
     priorities: Mapping[str, int] = {}  # of the external infeeds
     angle_references: Collection[str] = ()  # the topological nodes that the state was solved around
@@ -115,7 +115,7 @@ def _instant(text: str) -> datetime:
 
 
 def _rank(position: int, count: int) -> tuple[int, int]:
-    """Links to stored sets show the hour that release 1 showed: the last file in pypowsybl's Java HashSet of names."""
+    """Orders files like pypowsybl's Java HashSet of their names. Stored links show the hour of the last one."""
     code, buckets = 0, 16
     for letter in f"network{position}.xml":
         code = (31 * code + ord(letter)) % 2**32

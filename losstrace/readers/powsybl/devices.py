@@ -29,14 +29,14 @@ def device_table(grid: PowsyblGrid) -> pd.DataFrame:
     slacks = slack_rows(grid, table[table["in_service"] & holds], marked) if len(table) else table
     table.loc[slacks.index, "control"] = "slack"
     table.loc[slacks.index, "va"] = slacks["node"].map(grid.by_node("v_angle")).astype(float).fillna(0.0)
-    _settle_leftovers(grid, table, slacks)
+    _assign_leftovers(grid, table, slacks)
     if len(table):
         table["vm"] = _local_set_points(grid, table[table["in_service"] & holds], slacks).combine_first(table["vm"])
     return table
 
 
-def _settle_leftovers(grid: PowsyblGrid, table: pd.DataFrame, slacks: pd.DataFrame) -> None:
-    """They are nobody's load, so the slack takes them, unless the saved state needs them elsewhere."""
+def _assign_leftovers(grid: PowsyblGrid, table: pd.DataFrame, slacks: pd.DataFrame) -> None:
+    """Leaves a saved solution's mismatches (SvInjection) to the slack, unless the saved state needs them."""
     is_leftover = table["type"] == LEFTOVER
     is_kept = is_leftover & ~table["node"].isin(slacks["node"]) & grid.as_saved
     if is_leftover.any():
@@ -80,7 +80,7 @@ def _generators(grid: PowsyblGrid, table: pd.DataFrame, marked: set[str]) -> pd.
     is_slack, priority = at_slack & (table["target_v"] > 0), priorities(grid, table)
     # A slack without a set point holds its bus's saved voltage, or else the nominal one.
     unset = at_slack & ~table["bus_id"].isin(table["bus_id"][is_slack])
-    unset &= priority.notna() | table["bus_breaker_bus_id"].isin(grid.marks.angle_references)
+    unset &= priority.notna() | table["bus_breaker_bus_id"].isin(grid.hints.angle_references)
     saved = table["bus_id"].map(grid.by_node("v_mag")).astype(float)
     table = table.assign(
         target_v=table["target_v"].mask(unset, saved.where(saved > 0, grid.kv(table))),
@@ -158,7 +158,7 @@ def _at_boundaries(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
 
 
 def _local_set_points(grid: PowsyblGrid, holders: pd.DataFrame, slacks: pd.DataFrame) -> pd.Series:
-    """One voltage for each bus. One that is held from afar is turned into the generator's own."""
+    """One voltage set point for each bus. A remote set point is turned into an equivalent local one."""
     vm = holders["vm"]
     is_remote = holders["held_node"].notna() & (holders["held_node"] != holders["node"])
     if is_remote.any():
@@ -184,7 +184,7 @@ def _local_set_points(grid: PowsyblGrid, holders: pd.DataFrame, slacks: pd.DataF
 
 
 def _solved_voltages(grid: PowsyblGrid, slacks: pd.DataFrame) -> pd.Series:
-    """By node, in per unit; NaN where the power flow fails. Ours cannot hold a voltage from afar."""
+    """Voltages by node in per unit, from pypowsybl's power flow, which has remote control; NaN if it fails."""
     from pypowsybl import loadflow
 
     parameters = loadflow.Parameters(

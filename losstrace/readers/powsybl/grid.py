@@ -27,13 +27,13 @@ def names_of(table: pd.DataFrame) -> pd.Series:
 
 
 class PowsyblGrid:
-    """Buses are those of the bus-breaker view, and nodes those of the bus view.
+    """A pypowsybl network's tables. Buses are those of its bus-breaker view, and nodes those of its bus view.
 
     `as_saved` puts the powers of a saved solution in place of the set points, wherever the file has them.
     """
 
-    def __init__(self, name: str, source: Any, marks: SlackHints, as_saved: bool = False) -> None:
-        self.source, self.marks, self.as_saved = source, marks, as_saved
+    def __init__(self, name: str, source: Any, hints: SlackHints, as_saved: bool = False) -> None:
+        self.source, self.hints, self.as_saved = source, hints, as_saved
         self.notes: list[str] = []
         self.problems: list[str] = []
         self.levels = self.table("voltage_levels")

@@ -17,8 +17,8 @@ from losstrace.readers.timeseries.stamps import stamps_of
 from losstrace.support.arrays import Floats
 from losstrace.support.words import counted, listed
 
-MOST_HOURS = 200
-MOST_HOURLY_BYTES = 200 * MB  # each hour's files, added up
+MAX_HOURS = 200
+MAX_HOURLY_BYTES = 200 * MB  # each hour's files, added up
 
 _BRANCH_STATE = ["from_bus", "to_bus", "in_service", "from_open", "to_open", "ratio", "shift"]
 
@@ -49,9 +49,9 @@ def _written(time: datetime) -> str:
 
 def _check_size(hours: dict[datetime, list[ModelFile]]) -> None:
     size = sum(len(part.text) for parts in hours.values() for part in parts)
-    if len(hours) > MOST_HOURS or size > MOST_HOURLY_BYTES:
+    if len(hours) > MAX_HOURS or size > MAX_HOURLY_BYTES:
         raise ReadError(
-            f"the limit is {MOST_HOURS} hours, and {MOST_HOURLY_BYTES // MB} MB with each hour's equipment counted "
+            f"the limit is {MAX_HOURS} hours, and {MAX_HOURLY_BYTES // MB} MB with each hour's equipment counted "
             "anew. Give fewer at a time."
         )
 

@@ -1,4 +1,4 @@
-"""pypowsybl tells only its log what it drops from a file, and why it refuses one."""
+"""Collects pypowsybl's log, the only place where it says what it drops from a file and why it refuses one."""
 
 import logging
 import re
@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Lock
 
-LONGEST_REMARK = 160
+LONGEST_WARNING = 160
 
 # These do not bear on the power flow.
-_IDLE = re.compile(
+_IRRELEVANT = re.compile(
     "Location of boundaries|extra dependencies|OperationalLimit|Country enum|Blank is not allowed"
     r"|shunt conductance must be .* \(0.0 S\)"
 )
@@ -20,17 +20,17 @@ _LOCK = Lock()  # the log is the whole process's
 class _Collector(logging.Handler):
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
-        self.remarks: list[str] = []
+        self.warnings: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
-        remark = [message.partition("\n")[0], *_CAUSE.findall(message)][-1]
-        if not _IDLE.search(remark):
-            self.remarks.append(remark[:LONGEST_REMARK].rstrip(". "))
+        warning = [message.partition("\n")[0], *_CAUSE.findall(message)][-1]
+        if not _IRRELEVANT.search(warning):
+            self.warnings.append(warning[:LONGEST_WARNING].rstrip(". "))
 
 
 @contextmanager
-def collected_remarks() -> Iterator[list[str]]:
+def collected_warnings() -> Iterator[list[str]]:
     """Gather the warnings, and keep them off the terminal."""
     logger, collector = logging.getLogger("powsybl"), _Collector()
     with _LOCK:
@@ -39,7 +39,7 @@ def collected_remarks() -> Iterator[list[str]]:
         logger.propagate = False
         logger.addHandler(collector)
         try:
-            yield collector.remarks
+            yield collector.warnings
         finally:
             logger.removeHandler(collector)
             logger.setLevel(level)

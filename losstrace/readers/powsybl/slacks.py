@@ -7,23 +7,23 @@ from losstrace.support.words import listed
 
 
 def priorities(grid: PowsyblGrid, generators: pd.DataFrame) -> pd.Series:
-    """1 is the best. A priority of 0 says that it does not care, and is NaN here."""
+    """Each generator's reference priority, of which 1 is the best. 0 means "no preference", and becomes NaN."""
     known = grid.source.get_extensions("referencePriorities")["priority"].to_dict()
-    priority = pd.Series(known | dict(grid.marks.priorities), dtype=float)
+    priority = pd.Series(known | dict(grid.hints.priorities), dtype=float)
     return priority.where(priority > 0).reindex(generators.index).astype(float)
 
 
 def marked_nodes(grid: PowsyblGrid, generators: pd.DataFrame) -> set[str]:
-    """By synchronous part: its slack terminals, or its best reference priority, or the saved angle's reference."""
+    """The nodes that the file marks as slacks: by a slack terminal, a reference priority or an angle reference."""
     part = grid.by_node("synchronous_component")
     table = generators.assign(
         priority=priorities(grid, generators), part=generators["bus_id"].map(part), size=-generators["target_p"].abs()
     )[generators["connected"]]
     nodes = set(grid.source.get_extensions("slackTerminal")["bus_id"]) - {""}
     has_voltage = (table["target_v"] > 0) | (table["bus_id"].map(grid.by_node("v_mag")).astype(float) > 0)
-    is_only_hope = ~table["part"].isin(table["part"][table["voltage_regulator_on"]])
-    ranked = table["priority"].notna() & (has_voltage | is_only_hope)
-    at_reference = table["bus_breaker_bus_id"].isin(grid.marks.angle_references) & has_voltage
+    lacks_regulator = ~table["part"].isin(table["part"][table["voltage_regulator_on"]])
+    ranked = table["priority"].notna() & (has_voltage | lacks_regulator)
+    at_reference = table["bus_breaker_bus_id"].isin(grid.hints.angle_references) & has_voltage
     for candidates, reason in (
         (ranked, "having the best reference priority"),
         (at_reference, "being at the saved angles' reference"),

@@ -1,4 +1,4 @@
-"""What pypowsybl refuses in a UCTE file without saying where."""
+"""Finds the lines of a UCTE file that name an unknown node. pypowsybl refuses those without saying where."""
 
 from collections.abc import Iterator
 

@@ -19,7 +19,7 @@ SIZES = ("length_km", "rating_mva")
 
 
 class _Branches:
-    """Ids come before names, and both before the two buses in either order."""
+    """Looks up branches by id, then by name, then by their two buses in either order."""
 
     def __init__(self, network: Network) -> None:
         self._tiers: list[dict[str, list[int]]] = [defaultdict(list) for _ in range(4)]
@@ -38,7 +38,7 @@ class _Branches:
 
 
 def assets_in(listings: Sequence[Listing], network: Network) -> Assets:
-    """The row * gives the rates of all branches that are not listed with a cost."""
+    """The branches' costs and ratings from these tables. A row named * applies to all branches without a cost."""
     branches, finder = network.branches, _Branches(network)
     columns = {key: np.full(len(branches) + 1, nan) for key in (*COSTS, *SIZES)}  # the last row is that for others
     places: dict[int, str] = {}

@@ -22,7 +22,7 @@ def is_rates_name(name: str) -> bool:
 
 
 def with_rate_tables(network: Network, tables: Iterable[Grid]) -> Network:
-    """They need not have been meant for this, so the network opens whatever they hold."""
+    """The network with the rates in these tables. They may be meant for something else, so a fault is a note."""
     for grid in tables:
         rate, keys = ("g_per_kwh", KEYS) if "emission" in grid.name.casefold() else ("cost", COSTS)
         try:

@@ -17,7 +17,7 @@ LOWEST_LIKELY = 2  # g/kWh: where all are below this, they are in t/MWh
 
 
 def factors_in(listings: Sequence[Listing], network: Network, life_cycle: bool = False) -> Factors:
-    """A fuel's word also holds for its other spellings. A table may list common fuels that the network lacks."""
+    """The factors in these tables. A fuel's factor covers its synonyms, and common fuels may be listed unused."""
     names, labels = Names(network), fuel_labels(network.devices).unique()
     found: dict[str, dict[str, float]] = {kind: {} for kind in ("device", "fuel", "family", "others")}
     problems = [problem for listing in listings for problem in listing.problems]

@@ -20,7 +20,7 @@ _NAMES = {
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split(", ")}
 _COST = r"(?:costs?|kosten|couts?|costes?|costo|custo)"
-_IDLE = r"\b(?:annual|yearly|total|asset|per (?:year|yr|y|a|annum)|in)\b"
+_FILLER_WORDS = r"\b(?:annual|yearly|total|asset|per (?:year|yr|y|a|annum)|in)\b"
 _CURRENCY = re.compile(r"(?<![A-Za-z])[kM]?(?:(?!MVA|KVA|PER)[A-Z]{3}|eur|usd|gbp|chf|[€$£¥])(?![A-Za-z])")
 _LENGTHS, _POWERS = {"km": 1.0, "m": 1e-3, "mi": 1.609344, "mile": 1.609344}, {"mva": 1.0, "kva": 1e-3}
 _RATES = {
@@ -38,13 +38,13 @@ def _phrase(header: str) -> str:
     return " ".join(words(fold_accents(header[:LONGEST_HEADER])))
 
 
-def role_of(header: str) -> str:
-    """Whether the column names an element, a fuel, or a branch's end."""
+def label_role(header: str) -> str:
+    """What the column's texts are: "name", "fuel", "from_bus" or "to_bus"; "" for any other header."""
     return "" if header.startswith("#") else _ROLES.get(_phrase(header), "")
 
 
 def rate_of(header: str) -> Rate | None:
-    """Nothing where any word is unknown, since it may change the meaning.
+    """The rate that the header names, or None if any of its words is unknown and so may change the meaning.
 
     >>> rate_of("Annual cost (k€/km)"), rate_of("Cost (€/MWh)")
     (Rate(key='cost_per_km', factor=1.0, currency='k€'), None)
@@ -57,7 +57,7 @@ def rate_of(header: str) -> Rate | None:
         return Rate("g_per_kwh", _MASSES[unit])
     currency = _CURRENCY.search(header)
     phrase = _phrase(_CURRENCY.sub(" ", header, 1))
-    rate = _RATES.get(" ".join(re.sub(_IDLE, " ", re.sub(_COST, "cost", phrase)).split()))
+    rate = _RATES.get(" ".join(re.sub(_FILLER_WORDS, " ", re.sub(_COST, "cost", phrase)).split()))
     return rate and rate._replace(currency=currency[0] if currency and "cost" in rate.key else "")
 
 

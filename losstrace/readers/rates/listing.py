@@ -1,4 +1,4 @@
-"""A table of names with their costs or emission factors, with each fault at its row."""
+"""A table of names with their costs or emission factors, with each fault reported at its row."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from math import isfinite, nan
 
 import numpy as np
 
-from losstrace.readers.rates.headings import rate_of, role_of
+from losstrace.readers.rates.headings import label_role, rate_of
 from losstrace.readers.tabular.cells import DASHES, Cell, Percentage, Unreadable, quoted
 from losstrace.readers.tabular.numbers import NumberStyle, parse_number
 from losstrace.support.arrays import Floats
@@ -33,12 +33,12 @@ class Listing:
 
 
 def listing_of(place: str, places: list[str], columns: Iterable[tuple[str, Cells]], delimiter: str = "") -> Listing:
-    """From each column's header and cells."""
+    """The listing of these columns, each a header with its cells. `places` names the rows in messages."""
     found, unread, columns = Listing(places), [], list(columns)
     numeric = (cell for header, cells in columns if rate_of(header) for cell in cells)
     style = NumberStyle.of(cell for cell in numeric if isinstance(cell, str))
     for header, cells in columns:
-        if role := role_of(header):
+        if role := label_role(header):
             found.texts.setdefault(role, []).append([_text(cell, delimiter) for cell in cells])
         elif not (rate := rate_of(header)):
             unread.append(header)

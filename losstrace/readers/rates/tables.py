@@ -1,4 +1,4 @@
-"""Finds the tables of rates in a mapping, a DataFrame, a CSV file or a workbook."""
+"""Reads a table of rates from a mapping, a DataFrame, a CSV file or a sheet."""
 
 from collections.abc import Mapping, Sequence
 from numbers import Real
@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from losstrace.errors import ReadError
-from losstrace.readers.rates.headings import rate_of, role_of
+from losstrace.readers.rates.headings import label_role, rate_of
 from losstrace.readers.rates.listing import Listing, listing_of
 from losstrace.readers.tabular.cells import Cell, Grid, Row, quoted
 from losstrace.readers.tabular.csv_file import DELIMITERS, csv_grid
@@ -21,7 +21,7 @@ def mapping_listing(source: Mapping[Any, object] | pd.Series, key: str) -> Listi
     return listing_of("the mapping", [quoted(name) for name in names], [("id", names), (key, values)])
 
 
-def _cell(value: object) -> Cell | None:
+def _cell(value: Any) -> Cell | None:
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return None
     return float(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value).strip() or None
@@ -29,20 +29,20 @@ def _cell(value: object) -> Cell | None:
 
 def frame_listing(frame: pd.DataFrame) -> Listing:
     columns = [(str(header), [_cell(value) for value in cells]) for header, cells in frame.items()]
-    has_own = frame.index.dtype.kind != "i" or not any(role_of(header) for header, _ in columns)
+    has_own = frame.index.dtype.kind != "i" or not any(label_role(header) for header, _ in columns)
     index = [("id", [str(label) for label in frame.index])] if has_own else []
     return listing_of("the table", [f"row {label}" for label in frame.index], index + columns)
 
 
 def rates_csv_grid(path: str, content: bytes) -> Grid:
-    """With the delimiter that gives the most known headings."""
+    """The CSV file's grid, under the delimiter that gives the most known headings."""
 
     def known(delimiter: str) -> int:
         try:
             top = csv_grid(path, content, delimiter).peek(ROWS_SEARCHED)
         except ReadError:
             return -1
-        return max((sum(bool(role_of(h) or rate_of(h)) for h in _titles(row).values()) for row in top), default=0)
+        return max((sum(bool(label_role(h) or rate_of(h)) for h in _titles(row).values()) for row in top), default=0)
 
     return csv_grid(path, content, max(DELIMITERS, key=known))
 
@@ -67,11 +67,11 @@ def rates_header(grid: Grid, keys: Sequence[str]) -> Header | None:
 
 
 def grid_listing(grid: Grid, keys: Sequence[str]) -> Listing | None:
-    """None unless a top row names one of these rates."""
+    """The grid as a listing; None unless a top row names one of these rates."""
     if not (found_header := rates_header(grid, keys)):
         return None
     headers, (header_row, _) = found_header.titles, found_header.rows[0]
-    if not any(map(role_of, headers.values())):
+    if not any(map(label_role, headers.values())):
         headers.setdefault(0, "id")  # as pandas writes an index
     rows = list(grid.rows)[found_header.end :]
     columns = [(header, [cells.get(index) for _, cells in rows]) for index, header in headers.items()]

@@ -35,7 +35,7 @@ def typed_listing(given: list[tuple[str, float]], key: str) -> Listing:
 
 
 def amended(assets: Assets, network: Network, given: list[tuple[str, float]]) -> Assets:
-    """A typed cost replaces the branch's own. That under * is for the branches that have none."""
+    """The assets with typed costs in place of their own. The cost typed for * goes to the branches that have none."""
     if not given:
         return assets
     assets_in([typed_listing(given, "cost")], network)  # for its refusals

@@ -16,7 +16,7 @@ from losstrace.readers.raw.branches import lines, switches
 from losstrace.readers.raw.buses import RawBuses
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.dc_lines import dc_lines
-from losstrace.readers.raw.devices import compensators, generators, loads, shunts, without_idle_regulators
+from losstrace.readers.raw.devices import compensators, generators, loads, shunts, with_fixed_q_machines
 from losstrace.readers.raw.json_file import json_case
 from losstrace.readers.raw.text_file import text_case
 from losstrace.readers.raw.transformers import transformers
@@ -67,15 +67,18 @@ def _network(name: str, case: Case) -> Network:
     if len(case["swshunt"]) or case["transformer"][["cod1", "cod2", "cod3"]].gt(0).any(axis=None):
         case.notes.insert(0, "Taps and switched shunts stay where the file has them.")
     notes = list(dict.fromkeys(case.notes))
-    network = _in_its_state(assemble(name, case.base_mva, buses.table, branches, devices, notes, case.problems))
+    network = _with_state(assemble(name, case.base_mva, buses.table, branches, devices, notes, case.problems))
     if network.saved_losses_mw is None:
-        network = with_remote_voltages(network, without_idle_regulators(devices))
+        network = with_remote_voltages(network, with_fixed_q_machines(devices))
     return network
 
 
-def _in_its_state(network: Network) -> Network:
-    """PSS/E leaves a machine at a load bus off, while MATPOWER's files mean it to run. A saved state tells which."""
-    at_set_points = with_agreed_set_points(replace(network, devices=without_idle_regulators(network.devices)))
+def _with_state(network: Network) -> Network:
+    """The network in its saved state, if that balances with the machines at load buses either running or off.
+
+    PSS/E leaves such a machine off, while files written by MATPOWER mean it to run.
+    """
+    at_set_points = with_agreed_set_points(replace(network, devices=with_fixed_q_machines(network.devices)))
     as_saved = with_agreed_set_points(network)
     state, devices = with_saved_state(at_set_points, as_saved), as_saved.devices
     stray = (devices["kind"] == "generator") & (devices["type"] == "") & (devices["control"] == "fixed")
@@ -92,7 +95,7 @@ def _in_its_state(network: Network) -> Network:
 
 
 def _in_order(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """Repeats of an id are numbered in this order, so what release 1 did not read comes last."""
+    """Stacks the parts with `late` rows last. Repeated ids are numbered in this order, which stored links rely on."""
     table = stacked(parts)
     return table.sort_values("late", kind="stable", ignore_index=True) if len(table) else table
 

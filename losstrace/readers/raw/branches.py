@@ -3,7 +3,7 @@
 import pandas as pd
 
 from losstrace.readers.raw.buses import RawBuses
-from losstrace.readers.raw.case import Case, in_id_order, named, tags
+from losstrace.readers.raw.case import Case, element_names, in_id_order, name_or
 
 
 def lines(case: Case, buses: RawBuses) -> pd.DataFrame:
@@ -11,8 +11,8 @@ def lines(case: Case, buses: RawBuses) -> pd.DataFrame:
     one, other = (buses.field("name", table[end]).fillna("").map(str.strip).astype(object) for end in ("ibus", "jbus"))
     # With nodes, a line's name is also its id.
     by_name = (one != "") & (other != "") & (not buses.has_nodes)
-    names = tags("{}_{}_{}", one, other, table["ckt"])
-    names[~by_name] = tags("L-{}-{}-{}", *(table[field][~by_name] for field in ("ibus", "jbus", "ckt")))
+    names = element_names("{}_{}_{}", one, other, table["ckt"])
+    names[~by_name] = element_names("L-{}-{}-{}", *(table[field][~by_name] for field in ("ibus", "jbus", "ckt")))
     return _between(case, buses, table, names).assign(
         kind="line",
         r=table["rpu"],
@@ -26,14 +26,14 @@ def lines(case: Case, buses: RawBuses) -> pd.DataFrame:
 
 def switches(case: Case, buses: RawBuses) -> pd.DataFrame:
     table = case["sysswd"]
-    names = tags("Sw-{}-{}-{}", table["ibus"], table["jbus"], table["ckt"])
+    names = element_names("Sw-{}-{}-{}", table["ibus"], table["jbus"], table["ckt"])
     return _between(case, buses, table, names).assign(kind="switch", r=0.0, late=True)
 
 
 def _between(case: Case, buses: RawBuses, table: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "name": named(table, names),
+            "name": name_or(table, names),
             "from_bus": buses.terminals("B", table["ckt"], table["ibus"], table["jbus"]),
             "to_bus": buses.terminals("B", table["ckt"], table["jbus"], table["ibus"]),
             "x": table["xpu"],

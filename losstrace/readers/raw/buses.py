@@ -49,11 +49,11 @@ class RawBuses:
         self._ids = self.table.drop_duplicates("number").set_index("number")["id"].reindex(self._numbers).to_numpy()
 
     def field(self, name: str, numbers: pd.Series) -> pd.Series:
-        """That of the numbered buses' records. A minus before a number only marks the metered end."""
+        """A field of the records of the numbered buses. A minus before a number only marks the metered end."""
         return pd.Series(self.records[name].reindex(self._numbers.get_indexer(numbers.abs())).array, numbers.index)
 
     def ids(self, numbers: pd.Series) -> np.ndarray:
-        """An unknown number stays, for `assemble` to report."""
+        """The ids of the numbered buses. An unknown number is kept as text, for `assemble` to report."""
         at = self._numbers.get_indexer(numbers.abs())
         ids = np.append(self._ids, "")[at]
         ids[at < 0] = number_ids(numbers.abs()[at < 0])

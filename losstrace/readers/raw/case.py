@@ -20,7 +20,7 @@ class Case:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
-    doubt: str = ""  # a likely cause of any fault
+    doubt: str = ""  # why the stated version seems wrong, if it does; added to any refusal
 
     def __getitem__(self, section: str) -> pd.DataFrame:
         """A row for each record, with all fields that are read and its `place`."""
@@ -29,7 +29,7 @@ class Case:
         return self.tables[section]
 
     def add(self, section: str, columns: Mapping[str, ArrayLike], places: Iterable[str]) -> None:
-        """What was omitted is absent, NaN, or None among texts."""
+        """Adds a section's table. A field takes its default where it is absent, NaN, None or an empty text."""
         table = {"place": np.array(list(places), dtype=object)}
         for name, default in DEFAULTS[section].items():
             dtype = object if isinstance(default, str) else float
@@ -50,7 +50,7 @@ class Case:
         return np.nan if found is None else found
 
     def check(self, table: pd.DataFrame, faulty: pd.Series, problem: str) -> None:
-        """{field} in the problem stands for the record's value."""
+        """Reports the problem for each faulty record. {field} in it stands for the record's value."""
         if faulty.any():
             self.problems += [f"{row['place']}: {problem.format_map(row)}" for row in table[faulty].to_dict("records")]
 
@@ -60,7 +60,7 @@ class Case:
         return table["stat"] == 1
 
     def note(self, sentence: str, names: pd.Series) -> None:
-        """{} in the sentence stands for the names. Without any, there is nothing to say."""
+        """Adds a note in which {} stands for the names, if there are any."""
         if len(names):
             self.notes.append(sentence.format(listed(names.tolist())))
 
@@ -68,21 +68,21 @@ class Case:
         self.notes.append(f"Not modelled: the file's {NOT_MODELLED[section]}.")
 
 
-def tags(letters: str, *parts: pd.Series) -> pd.Series:
-    """Names such as B3-L1 and T-4-7-1, of a pattern with a {} for each part. The first part is a column."""
+def element_names(letters: str, *parts: pd.Series) -> pd.Series:
+    """Names such as B3-L1 and T-4-7-1, from a pattern with a {} for each of the columns."""
     texts = [number_ids(part.abs()) if part.dtype == float else part.tolist() for part in parts]
     return pd.Series([letters.format(*row).strip() for row in zip(*texts, strict=True)], parts[0].index, dtype=object)
 
 
-def named(table: pd.DataFrame, otherwise: pd.Series | str) -> pd.Series:
+def name_or(table: pd.DataFrame, otherwise: pd.Series | str) -> pd.Series:
     own = table["name"].map(str.strip).astype(object)
     return own.where(own != "", otherwise)
 
 
 def in_id_order(table: pd.DataFrame, buses: list[str], key: str) -> pd.DataFrame:
-    """Records with the same buses and id are all kept, and `late` marks those that choose their ids last.
+    """Orders records as their ids are assigned. Of those with the same buses and id, all but the last are `late`.
 
-    Release 1 kept only the last of them, in the place of the first, and links hold the ids that it gave.
+    The last one takes the place of the first and keeps the plain id, which stored links rely on.
     """
     identity = pd.DataFrame(np.sort(table[buses].abs().to_numpy(), axis=1)).assign(key=table[key])
     if not (late := identity.duplicated(keep="last")).any():

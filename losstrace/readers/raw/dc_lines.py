@@ -7,7 +7,7 @@ import pandas as pd
 
 from losstrace.readers.assemble import keep_nan
 from losstrace.readers.raw.buses import RawBuses
-from losstrace.readers.raw.case import Case, in_id_order, named, tags
+from losstrace.readers.raw.case import Case, element_names, in_id_order, name_or
 from losstrace.readers.raw.devices import device_rows, held_buses
 from losstrace.support.words import listed
 
@@ -21,7 +21,7 @@ def dc_lines(case: Case, buses: RawBuses) -> list[pd.DataFrame]:
         if len(case[section]):
             table = in_id_order(case[section], [], "name")
             ends.append(pd.concat(read(case, buses, table)).sort_index(kind="stable").assign(type="DC line"))
-            names += named(table, table["place"]).tolist()
+            names += name_or(table, table["place"]).tolist()
     if names:
         case.notes.append(
             f"Each end of a DC line is a generator at the line's set point: {listed(names)}. "
@@ -31,12 +31,12 @@ def dc_lines(case: Case, buses: RawBuses) -> list[pd.DataFrame]:
 
 
 def _current(power: pd.Series, kv: pd.Series, ohms: pd.Series) -> pd.Series:
-    """That for which power = (kv + ohms * current) * current; NaN if there is none."""
+    """The current for which power = (kv + ohms * current) * current; NaN if there is none."""
     return (2 * power / (kv + np.sqrt(kv**2 + 4 * ohms * power))).mask(power == 0, 0.0)
 
 
 def _line_commutated(case: Case, buses: RawBuses, table: pd.DataFrame) -> list[pd.DataFrame]:
-    """The scheduled voltage holds at RCOMP ohms from the inverter. A negative power is that of the inverter."""
+    """Both ends of two-terminal lines. VSCHD holds at RCOMP ohms from the inverter. SETVL < 0 is its power."""
     order, kv, on = table["setvl"].abs(), table["vschd"], table["mdc"].isin([1, 2])
     beyond = (table["rdc"] - table["rcomp"]).where(table["setvl"] > 0, -table["rcomp"])
     current = _current(order, kv, beyond).mask(table["mdc"] == 2, order / 1000).where(on, 0.0)
@@ -55,12 +55,12 @@ def _line_commutated(case: Case, buses: RawBuses, table: pd.DataFrame) -> list[p
         q = power * _tan_phi(table, end, valve_kv, current, buses.field("vm", table[f"ip{end}"]))
         bus = buses.terminals("D", table["name"], table[f"ip{end}"])
         powers = {"p_mw": 0.0 - sign * power, "q_mvar": 0.0 - q.fillna(0.0)}
-        ends.append(device_rows(table, "generator", bus, name=named(table, ""), in_service=on, **powers))
+        ends.append(device_rows(table, "generator", bus, name=name_or(table, ""), in_service=on, **powers))
     return ends
 
 
 def _tan_phi(table: pd.DataFrame, end: str, valve_kv: pd.Series, current: pd.Series, vm: pd.Series) -> pd.Series:
-    """Of a six-pulse bridge with overlap (Kundur, Power System Stability and Control, chapter 10).
+    """Q over P of a six-pulse bridge with overlap (Kundur, Power System Stability and Control, chapter 10).
 
     Its angle is that at the saved voltage and tap. Where this is out of its range, the tap moves as far as it can.
     """
@@ -77,7 +77,7 @@ def _tan_phi(table: pd.DataFrame, end: str, valve_kv: pd.Series, current: pd.Ser
 
 
 def _voltage_sourced(case: Case, buses: RawBuses, table: pd.DataFrame) -> list[pd.DataFrame]:
-    """One converter feeds its set point into the AC network, and the other holds the DC voltage."""
+    """Both ends of VSC lines. One converter feeds its set point into the AC side; the other holds the DC voltage."""
     first_sets = table["type1"] == HOLDS_POWER
     on = (table["mdc"] != 0) & (table["type1"] != 0) & (table["type2"] != 0)
 
@@ -111,7 +111,7 @@ def _voltage_sourced(case: Case, buses: RawBuses, table: pd.DataFrame) -> list[p
             table,
             "generator",
             buses.terminals("V", table["name"], number),
-            name=tags("VscConverter-{}-{}", number, table["name"]),
+            name=element_names("VscConverter-{}-{}", number, table["name"]),
             control=np.where(holds, "pv", "fixed"),
             p_mw=keep_nan(p),
             q_mvar=(p * np.tan(np.arccos(setting))).where(is_factor, 0.0),

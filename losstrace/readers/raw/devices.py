@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.raw.buses import GENERATOR_BUS, SWING_BUS, RawBuses
-from losstrace.readers.raw.case import Case, in_id_order, named, tags
+from losstrace.readers.raw.case import Case, element_names, in_id_order, name_or
 
 
 def device_rows(table: pd.DataFrame, kind: str, bus: np.ndarray, **columns: object) -> pd.DataFrame:
@@ -16,7 +16,7 @@ def device_rows(table: pd.DataFrame, kind: str, bus: np.ndarray, **columns: obje
 
 
 def held_buses(buses: RawBuses, own: pd.Series, other: pd.Series) -> pd.Series:
-    """The bus whose voltage is held from afar, if any. Only a load bus or a generator bus can be."""
+    """The remote bus whose voltage each device controls, if any. Only a load bus or a generator bus qualifies."""
     is_remote = (other != 0) & (other.abs() != own) & buses.field("ide", other).isin([1, GENERATOR_BUS])
     return pd.Series(buses.ids(other), other.index).where(is_remote)
 
@@ -40,7 +40,7 @@ def generators(case: Case, buses: RawBuses) -> Iterator[pd.DataFrame]:
         table,
         "generator",
         buses.terminals("M", table["machid"], table["ibus"]),
-        name=tags("B{}-G{}", table["ibus"], table["machid"]),
+        name=element_names("B{}-G{}", table["ibus"], table["machid"]),
         control=np.select([is_slack, holds], ["slack", "pv"], "fixed"),
         p_mw=p,
         q_mvar=table["qg"].mask(is_fixed, q),
@@ -59,14 +59,14 @@ def generators(case: Case, buses: RawBuses) -> Iterator[pd.DataFrame]:
     yield device_rows(bare, "generator", ids, type="external grid", control="slack", vm=vm, in_service=True, late=True)
 
 
-def without_idle_regulators(devices: pd.DataFrame) -> pd.DataFrame:
-    """A machine without a reactive range gives a fixed Q. Only a saved state tells what voltage it is at."""
+def with_fixed_q_machines(devices: pd.DataFrame) -> pd.DataFrame:
+    """Gives fixed Q to the machines without a reactive range, which cannot hold a voltage."""
     is_idle = (devices["control"] == "pv") & (devices["type"] == "") & (devices["q_min"] == devices["q_max"])
     return devices.assign(control=devices["control"].mask(is_idle, "fixed"), vm=devices["vm"].mask(is_idle))
 
 
 def compensators(case: Case, buses: RawBuses) -> pd.DataFrame:
-    """A FACTS device with one bus holds a voltage."""
+    """Shunt FACTS devices, as generators that hold a voltage. Those in series are only noted."""
     table = case["facts"]
     in_series = table["jbus"] != 0
     case.note("Not modelled: the file's series FACTS devices ({}).", table["place"][in_series])
@@ -75,7 +75,7 @@ def compensators(case: Case, buses: RawBuses) -> pd.DataFrame:
         table,
         "generator",
         buses.terminals("A", table["name"], table["ibus"]),
-        name=named(table, tags("B{}-FACTS", table["ibus"])),
+        name=name_or(table, element_names("B{}-FACTS", table["ibus"])),
         type="SVC",
         control=np.where(table["vset"] > 0, "pv", "fixed"),
         vm=table["vset"],
@@ -89,7 +89,7 @@ def compensators(case: Case, buses: RawBuses) -> pd.DataFrame:
 def loads(case: Case, buses: RawBuses) -> Iterator[pd.DataFrame]:
     table = in_id_order(case["load"], ["ibus"], "loadid")
     bus, on = buses.terminals("L", table["loadid"], table["ibus"]), case.in_service(table)
-    names = tags("B{}-L{}", table["ibus"], table["loadid"])
+    names = element_names("B{}-L{}", table["ibus"], table["loadid"])
     columns, cancels = {}, np.zeros(len(table), dtype=bool)
     # YQ is an admittance, and so negative for an inductive load.
     for column, constant, current, impedance in (
@@ -119,5 +119,8 @@ def shunts(case: Case, buses: RawBuses) -> Iterator[pd.DataFrame]:
 
 
 def _shunts(case: Case, buses: RawBuses, table: pd.DataFrame, kind: str, name: str) -> pd.DataFrame:
-    bus, names = buses.terminals(kind, table["shntid"], table["ibus"]), tags(name, table["ibus"], table["shntid"])
+    bus, names = (
+        buses.terminals(kind, table["shntid"], table["ibus"]),
+        element_names(name, table["ibus"], table["shntid"]),
+    )
     return device_rows(table, "shunt", bus, name=names, in_service=case.in_service(table))

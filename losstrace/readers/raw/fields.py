@@ -1,4 +1,4 @@
-"""Lines into fields. Commas or blanks part them, either quote holds text, and a slash starts a comment."""
+"""Splits RAW lines into fields. Commas or blanks separate them, either quote holds text, and / starts a comment."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -9,7 +9,7 @@ from losstrace.readers.numbered_buses import fortran_number
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.layouts import SKIPPED, SKIPPED_TEXT
 
-LINES_AT_ONCE = 2000  # one odd line slows only so many
+LINES_AT_ONCE = 2000  # an irregular line sends only its own batch down the slow path
 
 # A quote within a name, as in 'O'HARE', does not end it.
 _FIELD = re.compile(r"""\s*+(?:'(.*?)'(?![^\s,/])|"(.*?)"(?![^\s,/])|([^\s,/]*+))\s*+(,?)""")
@@ -61,7 +61,7 @@ def columns_of(
 
 
 def _plain_columns(lines: Sequence[str], most: int, texts: Collection[int]) -> dict[int, np.ndarray | list[str]]:
-    """The fast way, for lines as programs write them. Empty unless each comma parts two whole, sound fields."""
+    """The fast path, for lines as programs write them. Empty unless every field is valid and ends at a comma."""
     commas = lines[0].count(",")
     if commas < most - 1 and any(line.count(",") > commas for line in lines):
         return {}

@@ -82,7 +82,7 @@ TITLES = {
 
 
 def sections_of(version: int) -> list[str]:
-    """In their order, from the buses on. From version 34, substations follow."""
+    """A version's sections in their order, starting with the buses. From version 34, substations follow them."""
     since = {"fixshunt": 31, "gne": 32, "indmach": 33, "sysswd": 34}
     sections = [section for section in TITLES if version >= since.get(section, 0)]
     if version < 31:

@@ -19,7 +19,7 @@ def terminal_key(kind: str, own_id: str, bus: float, *others: float) -> Hashable
 def split_buses(case: Case, records: pd.DataFrame, buses: pd.DataFrame) -> tuple[pd.DataFrame, Terminals] | None:
     """The table with sections in the place of their buses, and the section of each terminal; None if none has any.
 
-    The ids are those of release 1: a section is called after its voltage level and its first node, and any other bus
+    Stored links rely on the ids: a section is called after its voltage level and its first node, and any other bus
     by its name where all names are distinct.
     """
     numbers = pd.Index(records["ibus"])
@@ -44,7 +44,7 @@ def split_buses(case: Case, records: pd.DataFrame, buses: pd.DataFrame) -> tuple
     def positions(table: pd.DataFrame, node: str) -> np.ndarray:
         return known.get_indexer(pd.MultiIndex.from_frame(table[["isub", node]]))
 
-    closed = case["subswd"].query("stat in [1, 2]")  # 2 is stuck closed, which release 1 took for open
+    closed = case["subswd"].query("stat in [1, 2]")  # 2 is stuck closed: it joins nodes, but leaves their ids apart
     one, other, bus = positions(closed, "inode"), positions(closed, "jnode"), nodes["bus"].to_numpy()
     within = (bus[one] == bus[other]) & (closed["stat"] == 1).to_numpy()
     own = pd.Series("VL" + level.to_numpy()[bus] + "_" + number_ids(nodes["inode"]))
@@ -77,7 +77,7 @@ def split_buses(case: Case, records: pd.DataFrame, buses: pd.DataFrame) -> tuple
 
 
 def _voltage_levels(case: Case, records: pd.DataFrame, nodes: pd.DataFrame) -> pd.Series:
-    """By bus, the numbers of the buses of its voltage that transformers or a substation tie to it: 2-3."""
+    """Each bus's voltage level, named by the numbers of the buses at its site with its voltage, as in "2-3"."""
     numbers, windings = pd.Index(records["ibus"]), case["transformer"]
     first, second, third = (numbers.get_indexer(windings[end].abs()) for end in ("ibus", "jbus", "kbus"))
     mates = nodes["bus"].groupby(nodes["isub"], dropna=False).transform("first")

@@ -12,10 +12,10 @@ from losstrace.readers.numbered_buses import fortran_number
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.fields import columns_of, split
 from losstrace.readers.raw.layouts import DEFAULTS, NOT_MODELLED, TITLES, VERSIONS, layout_of, sections_of
-from losstrace.readers.raw.version_check import doubt_about
+from losstrace.readers.raw.version_check import version_doubt
 
 TITLE_LINES = 2
-MOST_TABLE_FIELDS = 1000
+MAX_TABLE_FIELDS = 1000
 
 _END = r"""(?:0|'0'|"0")(?:[\s,]*+(?:/|$|END\b)|\s++[^\d,'"]*+$)"""  # words may follow without a slash
 _NO_RECORD = re.compile(rf"\s*+(?:(?P<end>{_END})|(?P<quit>Q[\s,]*+(?:/|$))|@!|/|$)", re.IGNORECASE)
@@ -82,7 +82,7 @@ def _blocks(lines: list[str], start: int) -> Iterator[_Block]:
 
 
 def _likely_version(blocks: Sequence[_Block], has_settings: bool) -> int:
-    """Versions that this cannot tell apart agree in all that is read."""
+    """The version that the records' layout suggests. Those that it cannot tell apart agree in all that is read."""
 
     def first_record(version: int, section: str) -> str:
         at = sections_of(version).index(section)
@@ -117,7 +117,7 @@ def _read_sections(case: Case, blocks: list[_Block], version: int, last_line: in
     for section, block in zip(sections, remaining, strict=False):
         if not block.lines:
             continue
-        case.doubt = case.doubt or doubt_about(section, version, block.lines[0], block.places[0], block.end or "")
+        case.doubt = case.doubt or version_doubt(section, version, block.lines[0], block.places[0], block.end or "")
         if section in NOT_MODELLED:
             case.leave_out(section)
             # A GNE device's own lines may hold only 0.
@@ -155,7 +155,7 @@ def _read_records(case: Case, section: str, block: _Block, version: int) -> None
 
 
 def _transformer_sizes(lines: Sequence[str]) -> np.ndarray:
-    """Four lines, or five with a third bus."""
+    """The number of lines of each transformer record: four, or five with a third winding."""
     sizes, at = [], 0
     while at < len(lines):
         has_third = not _TWO_BUSES.match(lines[at]) and any(
@@ -167,13 +167,13 @@ def _transformer_sizes(lines: Sequence[str]) -> np.ndarray:
 
 
 def _read_corrections(case: Case, block: _Block, version: int) -> None:
-    """A table is its number and its points. From version 34 the factors are complex, and a point of zeros ends it."""
+    """Reads impedance correction tables. From version 34 their factors are complex, and zeros end a table."""
     names = ["tap", "refact", "imfact"][: 3 if version >= 34 else 2]
     points: list[list[float]] = []
     places: list[str] = []
     table, goes_on = np.nan, False
     for line, place in zip(block.lines, block.places, strict=True):
-        words = split(line, MOST_TABLE_FIELDS)
+        words = split(line, MAX_TABLE_FIELDS)
         if not (goes_on and len(words) % 3 == 0):
             table, words = case.value(words[0], "itable", place), words[1:]
         values = [case.value(word, names[at % len(names)], place) for at, word in enumerate(words)]
@@ -185,7 +185,7 @@ def _read_corrections(case: Case, block: _Block, version: int) -> None:
 
 
 def _read_substations(case: Case, blocks: list[_Block], version: int) -> None:
-    """Each has three blocks: its own record with its nodes, its switches, and its terminals."""
+    """Reads substations, each of three blocks: its own record with its nodes, its switches, and its terminals."""
     gathered = {section: _Block([], [], None) for section in ("subnode", "subswd", "subterm")}
     owners: dict[str, list[int]] = {section: [] for section in gathered}
     for at in range(0, len(blocks) - 2, 3):
@@ -204,7 +204,7 @@ def _read_substations(case: Case, blocks: list[_Block], version: int) -> None:
 
 
 def _terminal_columns(case: Case, lines: list[str], places: list[str]) -> dict[str, np.ndarray]:
-    """The type says how many other buses come before the id."""
+    """The fields of terminal records. A terminal's type says how many other buses come before its id."""
     rows = []
     for line, place in zip(lines, places, strict=True):
         words = split(line, 6) + [None] * 6

@@ -7,7 +7,7 @@ import pandas as pd
 
 from losstrace.readers.assemble import keep_nan
 from losstrace.readers.raw.buses import RawBuses
-from losstrace.readers.raw.case import Case, in_id_order, named, tags
+from losstrace.readers.raw.case import Case, element_names, in_id_order, name_or
 from losstrace.support.arrays import Complexes, Floats
 
 LEAST_LEG_REACTANCE = 1e-6  # per unit, for a winding whose impedance to the star point cancels
@@ -32,7 +32,7 @@ def _two_windings(case: Case, buses: RawBuses, table: pd.DataFrame) -> pd.DataFr
     first, second = (_ratio(case, buses, table, winding) for winding in "12")
     z = _impedance(case, table, "1_2") * _correction(case, table, "1", first) * second**2
     return _branches(table, "1", z, first / second, _magnetising(case, buses, table)).assign(
-        name=named(table, tags("T-{}-{}-{}", table["ibus"], table["jbus"], table["ckt"])),
+        name=name_or(table, element_names("T-{}-{}-{}", table["ibus"], table["jbus"], table["ckt"])),
         from_bus=buses.terminals("2", table["ckt"], table["ibus"], table["jbus"]),
         to_bus=buses.terminals("2", table["ckt"], table["jbus"], table["ibus"]),
         in_service=case.in_service(table),
@@ -40,11 +40,11 @@ def _two_windings(case: Case, buses: RawBuses, table: pd.DataFrame) -> pd.DataFr
 
 
 def _three_windings(case: Case, buses: RawBuses, table: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    # Release 1 left out those that are off, so they choose their ids last.
+    # Those that are off get their ids last, so that the ids in stored links stay.
     table = table.assign(on=table["stat"].isin([1, 2, 3, 4]))
     table = table.assign(late=table["late"] | ~table["on"]).sort_values("late", kind="stable")
     ends = {winding: table[field] for winding, field in _BUS_FIELDS.items()}
-    names = named(table, tags("T-{}-{}-{}-{}", *ends.values(), table["ckt"]))
+    names = name_or(table, element_names("T-{}-{}-{}-{}", *ends.values(), table["ckt"]))
     star = buses.add_star_points(names + " star")
 
     ratios = {winding: _ratio(case, buses, table, winding) for winding in ends}
@@ -65,7 +65,7 @@ def _three_windings(case: Case, buses: RawBuses, table: pd.DataFrame) -> Iterato
 
 
 def _branches(table: pd.DataFrame, winding: str, z: Complexes, ratio: Floats, shunt: Complexes) -> pd.DataFrame:
-    """The magnetising admittance is at the bus, and the model's is behind the ratio."""
+    """Branch rows. PSS/E has the magnetising admittance at the bus, so it is referred through the ratio."""
     behind = np.where(shunt == 0, 0, shunt * ratio**2)
     return pd.DataFrame(
         {
@@ -89,7 +89,7 @@ def _rated_over_base(buses: RawBuses, table: pd.DataFrame, winding: str) -> pd.S
 
 
 def _ratio(case: Case, buses: RawBuses, table: pd.DataFrame, winding: str) -> Floats:
-    """In per unit of the bus's base voltage."""
+    """The winding's turns ratio, in per unit of its bus's base voltage."""
     given, base = table[f"windv{winding}"], buses.field("baskv", table[_BUS_FIELDS[winding]])
     case.note(f"Taken as the nominal ratio, WINDV{winding} being 0: {{}}.", table["place"][given == 0])
     given, in_kv = given.where(given != 0), table["cw"] == 2
@@ -105,7 +105,7 @@ def _own_base(case: Case, table: pd.DataFrame, pair: str) -> pd.Series:
 
 
 def _impedance(case: Case, table: pd.DataFrame, pair: str) -> Complexes:
-    """Between two windings, on the system's base. CZ 3 gives the load loss in watts, and the impedance's size."""
+    """The impedance between two windings, on the system base. CZ 3 gives the load loss in watts, and |Z|."""
     own, as_tested = _own_base(case, table, pair), table["cz"] == 3
     r = table[f"r{pair}"].mask(as_tested, table[f"r{pair}"] / 1e6 / own)
     x = table[f"x{pair}"].mask(as_tested, np.sqrt(table[f"x{pair}"] ** 2 - r**2))
@@ -115,7 +115,7 @@ def _impedance(case: Case, table: pd.DataFrame, pair: str) -> Complexes:
 
 
 def _magnetising(case: Case, buses: RawBuses, table: pd.DataFrame) -> Complexes:
-    """At the first bus, on the system's base. CM 2 gives the no-load loss in watts, and the exciting current."""
+    """The magnetising admittance on the system base. CM 2 gives the no-load loss in watts, and the exciting current."""
     g = table["mag1"] / 1e6 / case.base_mva
     size = table["mag2"] * _own_base(case, table, "1_2") / case.base_mva
     as_tested = (g - 1j * np.sqrt((size**2 - g**2).clip(lower=0))) / _rated_over_base(buses, table, "1") ** 2

@@ -11,7 +11,7 @@ from losstrace.readers.raw.fields import split, text_positions
 from losstrace.readers.raw.layouts import DEFAULTS, TITLES, layout_of
 
 LONGEST_RECORD = 1000
-MOST_FIELDS = 30
+MAX_FIELDS = 30
 
 _QUOTED, _MARK = re.compile(r"""('.*?'|".*?")(?![^\s,/])"""), "\0"
 _ENDED = re.compile(rf"END OF ({'|'.join(TITLES.values())})\b", re.IGNORECASE)
@@ -20,8 +20,8 @@ _FIRST_TEXT = {"msline": 2, "iatransfer": 2, "owner": 1, "gne": 0, "indmach": 1}
 _QUESTION = "Is the version wrong, or a section missing?"
 
 
-def doubt_about(section: str, version: int, record: str, place: str, end: str) -> str:
-    """By a section's first record and the line that ends it; empty if they fit."""
+def version_doubt(section: str, version: int, record: str, place: str, end: str) -> str:
+    """A sentence if a section's first record or its closing line contradicts the version; else ""."""
     read = f"The records from {place} on were read as {TITLES[section]} data, as version {version} has it, but"
     if (ended := _ENDED.search(end)) and ended[1].lower() != TITLES[section].lower():
         return f"{read} the file calls them {ended[1].lower()} data. {_QUESTION}"
@@ -33,7 +33,7 @@ def doubt_about(section: str, version: int, record: str, place: str, end: str) -
 def _fits(section: str, version: int, record: str) -> bool:
     layout = next(iter(layout_of(section, version)), [])
     texts = text_positions(layout, DEFAULTS.get(section, {}))
-    words = split(record, MOST_FIELDS, texts)
+    words = split(record, MAX_FIELDS, texts)
     quoted = [at for at, word in enumerate(words) if word == _MARK]
     numbers = {at: value for at, word in enumerate(words) if (value := fortran_number(word or "")) is not None}
     if not numbers:  # some programs quote everything

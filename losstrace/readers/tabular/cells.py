@@ -1,4 +1,4 @@
-"""What a sheet holds before its columns have a meaning, and numbers as people type them."""
+"""The cells of a sheet or a CSV file, before its columns have a meaning."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,7 +8,7 @@ from itertools import chain, islice
 from losstrace.support.words import listed
 
 LONGEST_QUOTE = 40
-MOST_CELLS = 20_000_000  # empty ones included
+MAX_CELLS = 20_000_000  # empty ones included
 DASHES = ("-", "–", "—")  # typed in place of an empty cell
 
 _RETURN = re.compile(r"(?:_x005F)?_x000D_\n?", re.IGNORECASE)
@@ -20,7 +20,7 @@ class Percentage(float):
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A cell without a usable value. Reads as: has {what} for {column}. {fix}"""
+    """A cell without a usable value. Its message reads: <row> has <what> for <column>. <fix>"""
 
     what: str
     fix: str
@@ -28,7 +28,7 @@ class Unreadable:
 
 @dataclass(frozen=True)
 class Date(Unreadable):
-    """Of use only in a column of times."""
+    """A cell formatted as a date. Only a column of times can use it, through `shown`."""
 
     shown: str
 
@@ -45,7 +45,7 @@ class Grid:
     place: str
     rows: Iterator[Row]
     delimiter: str = ""  # none in a workbook
-    cell_count: int = 0  # of a CSV file, at most
+    cell_count: int = 0  # of a CSV file: an upper bound
     encoding_assumed: bool = False
     # Complete once the rows have been read:
     merged: list[tuple[int, int, int]] = field(default_factory=list)  # column, first row, last row
@@ -68,6 +68,7 @@ def without_returns(text: str) -> str:
 
 
 def quoted(text: str) -> str:
+    """A user's text for a message: in quotation marks, and cut short if it is long."""
     return repr(text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}...")
 
 

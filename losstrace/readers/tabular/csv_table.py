@@ -1,4 +1,4 @@
-"""A meter file in CSV. Its top is read cell by cell, and the rest by pandas, for speed."""
+"""A large CSV file as an InputTable. Its top is read cell by cell, and the rest by pandas, for speed."""
 
 import codecs
 import io
@@ -16,7 +16,7 @@ from losstrace.readers.tabular.cells import Row
 from losstrace.readers.tabular.csv_file import DELIMITERS, csv_grid
 from losstrace.readers.tabular.header import Header
 from losstrace.readers.tabular.numbers import NumberStyle
-from losstrace.readers.tabular.table import MISSING, IsNumeric, Table, cells_of, column_style
+from losstrace.readers.tabular.table import MISSING, InputTable, IsNumeric, column_style, series_cells
 from losstrace.readers.text import decode
 
 HEAD_BYTES = 2 * MB  # searched for the header
@@ -48,7 +48,7 @@ def csv_table(
     delimiter: str,
     is_numeric: IsNumeric,
     check_size: Callable[[int, int], None],
-) -> Table:
+) -> InputTable:
     """The rows below the header. `check_size` may refuse the numbers of lines and columns before they are read."""
     last_row = header.rows[-1][0]
     content = content.removeprefix(codecs.BOM_UTF8)
@@ -79,18 +79,18 @@ def csv_table(
     rows, end = np.arange(len(columns[0])) + last_row + 1, max(header.titles) + 1
     for column in columns[end:]:
         if filled := [at for at in np.flatnonzero(pd.notna(column)) if column[at].strip()]:
-            raise _slipped(path, rows[filled[0]], delimiter)
+            raise _too_many_cells(path, rows[filled[0]], delimiter)
     open_ended = set(rows[pd.isna(columns[end - 1])].tolist())
     lines = enumerate(io.BytesIO(content) if open_ended else (), start=1)
     short = tuple(row for row, line in lines if row in open_ended and line.count(delimiter.encode()) < end - 1)
-    return Table(path, headers[:end], columns[:end], rows, delimiter, style | rest, short_rows=short)
+    return InputTable(path, headers[:end], columns[:end], rows, delimiter, style | rest, short_rows=short)
 
 
 def _lines(content: bytes, count: int) -> list[bytes]:
     return list(islice(io.BytesIO(content), count))
 
 
-def _slipped(path: str, row: int, delimiter: str) -> ReadError:
+def _too_many_cells(path: str, row: int, delimiter: str) -> ReadError:
     hint = "Write decimals with a point." if delimiter == "," else f"Look for a stray {delimiter!r}."
     return ReadError(f"{path}, row {row} has more cells than there are headers. {hint}")
 
@@ -98,7 +98,7 @@ def _slipped(path: str, row: int, delimiter: str) -> ReadError:
 def _csv_columns(
     path: str, content: bytes, skipped: int, delimiter: str, width: int, decimal: str, numeric: set[int]
 ) -> list[np.ndarray]:
-    """A numeric column with any other text in it stays text."""
+    """The columns below the first `skipped` lines. A `numeric` one stays text if any cell in it is no number."""
     stream = io.BytesIO(content)
     stream.seek(sum(map(len, _lines(content, skipped))))
     pieces: list[list[np.ndarray]] = [[] for _ in range(width)]
@@ -119,9 +119,9 @@ def _csv_columns(
         ) as chunks:
             for chunk in chunks:
                 for own, (_, column) in zip(pieces, chunk.items(), strict=True):
-                    own.append(cells_of(column))
+                    own.append(series_cells(column))
     except pd.errors.ParserError as error:
         if line := re.search(r"fields in line (\d+)", str(error)):
-            raise _slipped(path, int(line[1]) + skipped, delimiter) from error
+            raise _too_many_cells(path, int(line[1]) + skipped, delimiter) from error
         raise ReadError(f"{path} cannot be read to its end. Look for a quotation mark that is not closed.") from error
     return [np.concatenate(pieces.pop(0) or [np.empty(0)]) for _ in range(width)]

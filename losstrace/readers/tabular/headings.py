@@ -29,7 +29,7 @@ class HeadingParts(NamedTuple):
 
 @lru_cache(maxsize=512)  # every kind of sheet asks about the same row
 def heading_parts(header: str) -> tuple[HeadingParts, ...]:
-    """Every way to take the header apart, the longest name first."""
+    """Every way to split the heading into a name and a unit, the longest name first."""
     text = re.sub(r"\bn\.o\b", "n/o", fold_accents(_FOOTNOTE_MARK.sub(" ", header)))  # N.O. is no number
     condition = " ".join(_CONDITION.findall(text))
     text, per_phase = _PER_PHASE.subn(" ", _CONDITION.sub(" ", text))
@@ -53,6 +53,6 @@ def heading_parts(header: str) -> tuple[HeadingParts, ...]:
     return tuple(ways)
 
 
-def units_in(header: str) -> set[str]:
-    """The units that the header may end in, as those that the reader computes in."""
+def base_units_in(header: str) -> set[str]:
+    """The base units, such as MW for kW, of the units that the heading may end in."""
     return {UNITS[parts.unit][0] for parts in heading_parts(header[:LONGEST_HEADER])}

@@ -25,7 +25,7 @@ def _in_ascii(text: str) -> str:
 
 
 def possible_values(text: str) -> dict[str, float]:
-    """The text's value under each decimal mark that can explain it."""
+    """By decimal mark ("." or ","), the text's value, for each mark under which it is a number."""
     if len(text) > _LONGEST_NUMBER:
         return {}
     text = _in_ascii(text)
@@ -37,7 +37,7 @@ def possible_values(text: str) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class NumberStyle:
-    """What a file's unmistakable numbers show about the way it writes the others."""
+    """The decimal marks and thousands separators seen in a file's unambiguous numbers. They settle the others."""
 
     decimal_marks: frozenset[str] = frozenset()
     groups_thousands: bool = False
@@ -57,11 +57,12 @@ class NumberStyle:
 
 
 def may_be_thousands(text: str) -> bool:
-    """Whether the text is like 4.000 or 4,000."""
+    """Whether the text's value depends on the decimal mark, as that of 4.000 or 4,000 does."""
     return len(set(possible_values(text).values())) > 1
 
 
 def parse_number(text: str, style: NumberStyle, delimiter: str) -> float | Unreadable:
+    """The text's value. An ambiguous one is settled by the file's style or CSV delimiter, or else is Unreadable."""
     found = possible_values(text)
     if not found:
         return Unreadable(quoted(text), "That is not a number: write digits only, with the unit in the header.")

@@ -1,4 +1,4 @@
-"""A CSV file, a sheet or a DataFrame as headers and whole columns, before those have a meaning."""
+"""A CSV file, a sheet or a DataFrame as headings and whole columns, before those have a meaning."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -26,8 +26,8 @@ IsNumeric = Callable[[str], bool]  # whether a heading is that of a column of nu
 
 
 @dataclass
-class Table:
-    """A column is floats, or objects: text, floats and cells that are Unreadable. An empty cell is NaN."""
+class InputTable:
+    """A column is an array of floats, or of objects: texts, floats and Unreadable cells. An empty cell is NaN."""
 
     place: str
     headers: list[str]
@@ -40,7 +40,7 @@ class Table:
     _texts: dict[int, tuple[Positions, list[str]]] = field(default_factory=dict, init=False)
 
     def texts(self, column: int) -> tuple[Positions, list[str]]:
-        """Each row's place among the column's distinct texts, and those."""
+        """The column factorised: each row's position in a list of distinct texts, and that list."""
         if column not in self._texts:
             self._texts[column] = self._distinct(column)
         return self._texts[column]
@@ -62,7 +62,7 @@ def column_style(headers: list[str], columns: list[np.ndarray], is_numeric: IsNu
     return NumberStyle.of({cell.strip() for column in texts for cell in pd.unique(column) if isinstance(cell, str)})
 
 
-def cells_of(column: pd.Series) -> np.ndarray:
+def series_cells(column: pd.Series) -> np.ndarray:
     if column.dtype.kind in "iuf":
         return column.to_numpy(dtype=float, na_value=nan)
     if column.dtype.kind == "m":
@@ -77,7 +77,7 @@ def cells_of(column: pd.Series) -> np.ndarray:
     return np.fromiter((cell if is_scalar(cell) else str(cell) for cell in cells), object)
 
 
-def grid_table(place: str, grid: Grid, header: Header, is_numeric: IsNumeric, max_cells: int) -> Table:
+def grid_table(place: str, grid: Grid, header: Header, is_numeric: IsNumeric, max_cells: int) -> InputTable:
     """The rows below the header. `grid.rows` must go on where `header.top` ends."""
     width = max(header.titles) + 1
     numbers: list[int] = []
@@ -92,22 +92,22 @@ def grid_table(place: str, grid: Grid, header: Header, is_numeric: IsNumeric, ma
     columns = list(np.fromiter(rows(), dtype=object).reshape(-1, width).T)
     headers = [header.titles.get(column, "") for column in range(width)]
     style = column_style(headers, columns, is_numeric)
-    return Table(place, headers, columns, np.array(numbers, dtype=np.intp), style=style)
+    return InputTable(place, headers, columns, np.array(numbers, dtype=np.intp), style=style)
 
 
-def frame_table(place: str, frame: pd.DataFrame, is_numeric: IsNumeric) -> Table:
+def frame_table(place: str, frame: pd.DataFrame, is_numeric: IsNumeric) -> InputTable:
     """The levels of the index become the first columns."""
     series = [column for _, column in (*frame.index.to_frame(index=False).items(), *frame.items())]
     labels = [*frame.index.names, *frame.columns]
     headers = [" ".join(map(str, key)) if isinstance(key, tuple) else "" if key is None else str(key) for key in labels]
-    columns = [cells_of(column) for column in series]
+    columns = [series_cells(column) for column in series]
     zone = next((column.dt.tz for column in series if column.dtype.kind == "M"), None)
     style = column_style(headers, columns, is_numeric)
-    return Table(place, headers, columns, np.arange(len(frame)) + 1, style=style, zone=zone)
+    return InputTable(place, headers, columns, np.arange(len(frame)) + 1, style=style, zone=zone)
 
 
-def column_numbers(table: Table, column: int) -> Floats:
-    """In the header's unit; NaN where a value is missing."""
+def column_numbers(table: InputTable, column: int) -> Floats:
+    """The column's values in the unit of its heading, with NaN for missing ones. Refuses any other text."""
     cells, header = table.columns[column], table.headers[column]
 
     def refusal(row: int, cell: Unreadable) -> ReadError:
@@ -131,7 +131,7 @@ def column_numbers(table: Table, column: int) -> Floats:
     return cells
 
 
-def _value(cell: object, table: Table, symbol: str) -> float | Unreadable:
+def _value(cell: object, table: InputTable, symbol: str) -> float | Unreadable:
     if isinstance(cell, str):
         cell = nan if cell.strip() in MISSING else parse_number(cell.strip(), table.style, table.delimiter)
     if isinstance(cell, Unreadable):

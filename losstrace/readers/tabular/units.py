@@ -110,5 +110,6 @@ _UNIT_SPELLINGS = {compact(symbol): symbol for symbol in UNITS}
 
 
 def parse_unit(text: str) -> str | None:
+    """The key of UNITS that the text spells, such as "ohm/km" for "Ohms per kilometre"; else None."""
     name = compact(re.sub(r"^\s*(?:in|en|em)\s", "", text))
     return _UNIT_SPELLINGS.get(_UNIT_WORD.sub(lambda match: _UNIT_WORDS[match[0]], name))

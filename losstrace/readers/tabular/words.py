@@ -17,15 +17,17 @@ def words(text: str) -> list[str]:
 
 
 def compact(text: str) -> str:
+    """The text's words run together, so that spaces, punctuation and letter case do not matter."""
     return "".join(words(text))
 
 
 def spellings(title: str, aliases: str) -> set[str]:
+    """The compact forms of a title and of its comma-separated aliases."""
     return {compact(name) for name in [title, *aliases.split(",")] if name.strip()}
 
 
 def fold_accents(text: str) -> str:
-    """In lower case and without accents."""
+    """The text in lower case and without accents."""
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
@@ -34,4 +36,5 @@ def word_set(text: str) -> set[str]:
 
 
 def normalized(text: str) -> str:
+    """The text in Unicode's NFKC form, with single spaces."""
     return " ".join(unicodedata.normalize("NFKC", text[:_LONGEST_NAME]).split())

@@ -62,7 +62,7 @@ class _Workbook:
         parts = dict(relations.values())
         strings, styles = (package.elements(parts[k]) if k in parts else iter(()) for k in ("sharedStrings", "styles"))
         self._strings = list(_shared_strings(strings))
-        self._dates, self._percentages, self._struck = _telling_styles(styles)
+        self._dates, self._percentages, self._struck = _cell_styles(styles)
 
     def _rows(self, elements: Iterator[Element], grid: Grid) -> Iterator[Row]:
         from openpyxl.utils import column_index_from_string, range_boundaries
@@ -155,7 +155,7 @@ class _Workbook:
 def _shared_strings(elements: Iterator[Element]) -> Iterator[str]:
     runs: list[str] = []
     for parent, tag, _, text in elements:
-        if tag == "t" and parent != "rPh":  # that one is a guide to pronunciation
+        if tag == "t" and parent != "rPh":  # rPh holds a guide to pronunciation
             runs.append(text)
         elif tag == "si":
             yield "".join(runs).strip()
@@ -167,7 +167,7 @@ def _sums_column(formula: str, letters: str) -> bool:
     return found is not None and found[1] in (letters, None)
 
 
-def _telling_styles(elements: Iterator[Element]) -> tuple[set[str], set[str], set[str]]:
+def _cell_styles(elements: Iterator[Element]) -> tuple[set[str], set[str], set[str]]:
     """The cell styles that show a date, those that show a percentage, and those that strike through."""
     from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 

@@ -10,7 +10,7 @@ from losstrace.errors import ReadError
 from losstrace.readers.archives import check_archive
 from losstrace.readers.limits import MAX_NESTING, MB
 
-MOST_TAGS = 50_000_000  # a filled cell takes four to six
+MAX_TAGS = 50_000_000  # a filled cell takes four to six
 CHUNK_BYTES = 32_768
 LONGEST_TAG_BYTES = MB
 
@@ -49,7 +49,7 @@ class Package:
         }
 
     def elements(self, part: str) -> Iterator[Element]:
-        """Children come before their parent. The part is measured at once, and parsed on demand."""
+        """The elements of an XML part, children before their parent. Its size is checked now; it is parsed lazily."""
         if part.lower() not in self._parts:
             raise ValueError(f"it has no {part}")
         if part.lower() in self._opened:
@@ -57,10 +57,10 @@ class Package:
         self._opened.add(part.lower())
         member = self._parts[part.lower()]
         self._tags += sum(chunk.count(b"<") for chunk in self._chunks(member))
-        if self._tags > MOST_TAGS:
+        if self._tags > MAX_TAGS:
             raise ReadError(
-                f"{self._name} has too many cells: the limit is {MOST_TAGS:,} XML tags, or about "
-                f"{MOST_TAGS // 5:,} cells. Delete the sheets that are no part of the network, or use CSV files."
+                f"{self._name} has too many cells: the limit is {MAX_TAGS:,} XML tags, or about "
+                f"{MAX_TAGS // 5:,} cells. Delete the sheets that are no part of the network, or use CSV files."
             )
         return _parsed(self._chunks(member))
 

@@ -9,32 +9,32 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.timeseries.stamps import DAY, HOUR, Seconds, Stamps, usual_step, written
+from losstrace.readers.timeseries.stamps import DAY, HOUR, Seconds, Stamps, clock_text, usual_step
 from losstrace.support.arrays import Positions
 from losstrace.support.words import listed
 
 NIGHT_HOURS = (22, 23, 0, 1, 2, 3, 4)  # no zone changes its clocks by day
-MOST_CANDIDATES = 2000  # each is looked up in every zone
+MAX_CANDIDATES = 2000  # each is looked up in every zone
 
 
-class Change(NamedTuple):
+class ClockChange(NamedTuple):
     hour: int  # the start of the hour that is skipped or repeated
     shift: int  # what the clocks then lag by: -HOUR in spring and HOUR in autumn
 
 
 class ClockChanges:
-    """Those of one time zone: the zone that explains the most."""
+    """The daylight-saving changes in the stamps, taken from the one time zone that explains the most of them."""
 
     def __init__(self, tables: Sequence[Stamps]) -> None:
         # With each change, its first stamp: one step later where a stamp ends its interval by the old time.
         self._firsts = [dict(_candidates(stamps)) for stamps in tables]
         self._tables = tables
-        candidates = sorted({change for firsts in self._firsts for change in firsts})[:MOST_CANDIDATES]
-        explained = ([change for change in candidates if _makes(zone, change)] for zone in _zones())
-        self._changes: list[Change] = max(explained, key=len, default=[]) if candidates else []
+        candidates = sorted({change for firsts in self._firsts for change in firsts})[:MAX_CANDIDATES]
+        explained = ([change for change in candidates if _zone_has(zone, change)] for zone in _zones())
+        self._changes: list[ClockChange] = max(explained, key=len, default=[]) if candidates else []
 
-    def steady(self, table: int) -> Seconds:
-        """A table's stamps by a clock that never changes."""
+    def continuous(self, table: int) -> Seconds:
+        """One table's stamps on a clock that never changes."""
         stamps = self._tables[table]
         times = stamps.clock.copy()
         for change in self._changes:
@@ -47,7 +47,8 @@ class ClockChanges:
             times[is_after] += change.shift
         return times
 
-    def on_the_wall(self, times: Seconds) -> Seconds:
+    def wall_clock(self, times: Seconds) -> Seconds:
+        """The inverse of `continuous`: the times as the local clock shows them."""
         clock, lag = times.copy(), 0
         for change in self._changes:
             clock[times >= change.hour + lag + max(change.shift, 0)] -= change.shift
@@ -56,11 +57,11 @@ class ClockChanges:
 
     @property
     def notes(self) -> list[str]:
-        hours = [f"{written(hour)} is {'repeated' if shift > 0 else 'skipped'}" for hour, shift in self._changes]
+        hours = [f"{clock_text(hour)} is {'repeated' if shift > 0 else 'skipped'}" for hour, shift in self._changes]
         return [f"Read as clock changes, with every row one step: the hour from {listed(hours)}."] if hours else []
 
 
-def _candidates(stamps: Stamps) -> Iterator[tuple[Change, int]]:
+def _candidates(stamps: Stamps) -> Iterator[tuple[ClockChange, int]]:
     """Each whole hour of the night that is missing or repeated, with its first stamp."""
     if stamps.are_hours or stamps.offset is not None or not stamps.clock_may_change:
         return
@@ -78,7 +79,7 @@ def _candidates(stamps: Stamps) -> Iterator[tuple[Change, int]]:
     for first, shift in found:
         for hour in (first, first - step) if stamps.are_ends else (first,):
             if hour % DAY // HOUR in NIGHT_HOURS:
-                yield Change(hour, shift), first
+                yield ClockChange(hour, shift), first
 
 
 def _most_of_one_meter(codes: Positions, meters: Positions, size: int) -> Positions:
@@ -103,7 +104,7 @@ def _zones() -> list[ZoneInfo]:
     return [ZoneInfo(name) for name in sorted(available_timezones())]
 
 
-def _makes(zone: ZoneInfo, change: Change) -> bool:
+def _zone_has(zone: ZoneInfo, change: ClockChange) -> bool:
     # Only a time that is skipped or repeated has two offsets.
     for second in (0, HOUR - 1):
         wall = datetime(1970, 1, 1, tzinfo=zone) + timedelta(seconds=change.hour + second)

@@ -11,7 +11,7 @@ LONGEST_FILLED_HOURS = 2.0
 
 
 def interpolate(column: Floats, hours: Floats) -> Flags:
-    """Fills the short gaps in place, and says where. A gap at either end has nothing to run to."""
+    """Fills the column's short gaps in place, and returns a mask of them. A gap at either end is not filled."""
     is_missing = np.isnan(column)
     known, missing = np.flatnonzero(~is_missing), np.flatnonzero(is_missing)
     is_filled = np.zeros(len(column), dtype=bool)

@@ -1,4 +1,4 @@
-"""Profiles from the rows of set points that another tool's file holds, by the same rules of time as meter readings."""
+"""Profiles from the set points in another tool's file, and the notes that profiles from any source get."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ from losstrace.support.words import listed
 def stamped_profiles(
     stamps: Stamps, rows: Floats, labels: list[str], readings: pd.DataFrame, notes: Sequence[str]
 ) -> Profiles:
-    """`rows` has a row for each stamp and a labelled column for each shape."""
+    """Profiles from `rows`, which has a row for each stamp and a column for each of the labelled shapes."""
     line = timeline("their data", [stamps])
     (at,) = line.first
     check_profile_size("their data", len(line.intervals), rows.shape[1])

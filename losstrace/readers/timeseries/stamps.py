@@ -1,4 +1,4 @@
-"""Dates and times as people and programs write them. The whole column decides what one cell cannot."""
+"""Parses dates and times. What one cell leaves open, such as the order of day and month, the whole column decides."""
 
 import re
 import unicodedata
@@ -20,7 +20,7 @@ Seconds = NDArray[np.int64]
 HOUR, DAY = 3600, 86_400
 YEARS = range(1700, 2200)
 LONGEST_STAMP = 80
-MOST_OFFSETS = 4  # more are the ends of ranges such as 00:15-00:30
+MAX_OFFSETS = 4  # with more, the "offsets" are the ends of ranges such as 00:15-00:30
 EXAMPLE = "Write it like 2026-01-31 18:00."
 
 _MONTHS = (
@@ -71,7 +71,7 @@ _HINTS = {
 
 @dataclass(frozen=True)
 class Stamps:
-    """One for each row of a table, in the table's order."""
+    """The time stamps of a table's rows, in the table's order."""
 
     clock: Seconds  # since 1970 by the clock on the wall, or since hour 0
     offset: Seconds | None = None  # of that clock from UTC, if the stamps are instants
@@ -91,7 +91,7 @@ def stamps_of(index: pd.DatetimeIndex) -> Stamps:
 
 
 def is_stamp(text: str) -> bool:
-    """Whether it has the form of a date, with or without a time."""
+    """Whether the text has the form of a date, with or without a time."""
     return _match(text) is not None
 
 
@@ -102,7 +102,7 @@ def is_time_of_day(text: str) -> bool:
 def read_stamps(
     place: str, texts: Sequence[str] | pd.Index, rows: Sequence[int] | Positions | None = None, header: str = ""
 ) -> Stamps:
-    """`rows` are the texts' numbers in messages. The header may settle the order of day and month."""
+    """Parses a column of stamps. `rows` are their numbers in messages; `header` may say whether days come first."""
     codes, distinct = pd.factorize(np.asarray(texts, dtype=object), use_na_sentinel=False)
     column = _Column(place, [str(text) for text in distinct], codes, range(1, len(codes) + 1) if rows is None else rows)
     matches = [_match(text) for text in column.texts]
@@ -116,18 +116,18 @@ def read_stamps(
     if np.isnan(offsets).all():
         return Stamps(clock[codes])
     column.refuse(np.isnan(offsets), "has no offset from UTC, as other stamps do. Give all of them one, or none.")
-    usual = np.isin(offsets, pd.unique(offsets)[:MOST_OFFSETS]) & (abs(offsets) <= 14 * HOUR)
+    usual = np.isin(offsets, pd.unique(offsets)[:MAX_OFFSETS]) & (abs(offsets) <= 14 * HOUR)
     column.refuse(~usual, "does not end in an offset from UTC. If it is a range, keep only its start.")
     return Stamps(clock[codes], offsets.astype(np.int64)[codes])
 
 
 def usual_step(times: Seconds) -> int:
-    """Of distinct times in order: the lower median of their distances, or an hour if there is only one."""
+    """The lower median of the steps between sorted, distinct times; an hour if there is only one time."""
     steps = np.sort(np.diff(times))
     return int(steps[(len(steps) - 1) // 2]) if len(steps) else HOUR
 
 
-def written(clock: int) -> str:
+def clock_text(clock: int) -> str:
     return str(np.datetime64(int(clock), "s")).replace("T", " ").removesuffix(":00")
 
 
@@ -166,7 +166,7 @@ def _match(text: str) -> re.Match[str] | None:
 
 
 def _time_of_day(match: re.Match[str]) -> int:
-    """Seconds, or -1. They are rounded, since a spreadsheet's times drift by milliseconds."""
+    """Seconds since midnight, or -1 if invalid. They are rounded, since a spreadsheet's times drift slightly."""
     hour, minute = int(match["hour"] or 0), int(match["minute"] or 0)
     second = float((match["second"] or "0").replace(",", "."))
     if match["half"]:
@@ -182,7 +182,7 @@ def _offset(match: re.Match[str]) -> float:
 
 
 def _orders(match: re.Match[str]) -> tuple[str, ...]:
-    """Those that the date's form allows."""
+    """The orders of day, month and year that the date's form allows."""
     a, mark, b, c = match.group("a", "mark", "b", "c")
     if not a.isdigit():
         return ("month first",) if b.isdigit() and len(c) > 1 else ()
@@ -219,8 +219,8 @@ def _dates(column: _Column, matches: list[re.Match[str]], time: Seconds, header:
             at = int(differs.argmax())
             column.refuse_one(
                 at,
-                f"may be {written(days[at])[:10]} ({order}) or {written(other_days[at])[:10]} ({other_order}), and "
-                "no other row settles it. Write the year first and in full, or end the column's header in "
+                f"may be {clock_text(days[at])[:10]} ({order}) or {clock_text(other_days[at])[:10]} ({other_order}), "
+                "and no other row settles it. Write the year first and in full, or end the column's header in "
                 "(DD/MM/YYYY) or (MM/DD/YYYY).",
             )
     return days

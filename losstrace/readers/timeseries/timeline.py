@@ -1,4 +1,4 @@
-"""From the stamps of one or several tables to intervals in the order of time, those without a row included."""
+"""Turns the stamps of one or several tables into consecutive intervals, including those that no row covers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from losstrace.errors import ReadError
 from losstrace.network.profiles import interval_table
 from losstrace.readers.timeseries.clock_changes import ClockChanges
 from losstrace.readers.timeseries.limits import check_profile_size
-from losstrace.readers.timeseries.stamps import DAY, HOUR, Seconds, Stamps, usual_step, written
+from losstrace.readers.timeseries.stamps import DAY, HOUR, Seconds, Stamps, clock_text, usual_step
 from losstrace.support.arrays import Flags, Positions
 from losstrace.support.words import counted
 
-STEADY_ROWS = 12  # so many equal distances in a row are a step of their own, not a row of gaps
+STEADY_ROWS = 12  # this many equal distances in a row are a new step, and not a series of gaps
 GAP_STEPS = 1.5  # a longer distance holds a gap; months, and days on which the clocks change, stay below it
 
 
@@ -23,18 +23,20 @@ GAP_STEPS = 1.5  # a longer distance holds a gap; months, and days on which the 
 class Timeline:
     intervals: pd.DataFrame  # as Profiles.intervals; those that no row covers are left out
     first: list[Positions]  # by table: each row's interval. Rows with the same stamp have the same.
-    count: list[Positions]  # and how many it covers: one, unless another table has shorter steps
+    count: list[Positions]  # by table: how many intervals each row covers; one, unless another table has shorter steps
     notes: list[str]
 
 
 def timeline(name: str, tables: Sequence[Stamps], has_gaps: bool = True) -> Timeline:
-    """Without `has_gaps`, the rows have weights of their own, and each stamp is one interval."""
+    """The intervals of all the tables. With `has_gaps` false, the rows have their own weights and one interval each."""
     if len({(stamps.are_hours, stamps.offset is None) for stamps in tables}) > 1:
         raise ReadError(
             f"{name} mix stamps with an offset from UTC, stamps without one, or hour numbers. Write all in one way."
         )
     changes = ClockChanges(tables)
-    times = [changes.steady(k) if each.offset is None else each.clock - each.offset for k, each in enumerate(tables)]
+    times = [
+        changes.continuous(k) if each.offset is None else each.clock - each.offset for k, each in enumerate(tables)
+    ]
     codes, distinct = zip(*(pd.factorize(each, sort=True) for each in times), strict=True)
     spans = [_spans(own, stamps.are_ends) for own, stamps in zip(distinct, tables, strict=True)]
     if has_gaps:
@@ -51,7 +53,7 @@ def timeline(name: str, tables: Sequence[Stamps], has_gaps: bool = True) -> Time
     if tables[0].are_hours:
         intervals = interval_table(pd.Index(starts / HOUR if (starts % HOUR).any() else starts // HOUR), **columns)
     elif tables[0].offset is None:
-        intervals = interval_table(_index(changes.on_the_wall(starts)), **columns)
+        intervals = interval_table(_index(changes.wall_clock(starts)), **columns)
     else:
         offsets = _offsets(starts, np.concatenate(times), np.concatenate([np.asarray(s.offset) for s in tables]))
         zone = tables[0].zone or (UTC if np.ptp(offsets) else timezone(timedelta(seconds=int(offsets[0]))))
@@ -77,7 +79,7 @@ def _spans(times: Seconds, are_ends: bool) -> tuple[Seconds, Seconds]:
 
 
 def _lengths(starts: Seconds) -> Seconds:
-    """Each lasts until the next, unless a gap lies between them. The last is as long as the one before."""
+    """Each interval's length: up to the next start, or one step before a gap. The last repeats the one before it."""
     distances = np.diff(starts)
     if not len(distances):
         return np.array([HOUR])
@@ -89,7 +91,7 @@ def _lengths(starts: Seconds) -> Seconds:
 
 
 def _edges(name: str, spans: list[tuple[Seconds, Seconds]], are_hours: bool) -> tuple[Seconds, Flags]:
-    """Where intervals meet, with each gap cut into steps, and which of them a row covers."""
+    """The boundaries of all intervals, with each gap cut into steps, and a mask of the intervals that a row covers."""
     starts, ends = (np.sort(np.concatenate(part)) for part in zip(*spans, strict=True))
     edges = np.union1d(starts, ends)
     is_covered = np.searchsorted(starts, edges[:-1], "right") > np.searchsorted(ends, edges[:-1], "right")
@@ -99,21 +101,21 @@ def _edges(name: str, spans: list[tuple[Seconds, Seconds]], are_hours: bool) -> 
     advice = "Give a shorter period."
     if 2 * pieces.max() > pieces.sum():
         around = edges[pieces.argmax() :][:2]
-        start, end = (f"hour {edge / HOUR:g}" if are_hours else written(edge) for edge in around)
+        start, end = (f"hour {edge / HOUR:g}" if are_hours else clock_text(edge) for edge in around)
         advice = f"Most lie in the gap from {start} to {end}: is a stamp mistyped?"
     check_profile_size(name, int(pieces.sum()), advice=advice)
     whole = np.repeat(np.arange(len(pieces)), pieces)
-    cuts = edges[whole] + lengths[whole] * places_within(pieces) // pieces[whole]
+    cuts = edges[whole] + lengths[whole] * counts_up(pieces) // pieces[whole]
     return np.append(cuts, edges[-1]), is_covered[whole]
 
 
-def places_within(counts: Positions) -> Positions:
-    """0, 1, 2, 0, 1 for the counts 3 and 2."""
+def counts_up(counts: Positions) -> Positions:
+    """Counts from 0 up to each count in turn: [3, 2] gives [0, 1, 2, 0, 1]."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def _offsets(starts: Seconds, times: Seconds, offsets: Seconds) -> Seconds:
-    """That of the last stamp up to each start."""
+    """For each start, the UTC offset of the last stamp at or before it."""
     distinct, rows = np.unique(times, return_index=True)
     return offsets[rows][np.maximum(np.searchsorted(distinct, starts, "right") - 1, 0)]
 

@@ -126,7 +126,7 @@ def test_energy_in_longer_steps_than_its_table_is_refused():
 
 
 def test_the_limits(monkeypatch):
-    assert limits.MOST_READINGS > 2 * 35_136 * 5000
-    monkeypatch.setattr(limits, "MOST_READINGS", 50)
+    assert limits.MAX_READINGS > 2 * 35_136 * 5000
+    monkeypatch.setattr(limits, "MAX_READINGS", 50)
     with pytest.raises(ReadError, match=r"60 readings \(30 intervals of 2 columns\); the limit is 50"):
         read("Hour,L4 (MW),L5 (MW)\n1,1,1\n2,1,1\n3,1,1\n30,1,1\n")

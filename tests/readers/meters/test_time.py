@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from losstrace.errors import ReadError
-from losstrace.readers.timeseries.stamps import read_stamps, written
+from losstrace.readers.timeseries.stamps import clock_text, read_stamps
 from losstrace.readers.timeseries.timeline import timeline
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=150, database=None)
@@ -29,7 +29,7 @@ FORMATS = (
 
 
 def read(*texts, header=""):
-    return [written(clock) for clock in read_stamps("file", texts, header=header).clock]
+    return [clock_text(clock) for clock in read_stamps("file", texts, header=header).clock]
 
 
 def line(texts):

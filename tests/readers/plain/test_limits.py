@@ -34,7 +34,7 @@ def test_too_much(tables, limit):
 
 
 def test_too_many_tags(monkeypatch):
-    monkeypatch.setattr("losstrace.readers.tabular.xlsx_package.MOST_TAGS", 100)
+    monkeypatch.setattr("losstrace.readers.tabular.xlsx_package.MAX_TAGS", 100)
     assert "too many cells" in refusal(workbook())
 
 

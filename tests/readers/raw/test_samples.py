@@ -11,7 +11,7 @@ from pypowsybl import network as networks
 import losstrace
 from benchmarks.matpower_cases import listed_losses
 from benchmarks.networks import case_path
-from losstrace.readers.nodal import Nodal, filled
+from losstrace.readers.nodal import NodalModel, with_passive_voltages
 from tests.readers.cases import DATA, changed, losses
 from tests.readers.raw.files import solved
 
@@ -61,8 +61,8 @@ def test_a_negative_set_point_is_the_power_of_the_inverter():
 def test_psses_own_sample_balances_at_its_saved_voltages():
     """PSS/E solved it, with three windings, magnetising, corrected impedances, ZIP loads and both kinds of DC line."""
     network = losstrace.load(MATPOWERS / "t_psse_case3.raw")
-    nodal = Nodal(network)
-    voltage = filled(nodal.saved, nodal.y_bus, np.isnan(nodal.saved))
+    nodal = NodalModel(network)
+    voltage = with_passive_voltages(nodal.saved, nodal.y_bus, np.isnan(nodal.saved))
     shortfall = nodal.shortfall(voltage) * network.base_mva
     mismatch = abs(shortfall.real * ~nodal.is_slack + 1j * shortfall.imag * ~nodal.is_held)
     # A series FACTS device, a multi-terminal DC line and commutating capacitors are at these.
