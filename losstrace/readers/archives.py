@@ -7,15 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from losstrace.errors import ReadError
-from losstrace.readers.file_format import Evidence, Format
 from losstrace.readers.limits import MB, check_file_count, check_file_size, check_unpacked_size
 
 OFFICE_MEMBER = "[Content_Types].xml"  # every Office document is a zip with this file
-ZIP = Format(
-    ".zip",
-    lambda sample: Evidence.SIGNATURE.when(sample.members is not None and OFFICE_MEMBER not in sample.members),
-    suffixes=("zip",),
-)
 
 
 def check_archive(name: str, content: bytes) -> int:

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from losstrace.network import Network
+from losstrace.readers.tabular.table import InputTable
 
 Files = Sequence[tuple[str, bytes]]  # paths and contents
 
@@ -38,6 +39,13 @@ class Evidence(IntEnum):
         return self if condition else Evidence.NONE
 
 
+class MeterReader(NamedTuple):
+    """For a format that can hold meter readings. Both functions take a file's path and content."""
+
+    has_readings: Callable[[str, bytes], bool]  # judges by the start of the file
+    tables: Callable[[str, bytes, list[str]], list[InputTable]]  # adds its notes to the list
+
+
 @dataclass(frozen=True, eq=False)
 class Format:
     name: str
@@ -47,6 +55,7 @@ class Format:
     suffixes: tuple[str, ...] = ()
     listed_as: str = ""  # in the list of formats that users see; empty if another entry covers it
     refusal: str = ""  # completes a sentence that starts with the file's name
+    meters: MeterReader | None = None
     several_files: bool = False  # whether one network may consist of several files
     has_side_files: bool = False  # whether it is handed over with reports and lists, which are then not read
 

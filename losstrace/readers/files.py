@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.sources import Source
-from losstrace.readers.archives import ZIP, unzip
+from losstrace.readers.archives import unzip
 from losstrace.readers.file_format import Files, InputFile
 from losstrace.readers.limits import MAX_ZIP_DEPTH, MB, check_file_count, check_file_size, check_unpacked_size
 from losstrace.readers.matpower import MATPOWER_BINARY, MATPOWER_TEXT
@@ -17,7 +17,7 @@ from losstrace.readers.meter_files import is_meter_file, is_txt, meter_files_amo
 from losstrace.readers.meters.reader import with_meter_tables, with_optional_profiles
 from losstrace.readers.pandapower_net import PANDAPOWER_JSON
 from losstrace.readers.rate_files import rate_files_among, with_rate_files
-from losstrace.readers.registry import check_not_refused, format_list, identify
+from losstrace.readers.registry import ZIP, check_not_refused, format_list, identify
 from losstrace.readers.timeseries.limits import check_csv_size
 from losstrace.readers.workbook import CSV, WORKBOOK
 from losstrace.support.words import listed

@@ -91,3 +91,10 @@ def with_agreed_set_points(network: Network) -> Network:
     if len(overruled := holders.index[holders["in_service"] & ((vm - holders["vm"]).abs() > 1e-6)]):
         notes += (f"The voltage set point of the first generator at the same bus overrules {listed(overruled)}.",)
     return replace(network, devices=devices.assign(vm=vm, va=va), notes=notes)
+
+
+def dc_lines_note(names: list[str]) -> str:
+    return (
+        f"Each end of a DC line is a generator at the line's set point: {listed(names)}. "
+        "What is lost between them is not among the losses."
+    )

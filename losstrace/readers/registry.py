@@ -1,7 +1,7 @@
 """The file formats that are recognised. A file's content decides, and its suffix only where that shows nothing."""
 
 from losstrace.errors import ReadError
-from losstrace.readers.archives import ZIP, member_names
+from losstrace.readers.archives import OFFICE_MEMBER, member_names
 from losstrace.readers.cdf import CDF
 from losstrace.readers.file_format import Evidence, Format, InputFile, Sample, suffix_of
 from losstrace.readers.matpower import MATPOWER_BINARY, MATPOWER_TEXT
@@ -12,6 +12,13 @@ from losstrace.readers.raw import RAW
 from losstrace.readers.refused import OTHER_WORKBOOK, PICKLE, PYTHON
 from losstrace.readers.workbook import CSV, WORKBOOK
 from losstrace.support.words import listed
+
+ZIP = Format(
+    ".zip",
+    lambda sample: Evidence.SIGNATURE.when(sample.members is not None and OFFICE_MEMBER not in sample.members),
+    suffixes=("zip",),
+)
+UNKNOWN = Format("", lambda sample: Evidence.NONE)
 
 # Users see them in this order. Of two formats with equal evidence, the earlier wins.
 FORMATS = (
@@ -31,7 +38,6 @@ FORMATS = (
     ZIP,
     PYTHON,
 )
-UNKNOWN = Format("", lambda sample: Evidence.NONE)
 
 _SAMPLE_BYTES = 65_536
 

@@ -1,6 +1,6 @@
 """Remote voltage control. A generator of the model holds its own bus, so its equivalent set point is solved for."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -48,8 +48,7 @@ def with_remote_voltages(network: Network, given: pd.DataFrame) -> Network:
     else:
         how = "at the value that gives that bus its set point"
         devices = devices.assign(vm=np.where(holds & (node >= 0), solved[node], devices["vm"]))
-    note = f"Set to hold another bus's voltage: {counted(len(names), 'generator')} ({listed(names)})."
-    return replace(network, devices=devices, notes=(*network.notes, f"{note} Here each holds its own, {how}."))
+    return replace(network, devices=devices, notes=(*network.notes, remote_control_note(names, how)))
 
 
 def _plants(network: Network, nodal: NodalModel, running: pd.DataFrame) -> pd.DataFrame:
@@ -112,3 +111,8 @@ def _solve(nodal: NodalModel, plants: pd.DataFrame, start: Complexes) -> Floats 
         if abs(step).max() < SMALLEST_STEP:
             return vm
     return None
+
+
+def remote_control_note(names: Collection[str], how: str) -> str:
+    generators = f"{counted(len(names), 'generator')} ({listed(names)})"
+    return f"Set to hold another bus's voltage: {generators}. Here each holds its own, {how}."

@@ -3,32 +3,29 @@
 import re
 
 from losstrace.readers.tabular.metered_headings import split_heading, without_brackets
+from losstrace.readers.tabular.words import by_word
 
 PROFILES_SHEET, SCALES_SHEET = "Profiles", "Profile scales"
 SCALES_HEADER = ("Device", "Quantity", "Shape", "Scale")
 STATE_HEADER, FILLED, LEFT_OUT = "Completeness", "filled in", "left out"
 
 
-# Without a unit, and without spaces or signs.
-_ROLES = {
-    word: role
-    for role, words in {
-        "time": "time times timestamp date datetime dateandtime day month stamp interval snapshot start end from to "
-        "intervalstart intervalend intervalending periodstart periodend periodending starttime endtime utc "
-        "zeit uhrzeit datum zeitstempel zeitpunkt von bis heure fecha hora",
-        "hour": "hour h hr he hourending hourbeginning hournumber hourofyear hourofday step timestep stunde",
-        "case": "case loadcase scenario",
-        "hours": "hours weight duration hoursperyear stunden",
-        "period": "period tariff tariffperiod timeofuse tou tarif",
-        "meter": "meter meterid device deviceid id name element party customer zähler",
-        "value": "scale value values reading power energy wert",
-        "unit": "unit units uom einheit",
-        "quantity": "quantity variable channel",
-        "state": STATE_HEADER.casefold(),
-        "price": "price preis",
-    }.items()
-    for word in words.split()
-}
+# What a column is for, by its header in lower case and without spaces or signs.
+_ROLES = by_word(
+    time="time times timestamp date datetime dateandtime day month stamp interval snapshot start end from to "
+    "intervalstart intervalend intervalending periodstart periodend periodending starttime endtime utc "
+    "zeit uhrzeit datum zeitstempel zeitpunkt von bis heure fecha hora",
+    hour="hour h hr he hourending hourbeginning hournumber hourofyear hourofday step timestep stunde",
+    case="case loadcase scenario",
+    hours="hours weight duration hoursperyear stunden",
+    period="period tariff tariffperiod timeofuse tou tarif",
+    meter="meter meterid device deviceid id name element party customer zähler",
+    value="scale value values reading power energy wert",
+    unit="unit units uom einheit",
+    quantity="quantity variable channel",
+    state=STATE_HEADER.casefold(),
+    price="price preis",
+)
 _ENDS = re.compile(r"(?<![a-z])(end|ending|ends|ended|endtime|enddate|ende|endzeit|he|to|until|bis|fin)(?![a-z])")
 
 

@@ -20,7 +20,7 @@ class SheetField:
     aliases: str = ""  # separated by commas; * lets the unit alone be the header
     units: tuple[str, ...] = ()  # none for text, and "" for a bare number; multiples of these work too
     choices: Mapping[str, str] = field(default_factory=dict)  # each value with its other spellings
-    # Where a sheet has no field of a group, a column that resembles one is refused instead of skipped over.
+    # Where a sheet has no field of a group, a column that resembles one is refused instead of left unread.
     group: str = ""
     literal: bool = True  # whether the literal reading knows it; a new field must say no
 

@@ -11,14 +11,14 @@ from itertools import accumulate
 
 from losstrace.readers.plain.fields import LITERAL_UNITS, SheetField, SheetFormat
 from losstrace.readers.plain.sheets import SHEETS
-from losstrace.readers.tabular.units import UNIT_WORDS, UNITS
+from losstrace.readers.tabular.units import BASIC_UNIT_WORDS, UNITS
 from losstrace.readers.tabular.words import LONGEST_HEADER, compact, spellings, words
 
-SIMILAR = 0.8  # difflib's ratio: one slip in five letters
+SIMILAR = 0.8  # difflib's ratio: one typing error in five letters
 SHORTEST_MISSPELLING = 3
 LONGEST_UNIT = 24  # spelt out: microsiemensperkilometre
 
-_UNIT_WORD = re.compile("|".join(UNIT_WORDS))
+_UNIT_WORD = re.compile("|".join(BASIC_UNIT_WORDS))
 _BRACKET = re.compile(r"[(\[].*", re.DOTALL)
 
 
@@ -28,7 +28,7 @@ _UNIT_SPELLINGS |= {name.replace("perk", "k"): unit for name, unit in _UNIT_SPEL
 
 def literal_unit(name: str) -> str | None:
     """The unit with this compact spelling, among those that the literal reading knows."""
-    return _UNIT_SPELLINGS.get(_UNIT_WORD.sub(lambda match: UNIT_WORDS[match[0]], name))
+    return _UNIT_SPELLINGS.get(_UNIT_WORD.sub(lambda match: BASIC_UNIT_WORDS[match[0]], name))
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class LiteralNames:
         candidates = [name for name in self._fields if len(name) >= SHORTEST_MISSPELLING]
         for name, _ in splits:
             if len(name) >= SHORTEST_MISSPELLING:
-                # Slips silence the first letter: Owner is not Power.
+                # Typing errors seldom change the first letter: Owner is not Power.
                 for close in get_close_matches(name, [c for c in candidates if c[0] == name[0]], cutoff=SIMILAR):
                     if found := [field for field in self._fields[close] if field in absent]:
                         return found

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan, stacked
+from losstrace.readers.numbered_buses import dc_lines_note
 from losstrace.readers.powsybl.grid import PowsyblGrid, names_of
 from losstrace.readers.powsybl.slacks import marked_nodes, priorities, slack_rows
-from losstrace.support.words import counted, listed
+from losstrace.readers.remote_voltages import remote_control_note
+from losstrace.support.words import listed
 
 UNLIMITED_MVAR = 1e9  # pypowsybl's own mark is the largest float
 LEFTOVER = "unbalance"  # the type of an SvInjection: what the saved solution left over at a bus
@@ -114,10 +116,7 @@ def _converters(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
     if (lines := grid.table("hvdc_lines")).empty:
         return
     vsc, lcc = grid.table("vsc_converter_stations"), grid.table("lcc_converter_stations")
-    grid.notes.append(
-        f"Each end of a DC line is a generator at the line's set point: {listed(names_of(lines).tolist())}. "
-        "What is lost between them is not among the losses."
-    )
+    grid.notes.append(dc_lines_note(names_of(lines).tolist()))
     kept = 1 - pd.concat([table["loss_factor"] for table in (vsc, lcc) if len(table)]) / 100
     forward = lines["converters_mode"].str.startswith("SIDE_1_RECT")
     one, two = lines["converter_station1_id"], lines["converter_station2_id"]
@@ -171,11 +170,7 @@ def _local_set_points(grid: PowsyblGrid, holders: pd.DataFrame, slacks: pd.DataF
             how = "at the value that gives that bus its set point in pypowsybl's power flow"
         else:
             how = "at that bus's set point in per unit, as pypowsybl's power flow found no better value"
-        names = holders["name"][is_remote].tolist()
-        grid.notes.append(
-            f"Set to hold another bus's voltage: {counted(len(names), 'generator')} ({listed(names)}). "
-            f"Here each holds its own, {how}."
-        )
+        grid.notes.append(remote_control_note(holders["name"][is_remote].tolist(), how))
     agreed = vm.groupby(holders["node"].where(holders["node"].notna(), holders["bus"])).transform("first")
     if (overruled := (agreed - vm).abs() > 1e-6).any():
         names = holders["name"][overruled].tolist()

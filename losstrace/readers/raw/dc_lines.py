@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan
+from losstrace.readers.numbered_buses import dc_lines_note
 from losstrace.readers.raw.buses import RawBuses
 from losstrace.readers.raw.case import Case, element_names, in_id_order, name_or
 from losstrace.readers.raw.devices import device_rows, held_buses
-from losstrace.support.words import listed
 
 HOLDS_DC_VOLTAGE, HOLDS_POWER = 1, 2
 ROUNDS = 20  # a converter's loss moves its current very little
@@ -23,10 +23,7 @@ def dc_lines(case: Case, buses: RawBuses) -> list[pd.DataFrame]:
             ends.append(pd.concat(read(case, buses, table)).sort_index(kind="stable").assign(type="DC line"))
             names += name_or(table, table["place"]).tolist()
     if names:
-        case.notes.append(
-            f"Each end of a DC line is a generator at the line's set point: {listed(names)}. "
-            "What is lost between them is not among the losses."
-        )
+        case.notes.append(dc_lines_note(names))
     return ends
 
 

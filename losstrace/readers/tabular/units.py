@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from math import degrees
 
-from losstrace.readers.tabular.words import compact
+from losstrace.readers.tabular.words import by_word, compact
 
 _MILE_KM, _FOOT_KM = 1.609344, 0.0003048
 _LENGTHS = {
@@ -47,64 +47,19 @@ UNITS: Mapping[str, tuple[str, float]] = {
 }
 
 
-UNIT_WORDS = {
-    "ohms": "ohm",
-    "degrees": "deg",
-    "degree": "deg",
-    "perunit": "pu",
-    "pct": "percent",
-    "kilometres": "km",
-    "kilometers": "km",
-    "kilometre": "km",
-    "kilometer": "km",
-    "metres": "m",
-    "meters": "m",
-    "metre": "m",
-    "meter": "m",
-    "feet": "ft",
-    "volts": "v",
-    "miles": "mi",
-    "mile": "mi",
-    "milli": "m",
-    "micro": "u",
-    "siemens": "s",
-    "amps": "a",
-}
-
-
-MORE_UNIT_WORDS = {
-    "kilofeet": "kft",
-    "1000feet": "kft",
-    "1000ft": "kft",
-    "1000m": "km",
-    "foot": "ft",
-    "yards": "yd",
-    "yard": "yd",
-    "kms": "km",
-    "mega": "m",
-    "kilo": "k",
-    "nano": "n",
-    "pico": "p",
-    "watts": "w",
-    "watt": "w",
-    "volt": "v",
-    "vars": "var",
-    "amperes": "a",
-    "ampere": "a",
-    "amp": "a",
-    "mhos": "s",
-    "mho": "s",
-    "ohmios": "ohm",
-    "farads": "f",
-    "farad": "f",
-    "henry": "h",
-    "grad": "deg",
-    "radians": "rad",
-    "km1": "perkm",
-}
-
-
-_UNIT_WORDS = UNIT_WORDS | MORE_UNIT_WORDS
+# Units and prefixes in words. The plain workbook's literal reading knows only these, so new ones go below.
+BASIC_UNIT_WORDS = (
+    by_word(km="kilometres kilometers kilometre kilometer", m="metres meters metre meter milli", mi="miles mile")
+    | by_word(ft="feet", ohm="ohms", v="volts", a="amps", s="siemens", u="micro")
+    | by_word(deg="degrees degree", pu="perunit", percent="pct")
+)
+_UNIT_WORDS = (
+    BASIC_UNIT_WORDS
+    | by_word(kft="kilofeet 1000feet 1000ft", km="1000m kms", ft="foot", yd="yards yard", perkm="km1")
+    | by_word(m="mega", k="kilo", n="nano", p="pico", deg="grad", rad="radians")
+    | by_word(w="watts watt", v="volt", var="vars", a="amperes ampere amp")
+    | by_word(s="mhos mho", ohm="ohmios", f="farads farad", h="henry")
+)
 _UNIT_WORD = re.compile("|".join(sorted(_UNIT_WORDS, key=len, reverse=True)))
 _UNIT_SPELLINGS = {compact(symbol): symbol for symbol in UNITS}
 

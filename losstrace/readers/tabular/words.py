@@ -38,3 +38,8 @@ def word_set(text: str) -> set[str]:
 def normalized(text: str) -> str:
     """The text in Unicode's NFKC form, with single spaces."""
     return " ".join(unicodedata.normalize("NFKC", text[:_LONGEST_NAME]).split())
+
+
+def by_word(**words_by_meaning: str) -> dict[str, str]:
+    """A dictionary from each of the space-separated words to its keyword."""
+    return {word: meaning for meaning, words in words_by_meaning.items() for word in words.split()}
