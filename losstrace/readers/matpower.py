@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 from losstrace.errors import refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble, keep_nan
+from losstrace.readers.exchange_formats import number_ids
 from losstrace.readers.file_format import Evidence, Format, one_file, text_matches
 from losstrace.readers.limits import check_bus_count
 from losstrace.readers.matlab.interpreter import run
 from losstrace.readers.matlab.mat_file import mat_variables
 from losstrace.readers.matlab.matpower_constants import BRANCH, BUS, BUS_TYPES, GEN
 from losstrace.readers.matlab.values import lines_of
-from losstrace.readers.numbered_buses import number_ids
 from losstrace.readers.text import decode
 from losstrace.support.words import counted, listed
 

@@ -11,9 +11,7 @@ from losstrace.errors import refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble, stacked
 from losstrace.readers.cdf.records import NUMBERED, Lines, branch_records, bus_records
-from losstrace.readers.file_format import Evidence, Format, one_file, text_matches
-from losstrace.readers.limits import check_bus_count
-from losstrace.readers.numbered_buses import (
+from losstrace.readers.exchange_formats import (
     fortran_number,
     group_names,
     known_kv,
@@ -22,6 +20,8 @@ from losstrace.readers.numbered_buses import (
     with_jumpers,
     with_slacks,
 )
+from losstrace.readers.file_format import Evidence, Format, one_file, text_matches
+from losstrace.readers.limits import check_bus_count
 from losstrace.readers.remote_voltages import with_remote_voltages
 from losstrace.readers.text import decode
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from losstrace.readers.numbered_buses import fortran_number
+from losstrace.readers.exchange_formats import fortran_number
 from losstrace.support.words import listed
 
 Lines = list[tuple[str, str]]  # places and texts

@@ -96,7 +96,7 @@ def colon_range(parts: Sequence[Value], budget: Budget) -> np.ndarray:
 
 
 def concatenate(parts: Sequence[Value], axis: int, budget: Budget) -> Value:
-    """Side by side (axis 1) or stacked (axis 0). Stacked strings become a column of cells."""
+    """Joins values side by side (axis 1) or stacked (axis 0). Stacked strings become a column of cells."""
     filled = [part for part in parts if 0 not in shape_of(part)]
     if len(filled) <= 1:
         return next(iter([*filled, *parts]), np.empty((0, 0)))

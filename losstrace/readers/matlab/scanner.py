@@ -143,7 +143,7 @@ def _number_rows(run: str, first_line: int) -> SourceMatrix | None:
 
 
 def _row_a_line(run: str, first_line: int) -> SourceMatrix:
-    """The usual form, in which each line is a row that ends with a semicolon. Raises ValueError for any other."""
+    """Reads the usual form, in which each line is a row that ends with a semicolon. Raises ValueError otherwise."""
     text = run.lstrip("\n")
     rows = text.removesuffix("\n").removesuffix(";").split(";\n")
     if not rows[0].strip():

@@ -36,7 +36,7 @@ def workbook_tables(name: str, content: bytes) -> dict[str, Any] | None:
 
 
 def _frame(name: str, grid: Grid) -> pd.DataFrame:
-    """The first row holds the columns' names, and the first column the index."""
+    """The sheet as a DataFrame. Its first row holds the columns' names, and its first column the index."""
     rows = list(grid.rows)
     columns = {title: k for k, title in rows.pop(0)[1].items() if k and isinstance(title, str)} if rows else {}
     if len(rows) * len(columns) > MAX_ARRAY_CELLS:

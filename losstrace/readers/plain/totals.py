@@ -51,7 +51,7 @@ def _mentions_total(text: str) -> bool:
 
 
 def _only_says_total(text: str, bus: str = "") -> bool:
-    """Such as "Total load" or "Subtotal feeder 2", but not "Total Refinery"."""
+    """Whether the text only labels a total, as "Total load" and "Subtotal feeder 2" do, but not "Total Refinery"."""
     rest = _words(text) - _FILLER_WORDS - _words(bus)
     named = {word for word in rest if len(word) > 1 and not word.isdigit()} | (rest & _SUMS)
     return bool(named) and named <= _SUMS | _STATISTICS

@@ -6,7 +6,7 @@ from math import sqrt
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan, stacked
-from losstrace.readers.numbered_buses import with_jumpers
+from losstrace.readers.exchange_formats import with_jumpers
 from losstrace.readers.powsybl.grid import BASE_MVA, PowsyblGrid, names_of
 
 LEAST_REACTANCE = 1e-6  # per unit, for a branch that has no impedance

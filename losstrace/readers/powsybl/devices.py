@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan, stacked
-from losstrace.readers.numbered_buses import dc_lines_note
+from losstrace.readers.exchange_formats import dc_lines_note
 from losstrace.readers.powsybl.grid import PowsyblGrid, names_of
 from losstrace.readers.powsybl.slacks import marked_nodes, priorities, slack_rows
 from losstrace.readers.remote_voltages import remote_control_note
@@ -112,7 +112,7 @@ def _compensators(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
 
 
 def _converters(grid: PowsyblGrid) -> Iterator[pd.DataFrame]:
-    """The rectifier draws the line's set point, and the inverter delivers it less three losses."""
+    """Both ends of HVDC lines. The rectifier draws the set point, and the inverter delivers it less the losses."""
     if (lines := grid.table("hvdc_lines")).empty:
         return
     vsc, lcc = grid.table("vsc_converter_stations"), grid.table("lcc_converter_stations")

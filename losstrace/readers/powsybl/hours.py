@@ -85,7 +85,7 @@ def _profiles(
 
 
 def _set_points(shown: Network, hour: Network) -> Floats:
-    """By the shown devices. One that is off or absent in the hour has no power."""
+    """P, Q and V in this hour for each device of the shown network. One that is off or absent has no power."""
     own = hour.devices.reindex(shown.devices.index)
     is_on = own["in_service"].eq(True) & (own["name"] == shown.devices["name"])
     powers = own[["p_mw", "q_mvar"]].where(is_on, 0.0)

@@ -10,8 +10,8 @@ import pandas as pd
 from losstrace.errors import ReadError, refuse_problems
 from losstrace.network import Network
 from losstrace.readers.assemble import assemble, stacked
+from losstrace.readers.exchange_formats import with_agreed_set_points, with_jumpers, with_slacks
 from losstrace.readers.file_format import JSON_START, Evidence, Format, Sample, one_file
-from losstrace.readers.numbered_buses import with_agreed_set_points, with_jumpers, with_slacks
 from losstrace.readers.raw.branches import lines, switches
 from losstrace.readers.raw.buses import RawBuses
 from losstrace.readers.raw.case import Case

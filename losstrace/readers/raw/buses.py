@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.network.ids import distinct
-from losstrace.readers.numbered_buses import group_names, known_kv, number_ids
+from losstrace.readers.exchange_formats import group_names, known_kv, number_ids
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.substations import Terminals, split_buses, terminal_key
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from losstrace.readers.numbered_buses import fortran_number, number_ids
+from losstrace.readers.exchange_formats import fortran_number, number_ids
 from losstrace.readers.raw.layouts import DEFAULTS, NOT_MODELLED, OPTIONAL
 from losstrace.support.words import listed
 

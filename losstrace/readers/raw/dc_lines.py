@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.assemble import keep_nan
-from losstrace.readers.numbered_buses import dc_lines_note
+from losstrace.readers.exchange_formats import dc_lines_note
 from losstrace.readers.raw.buses import RawBuses
 from losstrace.readers.raw.case import Case, element_names, in_id_order, name_or
 from losstrace.readers.raw.devices import device_rows, held_buses

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from losstrace.readers.numbered_buses import fortran_number
+from losstrace.readers.exchange_formats import fortran_number
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.layouts import SKIPPED, SKIPPED_TEXT
 

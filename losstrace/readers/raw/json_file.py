@@ -81,5 +81,5 @@ def _column(
 
 
 def _text(value: object) -> str:
-    """JSON can spell half of a character, which could not be written anywhere."""
+    """The value as text, without the lone surrogates that JSON can spell but no file can hold."""
     return f"{value:g}" if isinstance(value, float) else str(value).encode(errors="replace").decode()

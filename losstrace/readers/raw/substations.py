@@ -5,8 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
+from losstrace.readers.exchange_formats import number_ids
 from losstrace.readers.nodal import connected_parts
-from losstrace.readers.numbered_buses import number_ids
 from losstrace.readers.raw.case import Case
 
 Terminals = dict[Hashable, str]

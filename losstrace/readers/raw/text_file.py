@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from losstrace.errors import refuse_problems
+from losstrace.readers.exchange_formats import fortran_number
 from losstrace.readers.limits import check_bus_count
-from losstrace.readers.numbered_buses import fortran_number
 from losstrace.readers.raw.case import Case
 from losstrace.readers.raw.fields import columns_of, split
 from losstrace.readers.raw.layouts import DEFAULTS, NOT_MODELLED, TITLES, VERSIONS, layout_of, sections_of

@@ -6,7 +6,7 @@ would often read without a fault, and wrongly.
 
 import re
 
-from losstrace.readers.numbered_buses import fortran_number
+from losstrace.readers.exchange_formats import fortran_number
 from losstrace.readers.raw.fields import split, text_positions
 from losstrace.readers.raw.layouts import DEFAULTS, TITLES, layout_of
 

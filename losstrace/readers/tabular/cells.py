@@ -63,7 +63,7 @@ class Grid:
 
 
 def without_returns(text: str) -> str:
-    """Workbooks store a Windows line break as _x000D_, and some programs then take that for text."""
+    """The text with a newline for each _x000D_, which is how workbooks store a Windows line break."""
     return _RETURN.sub("\n", text).strip() if "_x000" in text else text
 
 

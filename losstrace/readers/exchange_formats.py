@@ -1,4 +1,4 @@
-"""Numbers, names, slacks and set points, for formats that number their buses, such as PSS/E RAW and IEEE CDF."""
+"""What the readers of exchange formats share: numbers as ids, slacks, set points and branches without impedance."""
 
 import re
 from collections import Counter
