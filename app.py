@@ -11,7 +11,7 @@ from dash import Dash
 from flask import Flask
 
 from losstrace.examples import DEFAULT_EXAMPLE
-from losstrace.page.link.study import Workspace
+from losstrace.page.link.request import Workspace
 from losstrace.server.repository import NetworkRepository
 from losstrace.server.serve import serve, wsgi_app
 from losstrace.server.settings import Settings

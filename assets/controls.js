@@ -13,16 +13,6 @@ import * as tooltip from "./tooltip.js";
 import * as uploads from "./uploads.js";
 import { changes, go, reasonAgainst, scene, screen } from "./view.js";
 
-// Choices that would make no sense after another value of this parameter.
-const RESETS = {
-  buses: { loss_factors: null },
-  loss_factors: { buses: null },
-  load_share: { party: null, side: null },
-  group: { party: null, side: null, zone: null },
-  layout: { zone: null },
-  method: { side: null },
-  sweep: { sweep_from: null, sweep_to: null },
-};
 const ACTIONS = {
   zoomIn: () => frame.zoomBy(1),
   zoomOut: () => frame.zoomBy(-1),
@@ -41,6 +31,8 @@ const ON_OPENING = {
   export: () => dash_clientside.set_props("export-request", { data: screen(scene.query) }),
 };
 let lastFocused = null;
+
+const resets = (control) => Object.fromEntries(control.dataset.resets?.split(" ").map((name) => [name, null]) ?? []);
 
 function setAttribute(element, name, value) {
   if (element.getAttribute(name) !== value) element.setAttribute(name, value);
@@ -117,7 +109,7 @@ function clicked(event) {
   const { name, value, set, toggle, action, dialog, undo, reveal, scroll, top, locate } = control.dataset;
   if (name === "tab") panels.showTab();
   if (control.getAttribute("aria-disabled") === "true") say(reasonAgainst(name, value));
-  else if (toggle) go({ [name]: control.getAttribute("aria-pressed") === "true" ? null : value, ...RESETS[name] });
+  else if (toggle) go({ [name]: control.getAttribute("aria-pressed") === "true" ? null : value, ...resets(control) });
   else if (locate) diagram.locate(locate, set && JSON.parse(set));
   else if (set) go(JSON.parse(set), { reveal: reveal && { closely: true }, scroll: Boolean(scroll), top: Boolean(top) });
   else if (undo) editor.undo(undo);
@@ -133,7 +125,7 @@ function selected(event) {
   if (!name) return;
   if (name === "subject") return go({ show: event.target.value });
   const leavesZones = name === "group" && !event.target.value && scene.state.layout === "zones";
-  go({ [name]: event.target.value || null, ...RESETS[name], ...(leavesZones && { layout: null }) });
+  go({ [name]: event.target.value || null, ...resets(event.target), ...(leavesZones && { layout: null }) });
 }
 
 // A form adds the what-if change in its data-change, or else sets the parameters that its fields name, and its data-also.

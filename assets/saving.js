@@ -3,10 +3,9 @@ import { isBusy, patiently } from "./busy.js";
 import { byId } from "./dom.js";
 import { progress, say } from "./status.js";
 import { upload } from "./uploads.js";
-import { changes, NO_ANSWER, scene } from "./view.js";
+import { NO_ANSWER, scene } from "./view.js";
 
-const address = () =>
-  `network.xlsx?${new URLSearchParams([["network", scene.state.network], ...changes().map((each) => ["change", each])])}`;
+const address = () => `network.xlsx?${scene.query}`;
 
 export function open() {
   byId("save-workbook").href = address();

@@ -4,7 +4,6 @@ import { byId } from "./dom.js";
 import { progress, progressSoon, say } from "./status.js";
 
 export const NO_ANSWER = { refusal: "The server does not answer. Check that it is running, then try again." };
-const KEPT_FOR_ANOTHER_NETWORK = ["theme", "present", "tab", "fold_parties", "fold_inspector"];
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 let wanted = new URLSearchParams(location.search);
 let pickedMethod = history.state?.pickedMethod; // it stays for the next network, unless that comes with its paper's
@@ -26,7 +25,8 @@ const isPaperExample = (name) => [...document.querySelectorAll("option[data-pape
 // A null removes a parameter, and a list repeats it.
 export function go(changes, options = {}) {
   if ("network" in changes) {
-    wanted = new URLSearchParams([...wanted].filter(([name]) => KEPT_FOR_ANOTHER_NETWORK.includes(name)));
+    const kept = document.querySelector("[data-keeps]").dataset.keeps.split(" ");
+    wanted = new URLSearchParams([...wanted].filter(([name]) => kept.includes(name)));
     wanted.set("period", "all"); // the server drops it where there are no readings
     if (changes.network && !isPaperExample(changes.network)) {
       wanted.set(...(pickedMethod ? ["method", pickedMethod] : ["suggest", "1"]));

@@ -11,7 +11,7 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input
 
 from losstrace.page.ids import Id
-from losstrace.page.link.study import Workspace
+from losstrace.page.link.request import Workspace
 
 from . import downloads, panels, saving, scene
 

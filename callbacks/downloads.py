@@ -8,11 +8,12 @@ from dash import Dash
 from flask import Blueprint, Response, abort, current_app, jsonify, request
 
 from losstrace.errors import LosstraceError
-from losstrace.export import CSV_TYPE, XLSX_TYPE, attachment
+from losstrace.export.names import CSV_TYPE, XLSX_TYPE, attachment
+from losstrace.page import downloads
 from losstrace.page.link.jobs import Failed, Waiting
-from losstrace.page.link.resolve import open_link
-from losstrace.page.link.study import Screen, Workspace
-from losstrace.page.panels import downloads
+from losstrace.page.link.request import Screen, Workspace
+from losstrace.page.resolve import open_link
+from losstrace.page.static_svg import diagram_svg
 from losstrace.report import report_of
 from losstrace.server.admission import admit
 
@@ -37,7 +38,8 @@ def register(app: Dash, workspace: Workspace) -> None:
         study, notices = open_link(query, workspace, Screen(), admit=partial(admit, is_export=True))
         if notices:  # a file cannot say that it is not what was asked for
             raise LosstraceError(f"Nothing was exported, as the link needs correcting. {' '.join(notices)}")
-        _ = study.result, study.is_period and study.unchanged.result  # until then, the link's party is not checked
+        if study.request.unchecked_until:
+            raise study.request.unchecked_until
         only_party = request.args.get("only") == "1"
         headers = attachment(downloads.file_name(study, file, only_party))
         if file == "report.html":
@@ -45,10 +47,10 @@ def register(app: Dash, workspace: Workspace) -> None:
         if file == "workbook.xlsx":
             return Response(downloads.workbook(study, only_party), mimetype=XLSX_TYPE, headers=headers)
         if file == "diagram.svg":
-            return Response(downloads.diagram_svg(study), mimetype="image/svg+xml", headers=headers)
+            return Response(diagram_svg(study), mimetype="image/svg+xml", headers=headers)
         if not file.endswith(".csv"):
             abort(404)
-        pieces = downloads.table_csv(study, file.removesuffix(".csv"), only_party)
+        pieces = downloads.csv_file(study, file.removesuffix(".csv"), only_party)
         return Response(pieces, mimetype=CSV_TYPE, headers=headers)
 
     @routes.get("/_qr.svg")

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from losstrace.errors import Busy, LosstraceError
-from losstrace.page.link.resolve import open_link
-from losstrace.page.link.study import Screen, Study, Workspace
+from losstrace.page.link.request import Screen, Workspace
+from losstrace.page.link.study import Study
+from losstrace.page.resolve import open_link
 from losstrace.server.admission import admit
 from losstrace.server.faults import log_fault
 

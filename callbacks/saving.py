@@ -3,8 +3,8 @@
 from dash import Dash
 from flask import Response, request
 
-from losstrace.export import XLSX_TYPE, attachment, download_name
-from losstrace.page.link.study import Workspace
+from losstrace.export.names import XLSX_TYPE, attachment, download_name
+from losstrace.page.link.request import Workspace
 from losstrace.page.panels.saving import network_workbook
 from losstrace.server.admission import turn
 
@@ -15,6 +15,6 @@ def register(app: Dash, workspace: Workspace) -> None:
         name, changes = request.args.get("network", ""), request.args.getlist("change")
         stored = workspace.networks.point(name).network
         with turn(stored, is_study=True):
-            content = network_workbook(name, stored, changes)
+            content = network_workbook(name, stored, changes, request.args.get("typical_day") == "1")
         file_name = download_name(stored.name, "changed" if changes else None, suffix="xlsx")
         return Response(content, mimetype=XLSX_TYPE, headers=attachment(file_name))

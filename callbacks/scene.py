@@ -10,7 +10,7 @@ from flask import Response, jsonify, request
 
 from losstrace.network.changes import BadValue
 from losstrace.page.link.jobs import Waiting
-from losstrace.page.link.study import Workspace
+from losstrace.page.link.request import Workspace
 from losstrace.page.scene import crowd, scene
 from losstrace.page.timeline import timeline
 from losstrace.server.repository import UnknownNetwork

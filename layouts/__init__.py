@@ -3,23 +3,23 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from losstrace.page.contents import Inspected
+from losstrace.page.downloads import Downloads
+from losstrace.page.lessons import LessonList, LessonStep
 from losstrace.page.link.jobs import Waiting
 from losstrace.page.panels.compared import Compared
-from losstrace.page.panels.downloads import Downloads
+from losstrace.page.panels.findings import Findings
 from losstrace.page.panels.inspector import Inspection
-from losstrace.page.panels.lessons import LessonList, LessonStep
 from losstrace.page.panels.limits import Alerts
 from losstrace.page.panels.matrices import Heatmaps, Sankey
-from losstrace.page.panels.numbers import Numbers
 from losstrace.page.panels.over_time import OverTime
-from losstrace.page.panels.search import Matches
-from losstrace.page.panels.standing import Standing
 from losstrace.page.panels.summary import ChangeList, Notes, Ranking, Warnings
-from losstrace.page.panels.traced import Inspected
 from losstrace.page.panels.what_if import WhatIf
 from losstrace.page.panels.working import Working
+from losstrace.page.search import Matches
+from losstrace.support.tables import ResultTable
 
-from . import dialogs, inspector, planning, studies, summary, tabs, teaching, terms, timeline, workspace
+from . import dialogs, inspector, planning, studies, summary, tables, tabs, teaching, terms, timeline, workspace
 from .frame import RENDERER, index, page
 from .waiting import waiting
 from .widgets import refusal
@@ -38,11 +38,11 @@ RENDERERS: Mapping[type, Callable[[Any], Any]] = {
     WhatIf: studies.what_if,
     Matches: workspace.matches,
     Notes: summary.notes,
-    Numbers: tabs.numbers,
+    ResultTable: tables.titled_table,
     OverTime: timeline.over_time,
     Ranking: summary.ranking,
     Sankey: tabs.sankey,
-    Standing: summary.standing,
+    Findings: summary.findings,
     Waiting: waiting,
     Warnings: summary.warnings,
     str: refusal,

@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import dcc, html
 
+from losstrace.page.downloads import Download, Downloads
 from losstrace.page.ids import Id
-from losstrace.page.link.view import LONGEST_TEXT
-from losstrace.page.panels.downloads import Download, Downloads
+from losstrace.page.link.view import longest
 from losstrace.page.panels.glossary import PERIOD_TERMS, TERMS, TRACED_TERMS
 from losstrace.readers.registry import format_list
 
@@ -66,8 +66,8 @@ def _save(read_only: bool) -> html.Dialog:
 
 
 def _share() -> html.Dialog:
-    title = dcc.Input(id="share-title", name="title", type="text", maxLength=LONGEST_TEXT["title"], autoComplete="off")
-    comment = dcc.Textarea(id="share-comment", name="comment", maxLength=LONGEST_TEXT["comment"], rows=2)
+    title = dcc.Input(id="share-title", name="title", type="text", maxLength=longest("title"), autoComplete="off")
+    comment = dcc.Textarea(id="share-comment", name="comment", maxLength=longest("comment"), rows=2)
     form = html.Form(
         [
             html.Label([html.Span("Title (optional)"), title], className="field stacked"),

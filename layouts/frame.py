@@ -6,12 +6,12 @@ from html import escape
 from dash import dcc, html
 
 from losstrace.examples import EXAMPLES, PAPER_EXAMPLES
-from losstrace.methods import METHODS
 from losstrace.page.ids import Id
+from losstrace.page.link.view import PARAMETERS
 
 from .dialogs import dialogs
 from .tabs import tab_bar
-from .widgets import attributes, button, icon_button, menu, options, select, switch
+from .widgets import attributes, button, icon_button, menu, select, switch
 from .workspace import workspace
 
 _INDEX = """<!DOCTYPE html>
@@ -40,7 +40,7 @@ def page(read_only: bool) -> html.Div:
             _link_message(),
             html.Div(id=Id.WARNINGS),
             _answer(),
-            html.Div(id=Id.STANDING),
+            html.Div(id=Id.FINDINGS),
             html.Div(id=Id.NOTES),
             workspace(),
         ],
@@ -61,22 +61,17 @@ def page(read_only: bool) -> html.Div:
 
 def _header(read_only: bool) -> html.Header:
     networks = [
-        html.Option(example.title, value=name, **attributes(data_paper="1" * (name in PAPER_EXAMPLES)))
+        html.Option(example.title, value=name, **attributes(data_paper="1" if name in PAPER_EXAMPLES else ""))
         for name, example in EXAMPLES.items()
     ]
-    methods = options({name: method.title for name, method in METHODS.items()})
-    settings = menu(
-        "Settings",
-        switch("Reactive limits", "q_limits", "A generator gives up its voltage rather than exceed its Mvar range."),
-        switch("Presentation mode", "present", "Large type for a projector."),
-        select("Colours", "theme", options({"": "As the system", "light": "Light", "dark": "Dark"})),
-    )
+    settings = menu("Settings", switch("q_limits"), switch("present"), select("theme"))
+    lasting = " ".join(name for name, parameter in PARAMETERS.items() if parameter.outlasts_network)
     return html.Header(
         [
             html.H1(html.A("losstrace", href="./")),
-            select("Network", "network", networks),
+            select("network", networks, data_keeps=lasting),
             None if read_only else button("Upload", data_dialog="upload", className="button upload"),
-            select("Method", "method", methods, data_needs="losses"),
+            select("method", data_needs="losses"),
             html.Div(
                 [
                     button("Share", data_action="share", className="button primary needs-view"),

@@ -4,14 +4,14 @@ from typing import Any
 
 from dash import html
 
-from losstrace.page.panels.standing import Finding, Standing
+from losstrace.page.panels.findings import Finding, Findings
 from losstrace.page.panels.summary import ChangeList, Notes, Ranking, Warnings
 from losstrace.support.words import counted
 
 from .widgets import attributes, bars, button, icon_button, prose, switch
 
 
-def standing(content: Standing) -> list[html.Div]:
+def findings(content: Findings) -> list[html.Div]:
     return [_finding(each) for each in content.findings]
 
 
@@ -62,7 +62,7 @@ def change_list(content: ChangeList) -> html.Div:
         [
             html.Div([html.H2("What if"), html.Div(undo, className="links")], className="panel-head"),
             html.Ul(items),
-            switch("Show the difference", "diff", "Everything becomes the changed network minus the unchanged one."),
+            switch("diff"),
         ],
         className="card changes",
     )

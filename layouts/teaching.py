@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import dcc, html
 
-from losstrace.page.panels.lessons import LessonList, LessonStep
-from losstrace.page.panels.working import Working, Written
+from losstrace.page.lessons import LessonList, LessonStep
+from losstrace.page.panels.working import Working
 
-from .tabs import scrolling
+from .tables import table
 from .widgets import attributes, button, icon_button, prose
 
 
@@ -61,22 +61,10 @@ def working(content: Working) -> list[Any]:
                 dcc.Markdown(
                     " ".join(rf"$\displaystyle {each}$" for each in step.equations), mathjax=True, className="equations"
                 ),
-                html.Div([_matrix(table) for table in step.tables], className="matrices"),
+                html.Div([html.Div([html.H3(each.title), table(each)]) for each in step.tables], className="matrices"),
             ],
             className="step",
         )
         for number, step in enumerate(content.steps, 1)
     ]
     return [html.P(content.caption, className="caption"), *steps]
-
-
-def _row(label: str, *cells: str) -> html.Tr:
-    return html.Tr([html.Th(label, scope="row"), *map(html.Td, cells)])
-
-
-def _matrix(content: Written) -> html.Div:
-    head = html.Tr([html.Td(), *(html.Th(label, scope="col") for label in content.columns)])
-    parts = [html.Thead(head), html.Tbody([_row(*row) for row in content.rows])]
-    sums = [html.Tfoot(_row(*content.sums))] if content.sums else []
-    table = html.Table(parts + sums, className="numbers" + " row-sums" * content.has_row_sums)
-    return html.Div([html.H3(content.title), scrolling(table, content.title)])

@@ -1,11 +1,11 @@
-"""The inspector of carbon and of network charges, with the form for their factors or costs."""
+"""The inspector of a subject that has a form for its data."""
 
 from typing import Any
 
 from dash import dcc, html
 
-from losstrace.page.panels.traced import Inspected
-from losstrace.page.panels.traced.terms import Entry, Terms
+from losstrace.page.contents import Inspected
+from losstrace.page.panels.terms import Entry, Terms
 
 from .inspector import inspection
 from .widgets import attributes, submit, switch
@@ -22,7 +22,7 @@ def _terms(content: Terms) -> html.Details:
     parts = [
         html.Summary(content.title),
         form if content.entries else None,
-        switch("Life-cycle medians", "life_cycle", content.medians) if content.medians else None,
+        switch("life_cycle", content.medians) if content.medians else None,
         html.P(content.remark, className="remark"),
     ]
     return html.Details(parts, id="terms", className="what-if", **attributes(open=content.is_wanted or None))

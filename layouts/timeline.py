@@ -5,12 +5,12 @@ from typing import Any
 from dash import dcc, html
 
 from losstrace.page.link.times import WHOLE
-from losstrace.page.link.view import LONGEST_TEXT
-from losstrace.page.panels.months import MonthRow, Months
+from losstrace.page.link.view import longest
 from losstrace.page.panels.over_time import OverTime
 
-from .tabs import scrolling, titled_chart
-from .widgets import attributes, button, choice, icon_button, number_field, segmented, submit, switch
+from .tables import titled_table
+from .tabs import titled_chart
+from .widgets import attributes, button, icon_button, number_field, submit, switch
 
 
 def timeline() -> list[Any]:
@@ -52,15 +52,6 @@ def timeline() -> list[Any]:
     return [offer, html.Div([html.Div(controls, className="time-controls"), curves], id="timeline", hidden=True)]
 
 
-def money_choice() -> html.Div:
-    return segmented(
-        "Losses in",
-        choice("Energy", "money", "0"),
-        choice("Money", "money", "1", data_help="What the losses cost, wherever they are shown."),
-        data_needs="money",
-    )
-
-
 def over_time(content: OverTime) -> list[Any]:
     if not content.read:
         return [
@@ -73,23 +64,22 @@ def over_time(content: OverTime) -> list[Any]:
                 content, "Add meter readings", button("Try a typical day", {"typical_day": "1", "period": WHOLE})
             ),
         ]
-    currency = dcc.Input(name="currency", type="text", value=content.currency, maxLength=LONGEST_TEXT["currency"])
+    currency = dcc.Input(name="currency", type="text", value=content.currency, maxLength=longest("currency"))
     price = [
         number_field(content.price_label, "price", content.price, required=False),
         html.Label([html.Span("Currency"), currency], className="field number currency"),
         submit("Show the cost"),
     ]
-    follow = "Generators without readings rise and fall with the load, and do not leave it all to the slack."
     return [
         titled_chart("carpet", content.carpet) if content.carpet else None,
-        *map(_months, content.tables),
+        *(html.Div(titled_table(table)) for table in content.tables),
         html.Form(price, key=repr((content.price, content.currency)), className="edit price"),
         html.H2("The readings"),
         html.Dl([html.Div([html.Dt(name), html.Dd(text)]) for name, text in content.read], id="understood"),
         _readings(
             content,
             "Use other readings" if content.has_own else "Add meter readings",
-            switch("Generators follow the load", "follow_load", follow) if content.may_follow else None,
+            switch("follow_load") if content.may_follow else None,
         ),
     ]
 
@@ -100,18 +90,3 @@ def _readings(content: OverTime, label: str, other: Any) -> html.Div:
         html.A("Download a table to fill in", href=content.template, className="takes-uploads"),
     ]
     return html.Div([*upload, other], className="readings")
-
-
-def _months(content: Months) -> html.Div:
-    def row(each: MonthRow) -> html.Tr:
-        label = button(each.label, {"period": each.period, "at": None}, "link") if each.period else each.label
-        return html.Tr([html.Th(label, scope="row"), *map(html.Td, each.cells)])
-
-    head = html.Thead(html.Tr([html.Th(column, scope="col") for column in content.columns]))
-    table = html.Table(
-        [head, html.Tbody([row(each) for each in content.rows]), html.Tfoot(row(content.total))],
-        className="numbers months",
-    )
-    return html.Div(
-        [html.H2(content.title), scrolling(table, content.title), html.P(content.caption, className="caption")]
-    )

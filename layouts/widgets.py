@@ -2,6 +2,7 @@
 
 data-set      JSON: the parameters to set, or to remove with null
 data-name     the parameter whose state the control shows, with data-value or, for a switch, data-toggle
+data-resets   the parameters that a switch or a list clears
 data-action   something that leaves the link alone, such as zooming
 data-locate   the element that a name stands for, which a click brings into view
 data-shape    a bar of a chart
@@ -20,6 +21,7 @@ from losstrace.figures.common import Figure
 from losstrace.methods import METHODS
 from losstrace.page.ids import Id
 from losstrace.page.link.names import quoted
+from losstrace.page.link.view import PARAMETERS
 
 CHART_CONFIG: Any = {"displayModeBar": False, "showTips": False, "doubleClick": False}
 
@@ -53,14 +55,41 @@ def segmented(label: str, *choices: html.Button, **named: Any) -> html.Div:
     return html.Div(choices, className="segmented", role="group", **attributes(aria_label=label, **named))
 
 
-def switch(label: str, name: str, help: str = "") -> html.Button:
-    return button(label, className="switch", data_name=name, data_value="1", data_toggle="1", data_help=help)
+# The controls below take their label, options, help and resets from the parameter's declaration.
 
 
-def select(label: str, name: str, options: Iterable[Any], help: str = "", **named: Any) -> html.Label:
+def resets(name: str) -> dict[str, None]:
+    return dict.fromkeys(PARAMETERS[name].resets)
+
+
+def choices(name: str, values: Iterable[str] | None = None, **named: Any) -> html.Div:
+    """A button for each option, or for these."""
+    parameter = PARAMETERS[name]
+    helps = parameter.help if isinstance(parameter.help, Mapping) else {}
+    buttons = (
+        choice(parameter.options[value], name, value, resets(name), data_help=helps.get(value))
+        for value in values or parameter.options
+    )
+    return segmented(parameter.label, *buttons, **named)
+
+
+def switch(name: str, help: str = "") -> html.Button:
+    parameter = PARAMETERS[name]
+    wiring = {"data_name": name, "data_value": "1", "data_toggle": "1", "data_resets": " ".join(parameter.resets)}
+    return button(parameter.label, None, "switch", data_help=help or parameter.help, **wiring)
+
+
+def select(name: str, items: Iterable[html.Option] | None = None, **named: Any) -> html.Label:
+    parameter = PARAMETERS[name]
+    return labelled_select(parameter.label, name, items or options(parameter.options), parameter.resets, **named)
+
+
+def labelled_select(
+    label: str, name: str, items: Iterable[html.Option], resets: Iterable[str] = (), **named: Any
+) -> html.Label:
     """The last, hidden option stands for a value that is not in the list."""
     other = html.Option(hidden=True, **attributes(data_other="1"))
-    field = html.Select([*options, other], **attributes(data_name=name, data_help=help, aria_label=label))
+    field = html.Select([*items, other], **attributes(data_name=name, data_resets=" ".join(resets), aria_label=label))
     return html.Label([html.Span(label), field], className=f"field field-{name}", **attributes(**named))
 
 
@@ -102,7 +131,7 @@ def bars(content: Bars, heading: str = "H3") -> Any:
     rows = tag("Div", children=[_bar(row) for row in content.rows], className="bar-rows")
     is_long = any(len(row.label) > 7 for row in content.rows if row.shape)
     parts: list[Any] = [title, rows, _bar(content.total, "bar total")]
-    return tag("Div", children=parts, className="bars" + " long-labels" * is_long)
+    return tag("Div", children=parts, className="bars" + (" long-labels" if is_long else ""))
 
 
 def _bar(row: Bar, className: str = "bar") -> dict[str, Any]:

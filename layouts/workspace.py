@@ -8,35 +8,25 @@ from dash import dcc, html
 from losstrace.methods import METHODS
 from losstrace.network.ids import NOBODY
 from losstrace.page.ids import Id
-from losstrace.page.link.resolve import SUGGESTED_METHOD
-from losstrace.page.panels.search import Matches
+from losstrace.page.link.view import QUANTITIES, SUBJECTS
+from losstrace.page.resolve import SUGGESTED_METHOD
+from losstrace.page.search import Matches
 
-from .timeline import money_choice, timeline
-from .widgets import attributes, button, choice, icon_button, menu, options, segmented, select, switch
-
-GROUPS = {"": "Nothing", "zone": "Zone", "area": "Area", "voltage": "Voltage level", "fuel": "Fuel"}
-PAYERS = {
-    "0": "Generators",
-    "0.25": "Loads pay 25%",
-    "0.5": "Half each",
-    "0.75": "Loads pay 75%",
-    "1": "Loads",
-}
-BUS_VALUES = {
-    "": "Plain",
-    "voltage": "Voltage",
-    "siting": "Where to connect",
-}
-SUBJECTS = {"loss": "Losses", "carbon": "Carbon", "charge": "Costs"}
-RECOVERED = {"full": "The full cost", "used": "Only the part used"}
-LAYOUTS = {
-    "schematic": "Schematic",
-    "geographic": "Geographic",
-    "free": "Free layout",
-    "footprint": "Footprint of the party",
-    "nearby": "Around the selection",
-    "zones": "Overview of zones",
-}
+from .timeline import timeline
+from .widgets import (
+    attributes,
+    button,
+    choice,
+    choices,
+    icon_button,
+    labelled_select,
+    menu,
+    options,
+    resets,
+    segmented,
+    select,
+    switch,
+)
 
 
 def workspace() -> html.Div:
@@ -48,21 +38,14 @@ def workspace() -> html.Div:
 
 
 def _parties() -> html.Section:
-    afresh = {"party": None, "element": None}
     subjects = [
-        button(
-            label, {"show": name}, "choice", data_name="subject", data_value=name, data_needs=name * (name != "loss")
-        )
+        button(label, {"show": name}, "choice", data_name="subject", data_value=name, data_needs=name)
         for name, label in SUBJECTS.items()
     ]
+    afresh = resets("side")
     controls = [
         segmented("Subject", *subjects, data_needs="subjects"),
-        segmented(
-            "Parties",
-            choice("Generators", "side", "source", afresh),
-            choice("Loads", "side", "sink", afresh),
-            data_needs="sides",
-        ),
+        choices("side", data_needs="sides"),
         segmented(
             "Parties",
             choice("Generators", "side", "source", afresh),
@@ -75,11 +58,11 @@ def _parties() -> html.Section:
             ),
             data_needs="other-side",
         ),
-        select("Who pays", "load_share", options(PAYERS), data_needs="payers"),
-        select("Who pays", "charge_load_share", options(PAYERS), data_needs="costs"),
-        select("Recover", "recover", options(RECOVERED), data_needs="costs"),
-        select("Group by", "group", options(GROUPS), data_needs="groups"),
-        money_choice(),
+        select("load_share", data_needs="payers"),
+        select("charge_load_share", data_needs="costs"),
+        select("recover", data_needs="costs"),
+        select("group", data_needs="groups"),
+        choices("money", data_needs="money"),
     ]
     everyone = choice("Whole network", "party", NOBODY, {"element": None}, className="bar everyone")
     return html.Section(
@@ -90,30 +73,12 @@ def _parties() -> html.Section:
 
 
 def _diagram() -> html.Section:
-    own = {"loading": None}
-    quantity = segmented(
-        "Quantity",
-        choice("Loss", "show", "loss", own, data_help="The power that turns into heat in each branch."),
-        choice("Power flow", "show", "flow", own, data_help="The power that each branch carries."),
-        choice("Current", "show", "current", own, data_help="The current in each branch."),
-        data_needs="losses",
-    )
-    part = segmented(
-        "Active or reactive power",
-        choice("P", "part", "p", data_help="Active power, which does work and is paid for: MW or kW."),
-        choice("Q", "part", "q", data_help="Reactive power, which holds voltages up: Mvar or kvar."),
-        data_needs="losses",
-    )
+    quantity, part = choices("show", QUANTITIES, data_needs="losses"), choices("part", data_needs="losses")
     view = menu(
         "View",
-        select("Trace", "subject", options(SUBJECTS | {"charge": "Network costs"})),
-        select("Layout", "layout", options(LAYOUTS)),
-        select("Buses", "buses", options(BUS_VALUES)),
-        switch("Loading of branches", "loading", "Each branch's current as a percentage of its rating."),
-        switch("Percent of each total", "percent", "The party's part as a percentage of the element's total."),
-        switch("One scale for all parties", "fixed_scale", "The same colour then means the same amount for everyone."),
-        switch("Animate the flow", "animate", "Stays still if your system asks for reduced motion."),
-        switch("Loss factors on buses", "loss_factors", "What one more MW made at a bus is worth, after losses."),
+        labelled_select("Trace", "subject", options(SUBJECTS | {"charge": "Network costs"})),
+        *map(select, ("layout", "buses")),
+        *map(switch, ("loading", "percent", "fixed_scale", "animate", "loss_factors")),
     )
     search = html.Div(
         [

@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 import losstrace
-from losstrace.page.link.view import DEFAULTS
-from losstrace.page.panels.lessons import lesson_step
+from losstrace.page import subjects
+from losstrace.page.lessons import lesson_step
+from losstrace.page.link.parameters import Choice
+from losstrace.page.link.view import PARAMETERS, SUBJECTS
 from tests.page.studies import WORKSPACE, opened
 
 ROOT = Path(__file__).parents[1]
@@ -25,9 +27,21 @@ def test_python_examples(name):
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
-def test_every_public_name_and_link_parameter_is_described():
+def test_every_public_name_is_described():
     assert [name for name in losstrace.__all__ if f"| `{name}" not in page("docs/library.md")] == []
-    assert [name for name in DEFAULTS if f"`{name}`" not in page("docs/page.md").partition("## Links")[2]] == []
+
+
+def test_the_table_of_link_parameters_has_each_with_all_its_choices():
+    rows = re.findall(r"^\| (`.*?) \| (.*) \|$", page("docs/page.md").partition("## Links")[2], re.MULTILINE)
+    described = {name: values for names, values in rows for name in re.findall(r"`(\w+)`", names)}
+    assert set(described) == set(PARAMETERS)
+    for name, parameter in PARAMETERS.items():
+        if isinstance(parameter, Choice) and name != "method":  # whose row links to the methods
+            assert [each for each in parameter.options if each and f"`{each}`" not in described[name]] == [], name
+
+
+def test_a_link_can_ask_for_every_subject():
+    assert list(SUBJECTS) == list(subjects.SUBJECTS)
 
 
 def test_the_example_lesson(tmp_path):

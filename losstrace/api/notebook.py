@@ -10,12 +10,13 @@ from losstrace.errors import LosstraceError
 from losstrace.export.tables import AnyResult
 from losstrace.figures.common import plain
 from losstrace.network.ids import NOBODY
-from losstrace.page.link.resolve import open_link
-from losstrace.page.link.study import OnePoint, Screen, Study, Workspace
+from losstrace.page.link.request import OnePoint, Screen, Workspace
+from losstrace.page.link.study import Study
 from losstrace.page.link.times import WHOLE
-from losstrace.page.link.view import CHOICES, QUANTITIES, View
-from losstrace.page.panels.downloads import diagram_svg
+from losstrace.page.link.view import PARAMETERS, QUANTITIES, View
 from losstrace.page.panels.matrices import heatmap_chart
+from losstrace.page.resolve import open_link
+from losstrace.page.static_svg import diagram_svg
 from losstrace.powerflow import OperatingPoint, solve
 from losstrace.studies.settlement import Settlement
 from losstrace.studies.settlement.period import Period
@@ -84,7 +85,7 @@ def view_of(result: AnyResult, **choices: Any) -> View:
 
 def study_of(result: AnyResult, party: str = NOBODY, **choices: Any) -> Study:
     """Where the page would show something else in place of a choice, this refuses."""
-    for name, allowed in (("show", QUANTITIES), ("part", CHOICES["part"])):
+    for name, allowed in (("show", QUANTITIES), ("part", PARAMETERS["part"].options)):
         if name in choices and choices[name] not in allowed:
             raise LosstraceError(f"`{name}` must be {listed(allowed, last='or')}, not {choices[name]!r}.")
     view = view_of(result, network="notebook", party=party, **choices)

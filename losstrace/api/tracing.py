@@ -20,10 +20,10 @@ from losstrace.readers.rates.factors import KEYS, factors_in
 from losstrace.readers.rates.listing import Listing
 from losstrace.readers.rates.typed import pairs, typed_listing
 from losstrace.readers.sources import files_at
+from losstrace.studies.scope import Scope
 from losstrace.studies.settlement import Settlement
 from losstrace.studies.tracing.carbon import trace_carbon
 from losstrace.studies.tracing.charges import STAMP_MEANS, charged, check_terms
-from losstrace.studies.tracing.span import Span
 from losstrace.support.words import listed
 
 
@@ -48,10 +48,10 @@ def emissions(
     [400.0, 400.0, 400.0, 400.0]
     """
     _check_table(table, ("mix", "sources"))
-    span, groups = _span(point_or_settlement, group)
-    carbon = trace_carbon(span, read_factors(factors, span.network, life_cycle), in_detail=table == "mix")
+    scope, groups = _scope(point_or_settlement, group)
+    carbon = trace_carbon(scope, read_factors(factors, scope.network, life_cycle), in_detail=table == "mix")
     found = carbon.sources if table == "sources" else carbon.mix(groups) if table else carbon.consumers(groups)
-    found.attrs = {"notes": carbon.notes + span.flows.notes, "emitted_tonnes": carbon.emitted_tonnes}
+    found.attrs = {"notes": carbon.notes + scope.flows.notes, "emitted_tonnes": carbon.emitted_tonnes}
     return found
 
 
@@ -80,14 +80,15 @@ def charges(
     """
     check_terms(load_share, recover)
     _check_table(table, ("postage-stamp", "branches"))
-    span, groups = _span(point_or_settlement, group)
-    given = read_assets(assets, span.network, cost_per_km, cost_per_mva)
-    result = charged(span, given, load_share, recover, is_whole=table == "branches")
+    scope, groups = _scope(point_or_settlement, group)
+    given = read_assets(assets, scope.network, cost_per_km, cost_per_mva)
+    result = charged(scope, given, load_share, recover, is_whole=table == "branches")
+    found: pd.DataFrame | pd.Series
     if table == "branches":
         found = result.cells(groups)
     else:
         found = result.parties(groups) if table else result.parties(groups).charge
-    notes = result.notes + (STAMP_MEANS,) * (table == "postage-stamp") + span.flows.notes
+    notes = result.notes + ((STAMP_MEANS,) if table == "postage-stamp" else ()) + scope.flows.notes
     found.attrs = {"notes": notes, "cost": result.cost, "currency": result.assets.currency}
     return found
 
@@ -112,15 +113,15 @@ def _listings(source: Any, keys: Sequence[str]) -> list[Listing]:
     return listings(source, keys, files_at(source) if isinstance(source, str | os.PathLike) else ())
 
 
-def _span(source: Any, group: str | None) -> tuple[Span, Groups | None]:
+def _scope(source: Any, group: str | None) -> tuple[Scope, Groups | None]:
     """A grouped result keeps its groups."""
     if isinstance(source, Settlement):
-        span, group = Span(source.point), group or (source.groups.by if source.groups else None)
+        scope, group = Scope(source.point), group or (source.groups.by if source.groups else None)
     elif isinstance(source, Allocation):
-        span, group = Span(source.point), group or source.grouped_by
+        scope, group = Scope(source.point), group or source.grouped_by
     else:
-        span = Span(as_point(source))
-    return span, find_groups(span.network, group) if group else None
+        scope = Scope(as_point(source))
+    return scope, find_groups(scope.network, group) if group else None
 
 
 def _check_table(table: str | None, known: Sequence[str]) -> None:

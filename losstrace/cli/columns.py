@@ -1,45 +1,19 @@
-"""Aligned columns and wrapped paragraphs for a terminal."""
+"""Tables and wrapped paragraphs for a terminal."""
 
 import shutil
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from losstrace.cli.output import visible
-from losstrace.support.arrays import Floats
 from losstrace.support.notes import warnings_among, without_warnings
-from losstrace.support.numbers import MINUS, Unit, fixed
+from losstrace.support.numbers import MINUS
+from losstrace.support.tables import Column, ResultTable
 
 GAP = "  "
-DIGITS = 5  # of a table's largest number
 WIDEST_PARAGRAPH = 100
-
-
-@dataclass(frozen=True)
-class Column:
-    title: str
-    cells: Sequence[str]
-    is_numeric: bool = True
-
-    def padded(self) -> list[str]:
-        texts = [self.title, *self.cells]
-        # A number with a plain hyphen can be pasted into any program.
-        texts = [visible(text.replace(MINUS, "-") if self.is_numeric else text) for text in texts]
-        widths = [_width(text) for text in texts]
-        widest = max(widths)
-        fills = (" " * (widest - width) for width in widths)
-        return [fill + text if self.is_numeric else text + fill for text, fill in zip(texts, fills, strict=True)]
-
-
-def figures(values: Floats, unit: Unit, largest: float | None = None) -> list[str]:
-    """Values in MW, or whatever the unit's factor starts from, with equal decimals. NaN stays empty."""
-    largest = np.nanmax(abs(values), initial=0) if largest is None else largest
-    decimals = unit.decimals(largest * unit.factor, DIGITS)
-    return ["" if np.isnan(value) else fixed(value, decimals) for value in (values * unit.factor).tolist()]
 
 
 def own_label(table: pd.DataFrame, element: str) -> str:
@@ -48,17 +22,17 @@ def own_label(table: pd.DataFrame, element: str) -> str:
     return f"{element} ({name})" if name != element and any(map(str.isalpha, name)) else element
 
 
-def grid(columns: Sequence[Column], footers: int = 0) -> Iterator[str]:
-    """Lines, with rules under the titles and over the last `footers` rows."""
-    yield from _ruled([column.padded() for column in columns], footers)
+def grid(table: ResultTable) -> Iterator[str]:
+    """Lines, with rules under the titles and over the totals."""
+    return _ruled([_padded(column) for column in table.columns], table.totals)
 
 
-def panels(labels: Column, columns: Sequence[Column], footers: int = 0) -> Iterator[str]:
-    """As `grid`, continued below, with the labels again, where the terminal is too narrow."""
-    first = labels.padded()
-    room = shutil.get_terminal_size((120, 24)).columns - _width(first[0])
+def panels(table: ResultTable) -> Iterator[str]:
+    """As `grid`, continued below, with the rows' names again, where the terminal is too narrow."""
+    first, *others = map(_padded, table.columns)
+    room, footers = shutil.get_terminal_size((120, 24)).columns - _width(first[0]), table.totals
     panel, used = [first], 0
-    for texts in (column.padded() for column in columns):
+    for texts in others:
         width = len(GAP) + _width(texts[0])
         if used and used + width > room:
             yield from (*_ruled(panel, footers), "")
@@ -89,6 +63,15 @@ def warning_lines(notes: Iterable[str]) -> Iterator[str]:
 def note_lines(notes: Iterable[str]) -> Iterator[str]:
     for note in without_warnings(notes):
         yield from ("", *paragraph(note, "Note: ", "      "))
+
+
+def _padded(column: Column) -> list[str]:
+    # A number with a plain hyphen can be pasted into any program.
+    texts = [visible(text if column.is_text else text.replace(MINUS, "-")) for text in (column.title, *column.cells())]
+    widths = [_width(text) for text in texts]
+    widest = max(widths)
+    fills = (" " * (widest - width) for width in widths)
+    return [text + fill if column.is_text else fill + text for text, fill in zip(texts, fills, strict=True)]
 
 
 def _ruled(columns: Sequence[Sequence[str]], footers: int) -> Iterator[str]:

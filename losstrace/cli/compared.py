@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from losstrace.cli.columns import Column, figures, note_lines, own_label, panels, paragraph, warning_lines
-from losstrace.export.tables import kinds_and_buses
+from losstrace.cli.columns import note_lines, own_label, panels, paragraph, warning_lines
+from losstrace.export.losses import kinds_and_buses
 from losstrace.powerflow.charging import reactive_remark
 from losstrace.powerflow.point import OperatingPoint
 from losstrace.powerflow.units import loss_unit
 from losstrace.studies.comparison import Comparison, Spread
 from losstrace.studies.with_and_without import with_and_without
-from losstrace.support.numbers import Unit
+from losstrace.support.numbers import Quantity, Unit
+from losstrace.support.tables import Column, ResultTable, text_column
 from losstrace.support.words import listed
 
 MOST_MEASURED = 2_000_000  # devices times buses: each device takes a power flow
@@ -63,7 +64,7 @@ def compared_lines(point: OperatingPoint, found: Comparison, price: float | None
     sizes = found.part("p").values.loc[devices].abs().max(axis=1)
     effects = with_and_without(point, sizes.nlargest(max(MOST_MEASURED // point.circuit.size, 1)).index)
     if len(effects):
-        only = f" Only the {len(effects):,} largest are measured." * (len(effects) < len(devices))
+        only = f" Only the {len(effects):,} largest are measured." if len(effects) < len(devices) else ""
         yield from paragraph(
             "Measured: the losses as they are, less those with the device off. These figures do not add up. The "
             f"slack has none, nor has a device without which there is no solution.{only} Opposite: how many methods "
@@ -77,7 +78,7 @@ def compared_lines(point: OperatingPoint, found: Comparison, price: float | None
         (f"Q ({reactive.symbol})", found.part("q"), reactive, effects[:0]),
     ]
     if price is not None:
-        money = Unit("", noise=found.noise * abs(price))
+        money = Unit(Quantity.MONEY, noise=found.noise * abs(price))
         blocks.append((f"Cost per hour at {price:g} a MWh", found.cost(price), money, effects * price))
     ordered = [method for methods in by_payer.values() for method in methods]
     labels = {party: own_label(point.network.devices, party) for party in found.shares.index}
@@ -89,20 +90,19 @@ def compared_lines(point: OperatingPoint, found: Comparison, price: float | None
 def _block(
     title: str, spread: Spread, unit: Unit, effects: pd.Series, methods: list[str], labels: dict[str, str]
 ) -> Iterator[str]:
-    values = spread.values[methods].to_numpy()
-    values = np.vstack([values, np.nansum(values, axis=0)])
-    largest = np.nanmax(abs(values), initial=0)
-    columns = [Column(method, figures(values[:, k], unit, largest)) for k, method in enumerate(methods)]
-    for name, ends in (("Lowest", spread.lowest), ("Highest", spread.highest)):
-        columns.append(Column(name, [*figures(ends.to_numpy(), unit, largest), ""]))
+    shares = spread.values[methods].to_numpy()
+    values = np.vstack([shares, np.nansum(shares, axis=0)])
+    decimals = unit.decimals(np.nanmax(abs(values), initial=0), 5)
+    columns = [text_column(title, [*map(labels.__getitem__, spread.values.index), "Sum"])]
+    columns += [Column(method, own, unit, decimals) for method, own in zip(methods, values.T, strict=True)]
+    columns += [Column("Lowest", [*spread.lowest, ""], unit, decimals)]
+    columns += [Column("Highest", [*spread.highest, ""], unit, decimals)]
     if spread.changes_sign.any():
-        columns.append(Column("Sign", ["+/-" * changes for changes in (*spread.changes_sign.tolist(), False)]))
+        columns.append(Column("Sign", ["+/-" if changes else "" for changes in (*spread.changes_sign, False)]))
     if len(effects):
         measured = effects.reindex(spread.values.index).to_numpy()[:, None]
-        is_felt = np.minimum(abs(values[:-1]), abs(measured)) * unit.factor > unit.noise
-        opposite = (is_felt & (values[:-1] * measured < 0)).sum(axis=1)
-        columns.append(Column("Measured", [*figures(measured[:, 0], unit, largest), ""]))
+        is_felt = np.minimum(abs(shares), abs(measured)) > unit.noise
+        opposite = (is_felt & (shares * measured < 0)).sum(axis=1)
+        columns.append(Column("Measured", [*measured[:, 0], ""], unit, decimals))
         columns.append(Column("Opposite", [str(count or "") for count in (*opposite, 0)]))
-    return panels(
-        Column(title, [*map(labels.__getitem__, spread.values.index), "Sum"], is_numeric=False), columns, footers=1
-    )
+    return panels(ResultTable(columns, totals=1))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from losstrace.api.planning import siting
 from losstrace.api.stages import load, modify
-from losstrace.cli.columns import Column, figures, grid, note_lines, paragraph
+from losstrace.cli.columns import grid, note_lines, paragraph
 from losstrace.cli.output import tell_notes, write, write_lines
 from losstrace.cli.progress import pass_bars
 from losstrace.cli.records import object_pieces, origin
@@ -24,8 +24,10 @@ from losstrace.studies.planning.outages import restoring_ties
 from losstrace.studies.planning.wording import basis, effect, limit_text, value_text, verdict
 from losstrace.studies.settlement.period import Period
 from losstrace.studies.settlement.times import rows_between, stamp
-from losstrace.support.numbers import Unit, fixed, significant
+from losstrace.support.frames import plain_rows
+from losstrace.support.numbers import Unit, significant
 from losstrace.support.spreadsheet import csv_chunks
+from losstrace.support.tables import Column, ResultTable, figure_column, text_column
 from losstrace.support.words import counted
 
 # The columns that tables of candidates and of ties share: title and decimals.
@@ -71,9 +73,9 @@ def write_siting(options: Namespace, form: str) -> None:
     if options.profile is not None:
         unit = replace(unit, symbol=f"{unit.symbol}h")
         what += f", with the profile {options.profile} over {significant(hours, 6)} hours"
-    change = Column(f"Change in losses ({unit.symbol})", _solved(table, figures(table.iloc[:, 0].to_numpy(), unit)))
+    change = _where_solved(table, figure_column(f"Change in losses ({unit.symbol})", table.iloc[:, 0], unit))
     lines = [*paragraph(f"The effect of {what}, in {network.name}"), ""]
-    lines += [*grid([*_labels("Bus", table.index, network.buses), change, *_states(table)]), ""]
+    lines += [*grid(ResultTable([*_labels("Bus", table.index, network.buses), change, *_states(table)])), ""]
     lines += paragraph(f"The slack balances the newcomer. {basis(survey(point), len(point.circuit.branches))}")
     write_lines([*lines, *note_lines(notes)], options.output)
 
@@ -110,7 +112,7 @@ def write_limits(options: Namespace, form: str) -> None:
     hours = f", in {significant(found.hours, 6)} hours in all" if found.hours else ""
     lines = paragraph(f"{network.name} has {verdict(found)}{hours}.")
     if len(table):
-        lines += ["", *grid(_breach_columns(table, network))]
+        lines += ["", *grid(ResultTable(_breach_columns(table, network)))]
     if point and network.cut_off:
         lines += ["", *_tie_lines(point)]
     write_lines([*lines, *note_lines(notes)], options.output)
@@ -120,15 +122,15 @@ def _breach_columns(table: pd.DataFrame, network: Network) -> list[Column]:
     rows = list(table.itertuples())
     columns = [
         *_labels("Element", table.index, pd.concat([network.buses[["name"]], network.branches[["name"]]])),
-        Column("Breach", table.breach.tolist(), is_numeric=False),
+        text_column("Breach", table.breach),
         Column("Worst" if "worst" in table else "Value", list(map(value_text, rows))),
-        Column("Limit", list(map(limit_text, rows)), is_numeric=False),
+        text_column("Limit", map(limit_text, rows)),
     ]
     if "worst" in table:
-        columns.append(Column("When", table.worst.tolist(), is_numeric=False))
-        columns.append(Column("Hours", [significant(hours, 6) for hours in table.hours]))
+        columns.append(text_column("When", table.worst))
+        columns.append(Column("Hours", table.hours.tolist()))
     if "created" in table:
-        columns.append(Column("New", ["yes" * created for created in table.created], is_numeric=False))
+        columns.append(text_column("New", ("yes" if created else "" for created in table.created)))
     return columns
 
 
@@ -140,27 +142,27 @@ def _tie_lines(point: OperatingPoint) -> Iterator[str]:
         return
 
     def amounts(title: str, column: str, unit: Unit) -> Column:
-        return Column(f"{title} ({unit.symbol})", figures(ties[column].to_numpy(), unit))
+        return figure_column(f"{title} ({unit.symbol})", ties[column], unit)
 
     power, losses = power_unit(point, "p"), amounts("Losses", "loss_mw", loss_unit(point, "p"))
     columns = [amounts("Restores", "restored_mw", power), amounts("Not served", "not_served_mw", power)]
-    columns.append(replace(losses, cells=_solved(ties, losses.cells)))
+    columns.append(_where_solved(ties, losses))
     yield from (*paragraph(f"Open ties to the {lost} without supply, each as if it alone were closed:"), "")
-    yield from grid([*_labels("Tie", ties.index, network.branches), *columns, *_states(ties)])
+    yield from grid(ResultTable([*_labels("Tie", ties.index, network.branches), *columns, *_states(ties)]))
 
 
 def _labels(title: str, ids: pd.Index, elements: pd.DataFrame) -> list[Column]:
     names = [name if name != own else "" for own, name in zip(ids, elements.name[ids], strict=True)]
-    return [Column(title, ids.tolist(), is_numeric=False), *[Column("Name", names, is_numeric=False)] * any(names)]
+    return [text_column(title, ids), *([text_column("Name", names)] if any(names) else [])]
 
 
-def _solved(table: pd.DataFrame, cells: Sequence[str]) -> list[str]:
-    return np.where(table.solved, cells, "no solution").tolist()
+def _where_solved(table: pd.DataFrame, column: Column) -> Column:
+    return replace(column, values=np.where(table.solved, column.cells(), "no solution").tolist())
 
 
 def _states(table: pd.DataFrame) -> list[Column]:
     return [
-        Column(title, ["" if pd.isna(value) else fixed(value, decimals) for value in table[name]])
+        Column(title, table[name].to_numpy(float, na_value=np.nan), decimals=decimals)
         for name, (title, decimals) in STATES.items()
         if name in table and table[name].notna().any()
     ]
@@ -170,7 +172,7 @@ def _write_table(
     table: pd.DataFrame, network: Network, about: dict[str, Any], notes: Sequence[str], form: str, options: Namespace
 ) -> None:
     table = table.reset_index()
-    header, rows = list(table), table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    header, rows = list(table.columns), list(plain_rows(table))
     if form == "csv":
         write(csv_chunks(header, rows), options.output, is_data=True)
         tell_notes(notes)

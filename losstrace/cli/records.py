@@ -6,7 +6,7 @@ from typing import Any
 
 from losstrace.network import Network
 from losstrace.powerflow.point import OperatingPoint
-from losstrace.powerflow.units import Amounts, hour_suffix
+from losstrace.powerflow.units import PowersOrEnergies, hour_suffix
 from losstrace.studies.settlement.energies import Energies
 from losstrace.support.version import version
 
@@ -41,6 +41,6 @@ def object_pieces(head: Mapping[str, Any], header: Sequence[str], rows: Batches)
     yield "\n ]\n}\n"
 
 
-def power(value: complex, point: Amounts) -> dict[str, float]:
+def power(value: complex, point: PowersOrEnergies) -> dict[str, float]:
     h = hour_suffix(point)
     return {f"p_mw{h}": value.real + 0.0, f"q_mvar{h}": value.imag + 0.0}

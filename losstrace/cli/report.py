@@ -83,6 +83,6 @@ def _period(network: Network, start: str | None, end: str | None) -> str:
     intervals = profiles_of(network).intervals
     rows, calendar = rows_between(intervals, start, end), Calendar(intervals)
     period = calendar.period((int(rows[0]), int(rows[-1]) + 1))
-    if not np.array_equal(np.arange(*calendar.span(period)), rows):
+    if not np.array_equal(np.arange(*calendar.row_range(period)), rows):
         raise LosstraceError("A report's period cannot start or end in the hour that the clocks repeat.")
     return period

@@ -1,6 +1,6 @@
-"""What a settled period adds to an export: costs, statements by party and month, and its intervals."""
+"""What a settled period adds to an export: statements by party and month, and its intervals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,51 +10,34 @@ from losstrace.studies.settlement import Settlement
 from losstrace.studies.settlement.period import Progress
 from losstrace.studies.settlement.result import LEFT_OUT
 from losstrace.studies.settlement.times import breakdown, stamp
-from losstrace.support.spreadsheet import Row, Sheet
+from losstrace.support.frames import plain_rows, position_of
+from losstrace.support.spreadsheet import Sheet
 from losstrace.support.words import listed
 
 WAYS = ("export", "import")
 WIDTH = 14  # at most, of a statement's row
 
 
-def paid_by(result: Settlement, side: str | None) -> Settlement:
-    """The settlement in which this side pays everything."""
-    return result if side is None else result.paid_by(side)
-
-
-def party_costs(result: Settlement, side: str | None, price: float | None) -> pd.Series | None:
-    """At this price, or else at the intervals' own; None without either."""
-    return paid_by(result, side).costs(price) + 0.0 if price is not None or result.has_prices else None
-
-
-def currency_of(result: Settlement, price: float | None) -> str:
-    """Only the profiles' own prices name one."""
-    profiles = result.point.network.profiles
-    return profiles.currency if profiles and price is None else ""
-
-
 def statements(
     result: Settlement,
     by: str | None,
     parties: Sequence[str] | None = None,
-    side: str | None = None,
     price: float | None = None,
     passes: Progress | None = None,
 ) -> pd.DataFrame:
     """A row for each party, or for each party and month or tariff period: the hours covered, and `factors`."""
-    result = paid_by(result, side)
     hours = _hours(result, by)
     table = result.factors(by, progress=passes)  # at no price, so that one pass serves for any
     if by is not None:  # a month that is left out whole has its row too
         table = table.reindex(pd.MultiIndex.from_product([table.index.unique("party"), hours.index]))
-        table = table.fillna({name: 0.0 for name in table if name == "cost" or name.endswith("_mwh")})
+        table = table.fillna({name: 0.0 for name in table.columns if name == "cost" or name.endswith("_mwh")})
     table = table.reset_index()
     if price is not None:
         result.prices(price)  # refuses what is no price
         table = table.drop(columns="cost", errors="ignore")
-        table.insert(table.columns.get_loc("loss_mwh") + 1, "cost", table.loss_mwh * price + 0.0)
+        table.insert(position_of(table.columns, "loss_mwh") + 1, "cost", table.loss_mwh * price + 0.0)
     losses = table.groupby(by).loss_mwh.transform("sum") if by else pd.Series(table.loss_mwh.sum(), table.index)
-    table.insert(table.columns.get_loc("loss_mwh") + 1, "share", table.loss_mwh / losses.where(losses != 0) + 0.0)
+    table.insert(position_of(table.columns, "loss_mwh") + 1, "share", table.loss_mwh / losses.where(losses != 0) + 0.0)
     if parties is not None:
         known = dict.fromkeys(table.party)
         if unknown := [repr(party) for party in parties if party not in known]:
@@ -94,18 +77,11 @@ def summed(table: pd.DataFrame, by: str, over_parties: bool = False) -> pd.DataF
     return sums.assign(**{name: sums[name] / sums[energy].where(sums[energy] > 0) for name, energy in weights.items()})
 
 
-def frame_rows(table: pd.DataFrame) -> Iterator[Row]:
-    """With None for NaN, which JSON lacks."""
-    return table.astype(object).where(table.notna(), None).itertuples(index=False, name=None)
-
-
-def statement_sheets(
-    result: Settlement, parties: Sequence[str] | None, side: str | None, price: float | None, passes: Progress | None
-) -> list[Sheet]:
+def statement_sheets(result: Settlement, statements_by: Callable[[str | None], pd.DataFrame]) -> list[Sheet]:
     """For the whole period, and then by each of its breakdowns."""
     sheets: list[Sheet] = []
     for by in breakdowns(result):
-        table = statements(result, by, parties, side, price, passes)
+        table = statements_by(by)
         if not sheets:
             whole = summed(table, "party").reset_index()
             whole["share"] = whole.loss_mwh / (result.losses.real or np.nan) + 0.0
@@ -128,10 +104,10 @@ def _statement_sheet(name: str, table: pd.DataFrame, result: Settlement) -> Shee
     names = result.point.network.devices.name.reindex(table.party, fill_value="").to_numpy()
     if result.groups is None and ((names != "") & (names != table.party.to_numpy())).any():
         table = table.assign(name=names)[["party", "name", *table.columns[1:]]]
-    return Sheet(name, list(table), frame_rows(table))
+    return Sheet(name, list(table.columns), plain_rows(table))
 
 
 def interval_sheet(result: Settlement) -> Sheet:
     intervals = result.intervals
-    rows = ((stamp(start), *row) for start, row in zip(intervals.index, frame_rows(intervals), strict=True))
+    rows = ((stamp(start), *row) for start, row in zip(intervals.index, plain_rows(intervals), strict=True))
     return Sheet("Intervals", ("interval", *intervals.columns), rows)

@@ -1,24 +1,21 @@
-"""The totals or a table as rows, computed block by block so that memory does not grow with the table."""
+"""A method's table as rows, computed block by block so that memory does not grow with the table."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import repeat
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from losstrace.allocation.result import Allocation, Flows
+from losstrace.allocation.result import Allocation
 from losstrace.errors import LosstraceError
-from losstrace.export.statements import party_costs
 from losstrace.methods.shares import POWER_TABLES
-from losstrace.network import NETWORK_PARTY
 from losstrace.powerflow.units import hour_suffix
 from losstrace.studies.settlement import Settlement
 from losstrace.studies.settlement.period import Progress as Passes
 from losstrace.support.arrays import Complexes, Floats
 from losstrace.support.cache import lazy
-from losstrace.support.spreadsheet import csv_chunks, csv_text
-from losstrace.support.words import counted, listed
+from losstrace.support.spreadsheet import csv_text
+from losstrace.support.words import counted
 
 BLOCK_CELLS = 500_000
 CELLS_PER_CHUNK = 10_000
@@ -113,46 +110,6 @@ def power_columns(result: AnyResult) -> tuple[str, str]:
     return f"p_mw{h}", f"q_mvar{h}"
 
 
-def party_totals(result: AnyResult, side: str | None = None) -> pd.Series:
-    """Complex MVA by party. A side's totals are what it would pay if it paid everything."""
-    return result.totals if side is None else pd.Series(result.side_totals(side), result.side(side).parties)
-
-
-def totals_rows(
-    result: AnyResult, parties: Iterable[str] | None = None, side: str | None = None
-) -> list[tuple[str, str, str, float, float]]:
-    """Each party with its kind, its bus, and its active and reactive share."""
-    totals = party_totals(result, side)
-    values = totals.to_numpy() + 0.0
-    columns = (*kinds_and_buses(result.point, totals.index), values.real.tolist(), values.imag.tolist())
-    rows = {row[0]: row for row in zip(totals.index, *columns, strict=True)}
-    wanted = list(dict.fromkeys(rows if parties is None else parties))
-    if unknown := [repr(party) for party in wanted if party not in rows]:
-        has_other_side = side is None and result.shares.sink is not None and result.load_share in (0, 1)
-        hint = " For one that is not charged, name its side or change the load share." * has_other_side
-        raise LosstraceError(f"Not a party here: {listed(unknown)}. The parties are {listed(rows)}.{hint}")
-    return [rows[party] for party in wanted]
-
-
-def totals_table(
-    result: AnyResult, parties: Iterable[str] | None = None, side: str | None = None, price: float | None = None
-) -> tuple[tuple[str, ...], Sequence[tuple[Any, ...]]]:
-    """A header and its rows. A period's have their cost, at this price or at the intervals' own."""
-    header, rows = ("party", "kind", "bus", *power_columns(result)), totals_rows(result, parties, side)
-    if isinstance(result, Allocation) or (costs := party_costs(result, side, price)) is None:
-        return header, rows
-    return (*header, "cost"), [(*row, float(costs[row[0]])) for row in rows]
-
-
-def kinds_and_buses(point: Flows, parties: pd.Index) -> tuple[list[str], list[str]]:
-    """Of all of a result's parties, which are either devices or groups, even if a group has a device's name."""
-    devices = point.network.devices
-    is_grouped = not parties.drop(NETWORK_PARTY, errors="ignore").isin(devices.index).all()
-    described = (devices[:0] if is_grouped else devices)[["kind", "bus"]].reindex(parties)
-    kinds = described.kind.fillna("group").where(parties != NETWORK_PARTY, NETWORK_PARTY)
-    return kinds.tolist(), described.bus.fillna("").tolist()
-
-
 def check_size(extracts: Sequence[Extract], most_cells: int | None, advice: str = "") -> None:
     """Refuse more cells than allowed, with their number and what to do. `advice` replaces the usual."""
     cells = sum(extract.cells for extract in extracts)
@@ -171,25 +128,8 @@ def check_size(extracts: Sequence[Extract], most_cells: int | None, advice: str 
     raise TooLarge(f"{size}, and the limit here is {most_cells:,}. {advice}")
 
 
-def stream_csv(
-    result: AnyResult,
-    table: str | None = None,
-    *,
-    parties: Iterable[str] | None = None,
-    side: str | None = None,
-    price: float | None = None,
-    most_cells: int | None = None,
-    progress: Progress | None = None,
-) -> Iterator[str]:
-    """The totals, or a table with one line a cell. Any refusal comes from this call, before the first piece."""
-    if table is None:
-        return csv_chunks(*totals_table(result, parties, side, price))
-    extract = Extract(result, table, parties, side)
-    check_size([extract], most_cells)
-    return _table_csv(extract, progress)
-
-
-def _table_csv(extract: Extract, progress: Progress | None) -> Iterator[str]:
+def table_csv(extract: Extract, progress: Progress | None = None) -> Iterator[str]:
+    """One line a cell."""
     yield csv_text(extract.header, ())
     line = ",".join(["%s"] * len(extract.header)) + "\n"
     # Only the ids need making safe, and checking every number too would take most of the time.

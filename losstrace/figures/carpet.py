@@ -56,8 +56,8 @@ class Weave:
 
 
 def carpet(weave: Weave, values: Floats, unit: Unit, theme: Theme, width: int, font_size: int = 12) -> Figure:
-    """`values` are by interval and in `unit`. On the page, a click on a cell opens its first interval."""
-    cells = weave.means(values)
+    """`values` are by interval. On the page, a click on a cell opens its first interval."""
+    cells, unit = unit.converted(weave.means(values))
     limit = float(max(np.nanmax(abs(cells), initial=0), unit.noise)) or 1.0
     is_signed, decimals = bool((cells < -max(1e-6 * limit, unit.noise)).any()), unit.decimals(limit)
     has_dates = isinstance(weave.days[0], str)

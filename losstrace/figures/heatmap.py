@@ -28,7 +28,7 @@ class Matrix:
 
 
 def heatmap(matrix: Matrix, theme: Theme, width: int = 680, font_size: int = 12) -> Figure:
-    cells, unit = matrix.cells, matrix.unit
+    cells, unit = matrix.unit.converted(matrix.cells)
     rows, columns = cells.shape
     named = np.zeros(cells.shape, dtype=bool)
     named[: len(matrix.parties), : len(matrix.elements)] = True

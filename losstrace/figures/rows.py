@@ -27,7 +27,7 @@ def row_bars(
             "type": "bar",
             "orientation": "h",
             "name": plain(name, 30),
-            "x": values.tolist(),
+            "x": unit.converted(values)[0].tolist(),
             "y": list(range(len(labels))),
             "customdata": list(clicks),
             "marker": {"color": colour},

@@ -19,11 +19,12 @@ def sankey(
 
     `clickable` says that the columns are elements that a click may select.
     """
-    cells, unit = matrix.cells.clip(0), matrix.unit
+    signed, unit = matrix.unit.converted(matrix.cells)
+    cells = signed.clip(0)
     rows, columns = cells.shape
     source, target = np.nonzero(cells > INVISIBLE * cells.sum())
     names = (*matrix.party_labels, *matrix.element_labels)
-    totals = (*matrix.cells.sum(axis=1), *matrix.cells.sum(axis=0))
+    totals = (*signed.sum(axis=1), *signed.sum(axis=0))
     clicks: list[dict[str, str | None]] = [{} for _ in names]
     clicks[: len(matrix.parties)] = [{"party": party, "side": "source"} for party in matrix.parties]
     for column, element in enumerate(matrix.elements if clickable else ()):

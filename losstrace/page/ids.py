@@ -13,7 +13,7 @@ class Id(StrEnum):
     CHANGES = "changes"
     WARNINGS = "warnings"
     ALERTS = "alerts"
-    STANDING = "standing"
+    FINDINGS = "standing"
     NOTES = "notes"
     LESSON = "lesson"
     RANKING = "ranking"

@@ -8,9 +8,10 @@ import numpy as np
 from losstrace.network.ids import NOBODY
 from losstrace.page.canvas.sketch import digest
 from losstrace.page.link.names import capital, party_name
-from losstrace.page.link.series import export_series, loss_series, over_period, series_unit, share_series
+from losstrace.page.link.request import HEAVY, cached, cached_as
+from losstrace.page.link.series import export_series, loss_series, series_unit, share_series
 from losstrace.page.link.study import Study
-from losstrace.page.link.times import WHOLE, Calendar, Span
+from losstrace.page.link.times import WHOLE, Calendar, RowRange
 from losstrace.powerflow.units import power_unit
 from losstrace.support.arrays import Floats
 from losstrace.support.numbers import Unit
@@ -26,18 +27,18 @@ def time_controls(study: Study) -> dict[str, Any] | None:
     """They need no settlement, so that an interval opens at once."""
     if not study.has_readings:
         return None
-    view, calendar, (first, stop) = study.view, study.calendar, study.span
-    row = calendar.row(view.at) if view.at else None
+    view, calendar, (first, stop) = study.view, study.calendar, study.row_range
+    row = study.row
     usable = first + np.flatnonzero(~calendar.intervals.left_out.to_numpy()[first:stop])
     before, after = (usable, usable) if row is None else (usable[usable < row], usable[usable > row])
     period = _of_losses(study).view
     return {
         "isShown": bool(view.period or view.at),
-        "key": digest((view.network, period.measured, period.party)),
+        "key": digest(period.query()),
         "period": period.period,
-        "words": capital(calendar.period_words(study.span)),
-        "offered": study.keep("periods", view.typical_day, lambda: _offered(calendar, view.typical_day)),
-        "wider": _wider(calendar, study.span),
+        "words": capital(calendar.period_words(study.row_range)),
+        "offered": _offered(study),
+        "wider": _wider(calendar, study.row_range),
         "row": row,
         "interval": row is not None and capital(calendar.interval_words(row)),
         "previous": calendar.at(before[-1]) if len(before) else None,
@@ -46,23 +47,26 @@ def time_controls(study: Study) -> dict[str, Any] | None:
 
 
 def _of_losses(study: Study) -> Study:
-    """Beside carbon or charges, a party's share of the losses would be taken for its share of those."""
-    study = over_period(study).but(money=False)
-    return study.but(show="loss", party=NOBODY) if study.view.subject else study
+    """All that the curves depend on. Beside another subject, a party's share of the losses would be taken for that."""
+    run = ("change", "diff", "q_limits", "follow_load", "typical_day", "period", "part")
+    shares = ("method", "load_share", "group", "side", "party")
+    own = study.over_period.with_only(*run, *shares)
+    return own if study.view.is_of_losses else own.with_view(party=NOBODY)
 
 
-def _offered(calendar: Calendar, is_typical: bool) -> list[tuple[str, str]]:
+@cached
+def _offered(study: Study) -> list[tuple[str, str]]:
     """All the readings; then their years and their months, or else their days."""
-    spans = []
+    calendar, spans = study.calendar, []
     for unit in "YMD" if calendar.has_dates else "":
         parts = list(pairwise(calendar.starts(unit)))
         if 1 < len(parts) <= MOST_OFFERED and (unit != "D" or len(calendar.starts("M")) <= 3):
             spans += parts
-    whole = "A typical day" if is_typical else f"All readings: {calendar.period_words(calendar.whole)}"
+    whole = "A typical day" if study.view.typical_day else f"All readings: {calendar.period_words(calendar.whole)}"
     return [(WHOLE, whole), *{calendar.period(span): calendar.period_words(span) for span in spans}.items()]
 
 
-def _wider(calendar: Calendar, span: Span) -> str | None:
+def _wider(calendar: Calendar, span: RowRange) -> str | None:
     """The day, the month or the year around a period, or else all the readings."""
     if span == calendar.whole:
         return None
@@ -75,7 +79,7 @@ def _wider(calendar: Calendar, span: Span) -> str | None:
 def timeline(study: Study) -> dict[str, Any]:
     """Intervals are gathered in bins of whole hours or days. A click on one opens its interval of most loss."""
     study = _of_losses(study)
-    frame = study.keep("timeline", study.but(group="", side="").view.measured, lambda: _frame(study), is_heavy=True)
+    frame = _frame(study)
     lanes, view = [frame["losses"]], study.view
     if study.party is not None:
         name = party_name(study, study.party, short=True)
@@ -84,9 +88,10 @@ def timeline(study: Study) -> dict[str, Any]:
     return {name: value for name, value in frame.items() if name != "losses"} | {"lanes": lanes}
 
 
+@cached_as(HEAVY)
 def _frame(study: Study) -> dict[str, Any]:
-    calendar, (first, stop), losses = study.calendar, study.span, loss_series(study)
-    edges = _edges(calendar, study.span)
+    calendar, (first, stop), losses = study.calendar, study.row_range, loss_series(study)
+    edges = _edges(calendar, study.row_range)
     size = np.nan_to_num(abs(losses), nan=-1)
     peaks = [a + int(size[a - first : b - first].argmax()) for a, b in pairwise(edges)]
     noun = "losses" if study.view.part == "p" else "net reactive losses"
@@ -99,11 +104,11 @@ def _frame(study: Study) -> dict[str, Any]:
         "peaks": [calendar.at(row) if size[row - first] >= 0 else None for row in peaks],
         "ticks": _ticks(calendar, first, stop),
         "losses": _lane(study, f"Change of {noun}" if study.view.diff else capital(noun), losses, edges),
-        "jumps": _jumps(study.but(diff=False, part="p")),
+        "jumps": _jumps(study.with_view(diff=False, part="p")),
     }
 
 
-def _edges(calendar: Calendar, span: Span) -> list[int]:
+def _edges(calendar: Calendar, span: RowRange) -> list[int]:
     first, stop = span
     if stop - first <= MOST_BINS:
         return list(range(first, stop + 1))
@@ -120,7 +125,7 @@ def _edges(calendar: Calendar, span: Span) -> list[int]:
 
 def _lane(study: Study, title: str, values: Floats, edges: list[int]) -> dict[str, Any]:
     """By bin the mean, the least and the most; None where all of it is left out."""
-    unit, starts = series_unit(study), np.array(edges[:-1]) - edges[0]
+    (values, unit), starts = series_unit(study).converted(values), np.array(edges[:-1]) - edges[0]
     hours = study.calendar.hours[edges[0] : edges[-1]] * ~np.isnan(values)
     with np.errstate(invalid="ignore"):
         mean = np.add.reduceat(np.nan_to_num(values) * hours, starts) / np.add.reduceat(hours, starts)
@@ -133,13 +138,8 @@ def _lane(study: Study, title: str, values: Floats, edges: list[int]) -> dict[st
         "unit": unit.symbol,
         "decimals": decimals,
         "span": (least, most) if most - least > unit.noise else (0, 1),
-        "range": _range(unit, least, most),
+        "range": f"{unit.number(least, 3)} to {unit.text(most, 3)}",
     }
-
-
-def _range(unit: Unit, least: float, most: float) -> str:
-    low = unit.text(least, 3).removesuffix(unit.symbol)
-    return f"{low}to {unit.text(most, 3)}"
 
 
 def _ticks(calendar: Calendar, first: int, stop: int) -> list[tuple[int, str]]:
@@ -149,7 +149,7 @@ def _ticks(calendar: Calendar, first: int, stop: int) -> list[tuple[int, str]]:
             rows = [row for row in calendar.starts(unit)[1:-1] if first <= row < stop]
             if len(rows) >= 2:
                 is_on_start = calendar.clock[first] == calendar.clock[first].astype(f"datetime64[{unit}]")
-                rows = sorted({*rows, *[first] * bool(is_on_start)})
+                rows = sorted({*rows, first} if is_on_start else rows)
                 return [(row, calendar.clock[row].item().strftime(form).lstrip("0")) for row in rows]
     step = next(step for step in (1, 2, 4, 12, 24, 168, 720, stop) if stop - first <= step * MOST_TICKS)
     return [(row, calendar.at(row).rpartition("T")[2].removesuffix("~2")) for row in range(first, stop, step)]
@@ -157,16 +157,14 @@ def _ticks(calendar: Calendar, first: int, stop: int) -> list[tuple[int, str]]:
 
 def _jumps(study: Study) -> dict[str, tuple[str | None, str]]:
     """By button, its interval and its help."""
-    calendar, first, losses, sent = study.calendar, study.span[0], loss_series(study), export_series(study)
+    calendar, first, losses, sent = study.calendar, study.row_range[0], loss_series(study), export_series(study)
 
     def jump(values: Floats, unit: Unit, words: str) -> tuple[str, str]:
         at = int(np.nanargmax(values))
-        return calendar.at(
-            first + at
-        ), f"{capital(calendar.interval_words(first + at))}: {unit.text(values[at])} {words}."
+        when = capital(calendar.interval_words(first + at))
+        return calendar.at(first + at), f"{when}: {unit.text(values[at])} {words}."
 
     unit = power_unit(study.original, "p")
-    sent = sent * unit.factor
     return {
         "loss": jump(losses, series_unit(study), "is lost"),
         "export": jump(sent, unit, "leaves through the slack") if sent.max() > unit.noise else (None, NO_EXPORT),

@@ -20,7 +20,7 @@ def line_charging(point: OperatingPoint) -> Floats:
 def reactive_remark(point: OperatingPoint) -> str:
     """A sentence that splits the reactive losses into absorption and charging; empty where nothing charges."""
     unit = loss_unit(point, "q")
-    given = line_charging(point).sum() * point.base_mva * unit.factor
-    absorbed = point.losses.imag * unit.factor + given
+    given = line_charging(point).sum() * point.base_mva
+    absorbed = point.losses.imag + given
     parts = f"the branches absorb {unit.text(absorbed, 5)}, and their charging gives {unit.text(given, 5)}"
     return f"Reactive losses are net of line charging: {parts}." if given > unit.noise else ""

@@ -1,7 +1,6 @@
 """The review report, or a period's statements: one HTML file without scripts, which opens offline and prints."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from importlib.resources import files
 from urllib.parse import parse_qsl
@@ -9,26 +8,26 @@ from urllib.parse import parse_qsl
 from jinja2 import Environment, StrictUndefined
 
 from losstrace.errors import LosstraceError
-from losstrace.export import provenance
-from losstrace.export.origin import CHECKSUMS
+from losstrace.export.answer import CHECKSUMS
 from losstrace.methods.shares import POWER_TABLES
 from losstrace.network.ids import NOBODY
-from losstrace.page.link.jobs import Failed, InProcess, Jobs, Waiting
+from losstrace.page.link.jobs import InProcess, Jobs, TooLargeForPage
 from losstrace.page.link.names import quoted
-from losstrace.page.link.periods import TOO_LARGE
-from losstrace.page.link.resolve import open_link
-from losstrace.page.link.study import OnePoint, Screen, Study, Workspace
+from losstrace.page.link.request import OnePoint, Screen, Workspace
+from losstrace.page.link.study import Study
+from losstrace.page.link.totals import loss_answer
 from losstrace.page.link.view import DEFAULTS, View
-from losstrace.page.panels.answer import balance, when
 from losstrace.page.panels.glossary import PERIOD_TERMS, TERMS
+from losstrace.page.panels.sentence import balance, when
 from losstrace.page.panels.summary import change_list
+from losstrace.page.resolve import open_link, reopened
 from losstrace.powerflow.point import OperatingPoint
 from losstrace.report.accounts import accounts
-from losstrace.report.reproduce import FLAGGED, report_command
+from losstrace.report.reproduce import OPTIONS, report_command
+from losstrace.report.sections import other_parties
 from losstrace.report.shaded import shaded_tables
 from losstrace.report.statements import statements
-from losstrace.report.traced import traced_parties
-from losstrace.support.notes import warnings_among, without_warnings
+from losstrace.support.notes import Code, not_about, warnings_among, without_warnings
 from losstrace.support.version import version
 from losstrace.support.words import listed
 
@@ -59,7 +58,7 @@ def render_report(
     `period` is as a link writes it, and `view` holds further parameters of a link.
     """
     named = [name for name, _ in parse_qsl(view.removeprefix("?"), keep_blank_values=True)]
-    if view and (odd := [name for name in named or [view] if name not in DEFAULTS or name in (*FLAGGED, "lesson")]):
+    if view and (odd := [name for name in named or [view] if name not in DEFAULTS or name in (*OPTIONS, "lesson")]):
         raise LosstraceError(f"The view cannot set {listed(odd)}. It takes a link's parameters that have no option.")
     own = View(
         network="report",
@@ -76,39 +75,38 @@ def render_report(
     workspace = Workspace(OnePoint(point), jobs=jobs or InProcess())
     study, notices = open_link(f"{own.query()}&{view.removeprefix('?')}", workspace, Screen())
     _ = study.result
-    if party and study.party != party and party in traced_parties(study):
-        study, notices = study.but(party=party, show="carbon"), notices[:-1]
+    if party and study.party != party and party in (others := other_parties(study)):
+        study, notices = study.with_view(party=party, show=others[party]), notices[:-1]
     elif party and study.party != party:
         raise LosstraceError(f"{party!r} is not a party of {point.network.name} under {method}.")
     if notices:
         raise LosstraceError(" ".join(notices))
-    return report_of(study.but(title=title, comment=comment))
+    return report_of(study.with_view(title=title, comment=comment))
 
 
 def report_of(study: Study) -> str:
     """Over a period it may raise `Waiting`: a document is never handed over with a part missing."""
     study, first = _of_losses(study)
-    study = replace(study.but(theme="light", present=False, money=False), screen=Screen(), waits=[]).as_changed
+    study = study.with_view(theme="light", present=False, money=False).as_changed
     try:
         return _whole(study, first)
-    except Waiting as waiting:
-        if not isinstance(waiting.state, Failed) or waiting.state.message != TOO_LARGE:
-            raise
-    return _whole(replace(study, pending=POWER_TABLES, waits=[]), first)
+    except TooLargeForPage:
+        return _whole(study.with_view(pending=POWER_TABLES), first)
 
 
 def _of_losses(study: Study) -> tuple[Study, str]:
     """One report holds all the subjects. With it comes the view's party, if that has no share of the losses."""
-    if not study.view.subject:
+    if study.view.is_of_losses:
         return study, ""
-    losses = open_link(study.but(show="loss").view.query(), study.workspace, study.screen)[0]
-    return (losses, "") if losses.party == study.party else (losses.but(party=NOBODY), study.view.party)
+    losses = reopened(study.with_view(show="loss"))
+    return (losses, "") if losses.party == study.party else (losses.with_view(party=NOBODY), study.view.party)
 
 
 def _whole(study: Study, first: str) -> str:
+    study.request.waits.clear()
     document = _rendered(study, first)
-    if study.waits:
-        raise study.waits[0]
+    if study.request.waits:
+        raise study.request.waits[0]
     return document
 
 
@@ -132,11 +130,11 @@ def _rendered(study: Study, first: str) -> str:
         balance=balance(study),
         changes=changes,
         warnings=[quoted(note) for note in warnings_among(study.result.notes)],
-        notes=[quoted(note) for note in without_warnings(study.result.notes)[bool(changes) :] if note != coverage],
+        notes=[quoted(note) for note in not_about(without_warnings(study.result.notes), Code.CHANGES, Code.COVERAGE)],
         heatmaps=shaded_tables(study),
         statements=statements(study),
         terms=TERMS | PERIOD_TERMS if study.is_period else TERMS,
         provenance=[
-            row for row in provenance(study.result, [("Grouped by", study.view.group)]) if row[0] not in left_out
+            row for row in loss_answer(study).provenance([("Grouped by", study.view.group)]) if row[0] not in left_out
         ],
     )

@@ -5,14 +5,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from losstrace.export.statements import WAYS, breakdowns, currency_of, statements, summed
+from losstrace.export.statements import WAYS, breakdowns, summed
 from losstrace.network.ids import NOBODY
+from losstrace.page.link.prices import currency, one_price
+from losstrace.page.link.request import HEAVY, cached_as
 from losstrace.page.link.study import Study
-from losstrace.report.sections import Figures, Section
-from losstrace.studies.settlement import Settlement
-from losstrace.support.numbers import Unit, fixed, percent, significant
+from losstrace.page.link.totals import loss_answer
+from losstrace.page.panels.months import HEADINGS
+from losstrace.support.arrays import ratio
+from losstrace.support.numbers import PERCENT, percent
+from losstrace.support.tables import Column, ResultTable, figure_column, text_column
 
-LABELS = {"month": "Month", "period": "Tariff period", None: "Period"}
 ENERGIES = {"export": "Fed in", "import": "Drawn"}
 MLF = (
     "MLF is the marginal loss factor at its bus, weighted by the same energy: what one more MWh there is worth at the "
@@ -21,27 +24,16 @@ MLF = (
 ROUNDING = "Each figure is rounded by itself."
 
 
-def price_of(study: Study) -> float | None:
-    return study.view.price or None
-
-
 def cost_heading(study: Study) -> str:
-    price = f"{study.view.price:.10g} {study.view.currency}".rstrip()
-    if not study.is_period:
-        return f"Cost per hour at {price} per MWh"
-    if study.view.price:
-        return f"Cost at {price} per MWh"
-    return f"Cost, {currency_of(study.settlement, None)}".removesuffix(", ")
+    if (price := one_price(study)) is None:
+        return f"Cost, {currency(study)}".removesuffix(", ")
+    return f"Cost{'' if study.is_period else ' per hour'} at {f'{price:.10g} {currency(study)}'.rstrip()} per MWh"
 
 
+@cached_as(HEAVY)
 def party_rows(study: Study, by: str | None) -> pd.DataFrame:
     """The columns of `statements`, for the side in view."""
-
-    def build() -> pd.DataFrame:
-        assert isinstance(study.by_party, Settlement)
-        return statements(study.by_party, by, side=None if study.is_charged else study.side, price=price_of(study))
-
-    return study.keep(("statements", by), (study.but(part="p").view.measured, study.view.price), build, is_heavy=True)
+    return loss_answer(study).statements(by)
 
 
 def period_rows(study: Study) -> pd.DataFrame:
@@ -53,11 +45,8 @@ def label_of(name: str, by: str | None) -> str:
     return f"{pd.Timestamp(name).month_name()[:3]} {name[:4]}" if by == "month" else name
 
 
-def month_sections(study: Study, parties: Sequence[str]) -> Mapping[str, Section]:
-    if not study.is_period:
-        return {}
-    study = study.but(part="p")
-    tables: dict[str, list[Figures]] = {}
+def month_tables(study: Study, parties: Sequence[str]) -> Mapping[str, list[ResultTable]]:
+    tables: dict[str, list[ResultTable]] = {}
     for by in breakdowns(study.settlement):
         rows = party_rows(study, by)
         rows = rows.assign(label=[label_of(name, by) for name in rows[by]] if by else "All of it")
@@ -66,59 +55,50 @@ def month_sections(study: Study, parties: Sequence[str]) -> Mapping[str, Section
         totals, own = totals.assign(all_mwh=everyone.loss_mwh.sum()), rows.groupby("party").indices
         for party in parties:
             if party == NOBODY:
-                total = summed(everyone.assign(party=NOBODY), "party").iloc[0]
-                tables.setdefault(party, []).append(_figures(study, by, everyone, total))
+                total = summed(everyone.assign(party=NOBODY), "party")
+                tables.setdefault(party, []).append(_table(study, by, everyone, total))
             elif party in own:
-                tables.setdefault(party, []).append(_figures(study, by, rows.iloc[own[party]], totals.loc[party]))
-    title = "By " + " and by ".join(LABELS[by].lower() for by in breakdowns(study.settlement) if by)
-    return {
-        party: Section("months", title if title != "By " else "Over the period", found, _remark(study, party))
-        for party, found in tables.items()
-    }
+                tables.setdefault(party, []).append(_table(study, by, rows.iloc[own[party]], totals.loc[[party]]))
+    return tables
 
 
-def _remark(study: Study, party: str) -> str:
-    prices = "Each interval counts at its own price. " * (study.settlement.has_prices and not study.view.price)
+def month_title(study: Study) -> str:
+    names = [HEADINGS[by].lower() for by in breakdowns(study.settlement) if by]
+    return f"By {' and by '.join(names)}" if names else "Over the period"
+
+
+def month_remark(study: Study, party: str) -> str:
+    prices = "Each interval counts at its own price. " if study.settlement.has_prices and not study.view.price else ""
     if party == NOBODY:
         return f"The energy counts what the slack feeds in and takes out. {prices}{ROUNDING}"
     traced = "" if study.is_charged else "This is what it would pay if its side paid everything. "
     return f"{traced}{prices}A loss factor is the loss allocated per unit of the energy to its left. {MLF} {ROUNDING}"
 
 
-def _figures(study: Study, by: str | None, rows: pd.DataFrame, total: pd.Series) -> Figures:
+def _table(study: Study, by: str | None, rows: pd.DataFrame, total: pd.DataFrame) -> ResultTable:
     """Without `all_mwh`, the rows are the whole network's."""
-    loss, power, is_party = study.loss_unit, study.power_unit, "all_mwh" in rows
+    loss, power, is_party, has_total = study.loss_unit, study.power_unit, "all_mwh" in rows, len(rows) > 1
 
     def cells(name: str) -> np.ndarray:
-        return np.append(rows[name].to_numpy(float), total[name])
-
-    def amounts(name: str, unit: Unit) -> list[str]:
-        values = cells(name) * unit.factor
-        return _fixed(values, unit.decimals(abs(values).max(), 6))
+        return np.append(rows[name].to_numpy(float), total[name] if has_total else [])
 
     noun = "Losses" if not is_party else "Loss charged" if study.is_charged else "Loss traced"
-    table = [(f"{noun}, {loss.symbol}", amounts("loss_mwh", loss))]  # with the money first, for a narrow screen
-    if "cost" in rows:
-        table.append((cost_heading(study), _fixed(cells("cost"), 2)))
+    columns = [text_column(HEADINGS[by], [*rows.index, "Total"] if has_total else rows.index)]
+    columns.append(figure_column(loss.after(noun), cells("loss_mwh"), loss, 6))
+    if "cost" in rows:  # so far to the left, for a narrow screen
+        columns.append(Column(cost_heading(study), cells("cost"), decimals=2))
     if is_party:
         shares = zip(cells("loss_mwh"), cells("all_mwh"), strict=True)
-        table.append(("Share", [percent(own, whole, loss.noise / loss.factor) for own, whole in shares]))
-    table.append(("Hours", [significant(hours, 6) for hours in cells("hours")]))
-    if total.hours_left_out:
-        table.append(("Hours left out", [significant(hours, 6) for hours in cells("hours_left_out")]))
-    for way in WAYS:
-        energy = cells(f"{way}_mwh")
-        if energy[-1] * power.factor > power.noise:
-            table.append((f"{ENERGIES[way]}, {power.symbol}", amounts(f"{way}_mwh", power)))
-            if is_party:
-                table.append(("Loss factor", _fixed(100 * cells(f"{way}_loss_factor"), 3, "%")))
-                table.append(("MLF", _fixed(cells(f"{way}_mlf"), 4)))
+        columns.append(Column("Share", [percent(own, whole, loss.noise) for own, whole in shares]))
+    columns.append(Column("Hours", cells("hours")))
+    if rows.hours_left_out.any():
+        columns.append(Column("Hours left out", cells("hours_left_out")))
+    for way in (way for way in WAYS if rows[f"{way}_mwh"].sum() > power.noise):
+        columns.append(figure_column(power.after(ENERGIES[way]), cells(f"{way}_mwh"), power, 6))
+        if is_party:
+            columns.append(Column("Loss factor", cells(f"{way}_loss_factor"), PERCENT, 3, suffix="%"))
+            columns.append(Column("MLF", cells(f"{way}_mlf"), decimals=4))
     if not is_party:
-        fed_in = np.where(cells("export_mwh") > 0, cells("export_mwh"), np.nan)
-        table.append(("Lost, of what is fed in", _fixed(100 * cells("loss_mwh") / fed_in, 3, "%")))
-    *lines, last = zip([*rows.index, "Total"], *(column for _, column in table), strict=True)
-    return Figures((LABELS[by], *(heading for heading, _ in table)), lines, last if len(lines) > 1 else ())
-
-
-def _fixed(values: np.ndarray, decimals: int, suffix: str = "") -> list[str]:
-    return ["" if np.isnan(value) else fixed(value, decimals) + suffix for value in values.tolist()]
+        lost = ratio(cells("loss_mwh"), cells("export_mwh"))
+        columns.append(Column("Lost, of what is fed in", lost, PERCENT, 3, suffix="%"))
+    return ResultTable(columns, int(has_total))

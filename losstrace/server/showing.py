@@ -4,7 +4,7 @@ import atexit
 import sys
 import webbrowser
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from html import escape
 from importlib import import_module
@@ -47,7 +47,7 @@ def show(network: Any, *, height: int = 900, port: int = 0) -> None:
         point = network.point if isinstance(network, Allocation) else as_point(network)
         view = view_of(network) if isinstance(network, Allocation) else View(q_limits=point.q_limits)
         server = _server(port)
-        view = replace(view, network=server.repository.add_in_memory(point))
+        view = view.changed(network=server.repository.add_in_memory(point))
     url = f"{server.url}?{view.query()}"
 
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None

@@ -1,28 +1,63 @@
-"""Numbers written with sensible digits."""
+"""Units, and numbers written with sensible digits.
 
-from dataclasses import dataclass
+Values are calculated and cached in base units, such as MW and MWh. Only a `Unit` converts them, as it writes them.
+"""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum, auto
 from math import floor, isfinite, log10
+from typing import Any, TypeVar
 
 MINUS = "−"
+Values = TypeVar("Values", bound=Any)
+
+
+class Quantity(StrEnum):
+    POWER = auto()  # MW
+    ENERGY = auto()  # MWh
+    REACTIVE_POWER = auto()  # Mvar
+    REACTIVE_ENERGY = auto()  # Mvarh
+    MONEY = auto()
+    CURRENT = auto()
+    VOLTAGE = auto()
+    EMISSIONS = auto()  # tonnes
+    NUMBER = auto()  # a count, a factor or a ratio
 
 
 @dataclass(frozen=True)
 class Unit:
-    symbol: str
-    factor: float = 1.0  # from MW or Mvar
-    noise: float = 0.0  # in this unit: anything smaller is rounding, and is written as 0
+    """Its methods take values in the quantity's base unit."""
+
+    quantity: Quantity
+    symbol: str = ""
+    factor: float = 1.0  # from the base unit
+    noise: float = 0.0  # in the base unit: anything smaller is rounding, and is written as 0
 
     def text(self, value: float, digits: int = 4, signed: bool = False) -> str:
-        """A value that is already in this unit, with its symbol."""
-        return f"{significant(0.0 if abs(value) <= self.noise else value, digits, signed)} {self.symbol}"
+        """With the symbol: 1.25 kW."""
+        return f"{self.number(value, digits, signed)} {self.symbol}"
 
-    def after(self, title: str) -> str:
-        """Money may have no symbol."""
-        return f"{title}, {self.symbol}" if self.symbol else title
+    def number(self, value: float, digits: int = 4, signed: bool = False) -> str:
+        return significant(0.0 if abs(value) <= self.noise else value * self.factor, digits, signed)
+
+    def fixed(self, value: float, decimals: int, signed: bool = False) -> str:
+        return fixed(value * self.factor, decimals, signed)
 
     def decimals(self, largest: float, digits: int = 4) -> int:
-        """The decimals for a column of values in this unit."""
-        return decimals_for(largest, digits) if abs(largest) > self.noise else 0
+        """The decimals for a column of values."""
+        return decimals_for(largest * self.factor, digits) if abs(largest) > self.noise else 0
+
+    def after(self, title: str) -> str:
+        """Losses, kW. Money may have no symbol."""
+        return f"{title}, {self.symbol}" if self.symbol else title
+
+    def converted(self, values: Values) -> tuple[Values, "Unit"]:
+        """For a chart, which the browser writes: the values as they are shown, and the unit that takes them so."""
+        return values * self.factor, replace(self, factor=1.0, noise=self.noise * self.factor)
+
+
+PLAIN = Unit(Quantity.NUMBER)
+PERCENT = Unit(Quantity.NUMBER, "%", 100, 1e-8)
 
 
 def decimals_for(largest: float, digits: int = 4) -> int:
@@ -36,7 +71,7 @@ def fixed(value: float, decimals: int, signed: bool = False) -> str:
     digits = f"{abs(value):,.{decimals}f}"
     if not digits.strip("0.,"):
         return digits
-    return (MINUS if value < 0 else "+" * signed) + digits
+    return (MINUS if value < 0 else "+" if signed else "") + digits
 
 
 def significant(value: float, digits: int = 4, signed: bool = False) -> str:

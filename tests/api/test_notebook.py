@@ -87,8 +87,8 @@ def test_what_cannot_be_shown_is_refused(point, ask, said):
 
 
 def test_a_what_if_in_the_page_does_not_hide_that_a_shown_network_was_changed():
-    study = study_of(losstrace.allocate(losstrace.modify("six-bus", ["G2:p=80"]))).but(change=("G3:p=10",))
-    assert "G2 set to 80 MW" in notes(study).notes[0]
+    study = study_of(losstrace.allocate(losstrace.modify("six-bus", ["G2:p=80"]))).with_view(change=("G3:p=10",))
+    assert "G2 set to 80 MW" in notes(study)[0]
     assert "G2 set to 80 MW" in report_of(study).partition('id="statements"')[0]
 
 

@@ -7,9 +7,17 @@ import numpy as np
 import pytest
 
 import losstrace
-from losstrace.export import Extract, TooLarge, stream_csv, tables
+from losstrace.export import tables
+from losstrace.export.losses import LossAnswer
+from losstrace.export.tables import Extract, TooLarge, check_size, table_csv
 from losstrace.methods.shares import Table
 from tests.export.six_bus import G1_TOTAL, LINE, LOSS_OF_LINE_1_2, LOSSES, PRINTED, awkward_network
+
+
+def stream_csv(result, table=None, parties=None, side=None, progress=None):
+    if table is None:
+        return LossAnswer(result, side, parties=parties).totals_csv()
+    return table_csv(Extract(result, table, parties, side), progress)
 
 
 def rows_of(pieces):
@@ -81,7 +89,7 @@ def test_the_sink_sides_totals_are_what_the_loads_would_pay():
 def test_refusals_come_before_the_first_piece():
     result = losstrace.allocate("six-bus")
     with pytest.raises(TooLarge, match=r"30 cells \(10 rows by 3 parties\), and the limit here is 29"):
-        stream_csv(result, "loss", most_cells=29)
+        check_size([Extract(result, "loss")], 29)
     for table in (None, "loss"):
         with pytest.raises(losstrace.LosstraceError, match="'G9'"):
             stream_csv(result, table, parties=["G1", "G9"])

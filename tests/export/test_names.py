@@ -1,7 +1,7 @@
 import pytest
 from werkzeug.http import parse_options_header
 
-from losstrace.export import attachment, download_name
+from losstrace.export.names import attachment, download_name
 
 
 @pytest.mark.parametrize(

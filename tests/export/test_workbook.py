@@ -6,13 +6,16 @@ import openpyxl
 import pytest
 
 import losstrace
-from losstrace.export import TooLarge, provenance, workbook, workbook_cells, write_workbook
+from losstrace.export import workbook
+from losstrace.export.losses import LossAnswer
+from losstrace.export.tables import TooLarge
+from losstrace.export.workbook import workbook_cells, write_workbook
 from tests.export.six_bus import G1_TOTAL, GENERATORS, LINE, LOSS_OF_LINE_1_2, LOSSES, PRINTED, awkward_network
 
 
-def written(result, **options):
+def written(result, parties=None, **options):
     target = io.BytesIO()
-    write_workbook(result, target, **options)
+    write_workbook(LossAnswer(result, parties=parties), target, **options)
     return openpyxl.load_workbook(target)
 
 
@@ -38,7 +41,7 @@ def test_every_method_has_two_sheets_for_each_table(method):
     titles = written(result, progress=done.append).sheetnames
     assert (titles[:2], titles[-3:]) == (["Provenance", "Totals"], ["Buses", "Branches", "Devices"])
     assert [title.split()[0] for title in titles[2:-3] if "sink" not in title][::2] == list(result.tables)
-    assert sum(done) == workbook_cells(result)
+    assert sum(done) == workbook_cells(LossAnswer(result))
 
 
 def test_a_load_is_found_on_the_sink_side():
@@ -50,7 +53,7 @@ def test_a_load_is_found_on_the_sink_side():
 
 def test_the_provenance_is_enough_to_get_the_result_again():
     point = losstrace.solve(losstrace.modify("six-bus", ["G2:p=80"]), q_limits=True)
-    rows = dict(provenance(losstrace.allocate(point, "proportional", load_share=0.25)))
+    rows = dict(LossAnswer(losstrace.allocate(point, "proportional", load_share=0.25)).provenance())
     source = (files("losstrace.examples") / "six_bus.m").read_bytes()
     assert rows["File checksum (SHA-256)"] == hashlib.sha256(source).hexdigest()
     assert (rows["Change"], rows["Load share"], rows["Reactive limits"]) == ("G2 set to 80 MW", "0.25", "enforced")
@@ -63,10 +66,10 @@ def test_the_provenance_is_enough_to_get_the_result_again():
 def test_refusals_come_before_the_first_byte(monkeypatch):
     result, target = losstrace.allocate("six-bus"), io.BytesIO()
     with pytest.raises(TooLarge, match="the limit here is 10"):
-        write_workbook(result, target, most_cells=10)
+        write_workbook(LossAnswer(result), target, most_cells=10)
     with pytest.raises(losstrace.LosstraceError, match="'G9'"):
-        write_workbook(result, target, parties=["G9"])
+        write_workbook(LossAnswer(result, parties=["G9"]), target)
     monkeypatch.setattr(workbook, "MOST_SHEET_COLUMNS", 4)
     with pytest.raises(TooLarge, match="3 parties"):
-        write_workbook(result, target)
+        write_workbook(LossAnswer(result), target)
     assert target.getvalue() == b""

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import losstrace
-from losstrace.page.link.study import Workspace
+from losstrace.page.link.request import Workspace
 from tests.page.studies import opened
 from tests.studies.periods import varied
 

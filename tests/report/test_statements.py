@@ -18,9 +18,9 @@ from pytest import approx
 import losstrace
 from losstrace.cli import main
 from losstrace.export.convert import write_plain
+from losstrace.page import downloads
 from losstrace.page.link import periods
-from losstrace.page.link.study import OnePoint, Workspace
-from losstrace.page.panels import downloads
+from losstrace.page.link.request import OnePoint, Workspace
 from losstrace.readers import read_files
 from losstrace.report import report_of
 from losstrace.server.readings import own_files
@@ -93,7 +93,7 @@ def test_a_partys_months_and_tariff_periods():
     total = rows_in(report.partition('id="statements"')[2].partition("</table>")[0])[-1]
     assert number(total[5]) == approx(60 * LOSSES, 1e-4)
 
-    header, *rows = sheets_of(downloads.workbook(study.but(price=5.0), True))["Statements"]
+    header, *rows = sheets_of(downloads.workbook(study.with_view(price=5.0), True))["Statements"]
     (own,) = (dict(zip(header, row, strict=True)) for row in rows)
     found = [own[name] for name in ("hours", "hours_left_out", "share", "cost", "export_loss_factor")]
     assert found == approx([4, 3, G2 / LOSSES, 20 * G2, G2 / 50], 1e-4)

@@ -8,7 +8,7 @@ import pytest
 
 from app import create_server
 from callbacks import scene
-from losstrace.page.panels import downloads
+from losstrace.page import downloads
 from losstrace.server import admission
 from losstrace.server.repository import NetworkRepository
 from losstrace.server.settings import Settings

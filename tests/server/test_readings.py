@@ -7,7 +7,8 @@ import zipfile
 import pytest
 
 import losstrace
-from losstrace.page.link.study import OnePoint, Study, Workspace
+from losstrace.page.link.request import OnePoint, Screen, Workspace, cached
+from losstrace.page.link.study import Study
 from losstrace.page.link.view import View
 from losstrace.readers import read_files
 from losstrace.server.repository import CACHED_ELEMENTS, NetworkRepository, _weight
@@ -116,6 +117,7 @@ def test_profiles_take_their_room_in_the_caches(client, repository):
 
     workspace = Workspace(OnePoint(point))
     computed = []
+    result = cached(lambda study: computed.append(study.view.network))
     for name in "aabca":
-        Study(View(network=name), workspace).keep("result", (), lambda name=name: computed.append(name))
+        result(Study.of(View(network=name), workspace, Screen(), {}))
     assert computed == list("abca")

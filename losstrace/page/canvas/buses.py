@@ -1,51 +1,38 @@
 """The paint of the buses: plain, or by the value that the link asks for."""
 
-from collections.abc import Callable, Mapping
-
 import numpy as np
 import pandas as pd
 
 from losstrace.diagram.drawing import Legend, Mark
-from losstrace.figures.theme import DARK
 from losstrace.page.canvas.colouring import Colouring
 from losstrace.page.canvas.paint import Layer
 from losstrace.page.canvas.planning import site_changes, voltages
 from losstrace.page.canvas.scales import Scale
-from losstrace.page.canvas.traced import carbon_colouring
-from losstrace.page.link.measures import bus_factors
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
-from losstrace.support.numbers import Unit, fixed, significant
+from losstrace.page.link.totals import bus_factors
+from losstrace.support.numbers import Quantity, Unit, fixed, significant
 
-SWELL = 3.0  # a bus is too thin to show a colour
+COLOURED_WIDTH = 3.0  # a plain bus is too thin to show a colour
 
 
+@cached
 def _loss_factors(study: Study) -> Colouring:
-    def coloured() -> Colouring:
-        values, reference = bus_factors(study), study.view.reference
-        scale = Scale.fitted(study.theme, Unit("", noise=1e-9), 1 - values.to_numpy())
-        legend = Legend(
-            f"Buses: loss factor against {f'bus {reference}' if reference else 'the slack'}",
-            study.theme.scale(study.theme.quiet_line)[::-5],
-            tuple(significant(1 - step * abs(step) * scale.limit, 4) for step in np.linspace(1, -1, 5)),
-            ("Above 1, generating here lowers the losses.",),
-        )
-        return Colouring(values, scale.colours(1 - values.to_numpy()), legend, "Marginal loss factor")
-
-    return study.keep(("factors", study.theme is DARK), (study.view.solved, study.view.reference), coloured)
-
-
-# By the value of `buses` in a link. None leaves the buses plain.
-COLOURINGS: Mapping[str, Callable[[Study], Colouring | None]] = {
-    "voltage": voltages,
-    "siting": site_changes,
-}
+    values, reference = bus_factors(study), study.view.reference
+    scale = Scale.fitted(study.theme, Unit(Quantity.NUMBER, noise=1e-9), 1 - values.to_numpy())
+    legend = Legend(
+        f"Buses: loss factor against {f'bus {reference}' if reference else 'the slack'}",
+        study.theme.scale(study.theme.quiet_line)[::-5],
+        tuple(significant(1 - step * abs(step) * scale.limit, 4) for step in np.linspace(1, -1, 5)),
+        ("Above 1, generating here lowers the losses.",),
+    )
+    return Colouring(values, scale.colours(1 - values.to_numpy()), legend, "Marginal loss factor")
 
 
 def bus_colouring(study: Study) -> Colouring | None:
-    if study.view.subject == "carbon":
-        return carbon_colouring(study)
+    """None leaves the buses plain."""
     if study.view.buses:
-        return study.attempt(lambda: COLOURINGS[study.view.buses](study))
+        return study.attempt(lambda: voltages(study) if study.view.buses == "voltage" else site_changes(study))
     return _loss_factors(study) if study.view.loss_factors else None
 
 
@@ -60,5 +47,5 @@ def bus_layer(study: Study, ids: pd.Index, colouring: Colouring | None) -> Layer
             marks[bus] = Mark(study.theme.muted)
         else:
             text = fixed(values[at], colouring.decimals, colouring.is_signed)
-            marks[bus] = Mark(colouring.colours[at], SWELL, text=text, value=values[at])
+            marks[bus] = Mark(colouring.colours[at], COLOURED_WIDTH, text=text, value=values[at])
     return Layer(marks, colouring.legend, colouring.caption, colouring.unit)

@@ -45,9 +45,7 @@ class Ramp:
 
 @dataclass(frozen=True, eq=False)
 class Colouring:
-    """Whoever makes one keeps it with `study.keep`, so that the same object need not be painted twice."""
-
-    values: pd.Series  # by bus; one that is left out has none
+    values: pd.Series  # by bus and as they are shown; one that is left out has none
     colours: list[str]
     legend: Legend
     caption: str  # for a tooltip, as in "Voltage: 1.02 pu"

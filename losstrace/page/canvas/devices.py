@@ -10,13 +10,15 @@ from losstrace.diagram.drawing import Legend, Mark
 from losstrace.diagram.topology import SOURCES
 from losstrace.figures.theme import NEUTRAL_COLOUR
 from losstrace.page.canvas.paint import SOLVED_CELLS, Layer, part_scale, values_at
-from losstrace.page.canvas.scales import Scale
+from losstrace.page.canvas.scales import Scale, for_browser
 from losstrace.page.canvas.sketch import Sketch
-from losstrace.page.link.measures import device_powers, measure, party_part
+from losstrace.page.link.measures import measure, party_part
 from losstrace.page.link.names import party_name
 from losstrace.page.link.study import Study
+from losstrace.page.link.totals import device_powers
 from losstrace.support.arrays import Flags, Floats
 from losstrace.support.cache import lazy
+from losstrace.support.frames import entries
 
 OUTLINE, CHOSEN_OUTLINE = 1.5, 4.0
 MOST_SLICES = 7
@@ -24,6 +26,8 @@ MOST_SLICES = 7
 
 @dataclass(frozen=True, eq=False)
 class Symbols:
+    """Drawn devices. `others` has the devices behind each crowd's symbol."""
+
     ids: list[str]
     others: Mapping[str, pd.Index]
 
@@ -46,13 +50,13 @@ def device_layer(study: Study, sketch: Sketch, with_supply: bool = True) -> Laye
     """Generators in their own colours; the others by what the party exchanges with them."""
     unit, theme, shapes = study.power_unit, study.theme, sketch.drawing.devices
     symbols = Symbols([shape.id for shape in shapes], sketch.others)
-    powers = symbols.sums(device_powers(study))
+    powers = symbols.sums(device_powers(study).values)
     texts = Scale.fitted(theme, unit, powers).texts(powers, study.view.diff)
     is_generator = np.array([shape.symbol in SOURCES for shape in shapes], dtype=bool)
     is_live = symbols.sums(pd.Series(1.0, study.point.circuit.devices.index)) > 0
     marks, chosen = {}, study.party
     for symbol, party, generates, live, text, power in zip(
-        symbols.ids, _parties(study, symbols), is_generator, is_live, texts, powers.tolist(), strict=True
+        symbols.ids, _parties(study, symbols), is_generator, is_live, texts, for_browser(powers, unit), strict=True
     ):
         is_chosen = party == chosen and (
             study.groups is None or not with_supply or generates == (study.side == "source")
@@ -79,25 +83,25 @@ def _parties(study: Study, symbols: Symbols) -> list[str]:
         return study.view.party if study.party in found else found.pop() if len(found) == 1 else ""
 
     own = groups.reindex(symbols.ids)
-    return [of_crowd(symbol) if symbol in symbols.others else party for symbol, party in own.items()]
+    return [of_crowd(symbol) if symbol in symbols.others else party for symbol, party in entries(own)]
 
 
 def _with_supply(study: Study, layer: Layer, symbols: Symbols, powers: Floats) -> Layer:
     party, marks = party_name(study, study.party or "", short=True), dict(layer.marks)
     if study.side == "sink":  # each generator keeps its colour, and says what it sends to the chosen loads
-        supply = measure(study.but(group=""), "supply")
+        supply = measure(study.with_view(group=""), "supply")
         owners = supply.table.rows if study.groups is None else study.groups.parties.reindex(supply.table.rows)
-        sent = supply.table.row(np.asarray(owners == study.party, dtype=float)).real
-        values = symbols.sums(pd.Series(sent, supply.table.parties))
+        values = symbols.sums(supply.of_elements(np.asarray(owners == study.party)).values)
         texts = Scale.fitted(study.theme, supply.unit, values).texts(values, study.view.diff)
-        for symbol, text, value in zip(symbols.ids, texts, values.tolist(), strict=True):
+        for symbol, text, value in zip(symbols.ids, texts, for_browser(values, supply.unit), strict=True):
             marks[symbol] = marks[symbol]._replace(text=text, value=value)
         legend = Legend("", (), (), (f"At the generators: {layer.unit} sent to {party}.",))
         return Layer(marks, legend, f"Sent to {party}", layer.unit)
-    values = symbols.sums(party_part(study, "supply"))
-    scale, shown = part_scale(study, "supply", values, powers)
-    texts = scale.texts(shown, study.view.diff)
-    for symbol, colour, text, value in zip(symbols.ids, scale.colours(shown), texts, values.tolist(), strict=True):
+    supplied, unit = party_part(study, "supply")
+    values = symbols.sums(supplied)
+    scale, shown = part_scale(study, "supply", values, powers, unit)
+    columns = scale.colours(shown), scale.texts(shown, study.view.diff), for_browser(values, unit)
+    for symbol, colour, text, value in zip(symbols.ids, *columns, strict=True):
         marks[symbol] = marks[symbol]._replace(colour=colour, text=text, value=value)
     caption = f"Change of supply from {party}" if study.view.diff else f"Supplied by {party}"
     return Layer(marks, scale.legend(f"Loads: {caption[0].lower()}{caption[1:]}"), caption, layer.unit)
@@ -119,10 +123,13 @@ def _with_pies(study: Study, layer: Layer, symbols: Symbols) -> Layer:
     for load, row, order in zip((*single, *crowds), fractions, largest, strict=True):
         slices = [(study.colour(table.parties[at]), round(float(row[at]), 4)) for at in order if row[at] > 0.01]
         rest = 1 - sum(fraction for _, fraction in slices)
-        marks[load] = marks[load]._replace(pie=(*slices, *([(NEUTRAL_COLOUR, round(rest, 4))] * (rest > 0.001))))
+        if rest > 0.001:
+            slices.append((NEUTRAL_COLOUR, round(rest, 4)))
+        marks[load] = marks[load]._replace(pie=tuple(slices))
+    has_negatives = (cells < -0.01 * cells.sum(axis=1, keepdims=True)).any()
     remarks = (
         f"Pies: who supplies {'the largest loads' if is_cut else 'each load'}, in the generators’ colours.",
-        *(["Negative parts have no slice."] * bool((cells < -0.01 * cells.sum(axis=1, keepdims=True)).any())),
+        *(["Negative parts have no slice."] if has_negatives else []),
         f"At the symbols: {layer.unit}.",
     )
     return Layer(marks, Legend("", (), (), remarks), unit=layer.unit)

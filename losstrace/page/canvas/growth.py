@@ -8,6 +8,8 @@ from losstrace.diagram.additions import with_device
 from losstrace.diagram.drawing import Drawing
 from losstrace.diagram.extensions import with_bus, with_line
 from losstrace.network.changes import Change, steps
+from losstrace.page.link.passes import Run
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 
 
@@ -18,23 +20,21 @@ class Addition(NamedTuple):
     far_node: str = ""
 
 
+@cached
 def additions(study: Study) -> tuple[Addition, ...]:
     """In the order of the changes, so that a later one moves no earlier one."""
-
-    def found() -> tuple[Addition, ...]:
-        changes, added = list(map(Change.parse, study.view.change)), []
-        if not any(change.action.startswith("add-") for change in changes):
-            return ()
-        for change, network in zip(changes, steps(study.original.network, changes), strict=True):
-            node = network.buses.node
-            if change.action in ("add-bus", "add-line"):
-                kind = change.action.removeprefix("add-")
-                added.append(Addition(kind, network.branches.index[-1], node[change.target], node[change.other]))
-            elif change.action.startswith("add-"):
-                added.append(Addition(network.devices.kind.iloc[-1], network.devices.index[-1], node[change.target]))
-        return tuple(added)
-
-    return study.keep("additions", study.view.change, found) if study.view.change else ()
+    changes, added = list(map(Change.parse, study.view.change)), []
+    if not any(change.action.startswith("add-") for change in changes):
+        return ()
+    stored = Run(typical_day=study.view.typical_day).network(study.original.network)
+    for change, network in zip(changes, steps(stored, changes), strict=True):
+        node = network.buses.node
+        if change.action in ("add-bus", "add-line"):
+            kind = change.action.removeprefix("add-")
+            added.append(Addition(kind, network.branches.index[-1], node[change.target], node[change.other]))
+        elif change.action.startswith("add-"):
+            added.append(Addition(network.devices.kind.iloc[-1], network.devices.index[-1], node[change.target]))
+    return tuple(added)
 
 
 def stored_bus(study: Study, bus: str) -> str:
@@ -45,14 +45,8 @@ def stored_bus(study: Study, bus: str) -> str:
     return bus
 
 
-def grown(study: Study, frame: str, stored: Drawing, added: tuple[Addition, ...]) -> Drawing:
-    """Each stage is kept, so one more change places one more thing. What hangs from no drawn bus is left out."""
-    if not added:
-        return stored
-    return study.keep(("grown", frame), added, lambda: _with(grown(study, frame, stored, added[:-1]), added[-1]))
-
-
-def _with(drawing: Drawing, addition: Addition) -> Drawing:
+def with_addition(drawing: Drawing, addition: Addition) -> Drawing:
+    """What hangs from no drawn bus is left out."""
     kind, id_, node, far_node = addition
     # The id of something removed may have been given out again.
     drawing = without(drawing, {id_, far_node} if kind == "bus" else {id_})
@@ -78,16 +72,13 @@ def without(drawing: Drawing, ids: Container[str]) -> Drawing:
     )
 
 
+@cached
 def removed(study: Study) -> frozenset[str]:
     """The ids of what was there at some time, and is no more."""
-
-    def found() -> frozenset[str]:
-        if not any(change.endswith(":remove") for change in study.view.change):
-            return frozenset()
-        before, after = (
-            {*each.buses.index, *each.branches.index, *each.devices.index}
-            for each in (study.original.network, study.network)
-        )
-        return frozenset(before.union(*((each.id, each.far_node) for each in additions(study))) - after - {""})
-
-    return study.keep("removed", study.view.change, found) if study.view.change else frozenset()
+    if not any(change.endswith(":remove") for change in study.view.change):
+        return frozenset()
+    before, after = (
+        {*each.buses.index, *each.branches.index, *each.devices.index}
+        for each in (study.original.network, study.network)
+    )
+    return frozenset(before.union(*((each.id, each.far_node) for each in additions(study))) - after - {""})

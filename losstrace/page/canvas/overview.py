@@ -18,9 +18,9 @@ from losstrace.page.canvas.paint import (
     is_split,
     line_widths,
 )
-from losstrace.page.canvas.scales import Scale
-from losstrace.page.link.measures import unit_of
+from losstrace.page.canvas.scales import Scale, for_browser
 from losstrace.page.link.names import PLURALS
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.studies.planning.limits import Survey
 from losstrace.studies.planning.wording import tally
@@ -41,9 +41,10 @@ class Overview:
 
 def overview(study: Study) -> Overview:
     lines = tuple(each for each in additions(study) if each.far_node)
-    return study.keep("overview", (study.view.group, lines), lambda: _overview(study.unchanged, lines))
+    return _overview(study.with_only("group"), lines)
 
 
+@cached
 def _overview(study: Study, lines: tuple[Addition, ...]) -> Overview:
     assert study.groups is not None
     zone_of, branches = study.groups.buses.copy(), study.network.branches[["from_bus", "to_bus"]].copy()
@@ -89,35 +90,40 @@ def overview_layers(study: Study, zones: Overview) -> tuple[dict[str, Layer], st
 
     def net_flow(of: Study) -> np.ndarray:
         if of.is_period and name != "flow":  # as for single branches
-            of = of.but(party=NOBODY)
-        return summed(directions(of.but(show="flow")).mul(zones.along), links)
+            of = of.with_view(party=NOBODY)
+        return summed(directions(of.with_view(show="flow")).mul(zones.along), links)
 
-    net, losses = net_flow(study), branch_values(study, "loss")
+    net, (losses, loss_unit) = net_flow(study), branch_values(study, "loss")
     between = summed(losses, links)
     if name == "flow":
         between = (net - net_flow(study.unchanged) if study.view.diff else net) * np.where(net < 0, -1, 1)
-    scale = Scale.fitted(study.theme, unit_of(study, name), between)
+    scale = Scale.fitted(study.theme, study.power_unit if name == "flow" else loss_unit, between)
     columns = (
         scale.colours(between),
         line_widths(scale, between),
         arrows_of(net),
         scale.texts(between, study.view.diff),
+        for_browser(between, scale.unit),
     )
     marks = {
         link: Mark(colour, width, arrow, text, value=value)
-        for link, colour, width, arrow, text, value in zip(links, *columns, between.tolist(), strict=True)
+        for link, colour, width, arrow, text, value in zip(links, *columns, strict=True)
     }
     caption = f"Links: {branch_caption(study, name)}"
     on_links = Layer(
-        marks, scale.legend(caption, f"Arrows: where the {study.word} goes, net."), caption, scale.unit.symbol
+        marks, scale.legend(caption, f"Arrows: where the {study.scope.noun} goes, net."), caption, scale.unit.symbol
     )
 
     inside = summed(losses, nodes)
-    scale = Scale.fitted(study.theme, study.loss_unit, inside)
+    scale = Scale.fitted(study.theme, loss_unit, inside)
     marks = {
         zone: Mark(colour, text=text, value=value)
         for zone, colour, text, value in zip(
-            nodes, scale.colours(inside), scale.texts(inside, study.view.diff), inside.tolist(), strict=True
+            nodes,
+            scale.colours(inside),
+            scale.texts(inside, study.view.diff),
+            for_browser(inside, loss_unit),
+            strict=True,
         )
     }
     caption = f"Inside: {branch_caption(study, 'loss')}"

@@ -13,9 +13,11 @@ from losstrace.diagram.elements import Element, cytoscape_elements
 from losstrace.diagram.extensions import with_long_bars
 from losstrace.examples import NEW_NETWORK
 from losstrace.network import Network
-from losstrace.page.canvas.growth import additions, grown, removed, without
+from losstrace.page.canvas.growth import Addition, additions, removed, with_addition, without
 from losstrace.page.link.names import called, headings, name_of
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
+from losstrace.support import tables
 from losstrace.support.cache import lazy
 
 PLURALS = {"generator": "generators", "grid": "external grids", "load": "loads", "shunt": "shunts"}
@@ -50,47 +52,63 @@ def digest(what: Hashable) -> str:
     return sha256(repr(what).encode()).hexdigest()[:16]
 
 
-def sketch(study: Study, what: Hashable, part: Network, draw: Callable[[Network, Names], Drawing]) -> Sketch:
-    """`part` is of the stored network. What a what-if adds goes where there is room."""
-    network, frame = study.network, digest((study.view.network, what))
-    stored, crowds, stored_names = study.keep(("drawing", frame), (), lambda: _drawn(study, part, draw))
-    apart = tuple(crowd.apart((study.view.party, study.view.element)) for crowd in crowds)
+@dataclass(frozen=True)
+class Part:
+    """Some of the stored network, and how it is laid out. Its name tells it from the others."""
+
+    name: Hashable
+    network: Network = field(compare=False)
+    draw: Callable[[Network, Names], Drawing] = field(compare=False)
+
+
+def sketch(study: Study, part: Part) -> Sketch:
+    """What a what-if adds goes where there is room."""
+    apart = tuple(crowd.apart((study.view.party, study.view.element)) for crowd in _drawn(study, part)[1])
     # What is removed still has a difference to show.
-    added, gone = additions(study), () if study.view.diff else tuple(sorted(removed(study)))
-
-    def finished() -> Sketch:
-        names = stored_names | {device: name_of(study, device, short=True) for each in apart for device in each}
-        drawing = with_slots_filled(grown(study, frame, stored, added), crowds, apart, names)
-        drawing = without(drawing, frozenset(gone)) if gone else drawing
-        ids = [shape.id for shapes in (drawing.buses, drawing.branches, drawing.devices) for shape in shapes]
-        others = {
-            crowd.id: crowd.members.drop([*each, *gone], errors="ignore")
-            for crowd, each in zip(crowds, apart, strict=True)
-        }
-        titles = {crowd.id: _title(study, crowd, len(others[crowd.id])) for crowd in crowds}
-        networks = (study.original.network, network) if added else (study.original.network,)
-
-        def headed() -> Names:
-            return {id_: text for each in networks for id_, text in headings(each, ids).items()} | titles
-
-        return Sketch(digest((frame, apart, added, gone)), frame, drawing, headed, names, others)
-
-    return study.keep(("sketch", frame), (apart, added, gone), finished)
+    gone = () if study.view.diff else tuple(sorted(removed(study)))
+    return _finished(study, part, apart, additions(study), gone)
 
 
-def _drawn(
-    study: Study, part: Network, draw: Callable[[Network, Names], Drawing]
-) -> tuple[Drawing, list[Crowd], dict[str, str]]:
-    part, crowds = gathered(part)
+@cached
+def _finished(
+    study: Study, part: Part, apart: tuple[tuple[str, ...], ...], added: tuple[Addition, ...], gone: tuple[str, ...]
+) -> Sketch:
+    """`apart` has, for each crowd, the devices that are drawn by themselves."""
+    frame, (_, crowds, names) = digest((study.request.network, part.name)), _drawn(study, part)
+    names = names | {device: name_of(study, device, short=True) for each in apart for device in each}
+    drawing = with_slots_filled(_grown(study, part, added), crowds, apart, names)
+    drawing = without(drawing, frozenset(gone)) if gone else drawing
+    ids = [shape.id for shapes in (drawing.buses, drawing.branches, drawing.devices) for shape in shapes]
+    others = {
+        crowd.id: crowd.members.drop([*each, *gone], errors="ignore") for crowd, each in zip(crowds, apart, strict=True)
+    }
+    titles = {crowd.id: _title(study.with_only(), crowd, len(others[crowd.id])) for crowd in crowds}
+    networks = (study.original.network, study.network) if added else (study.original.network,)
+
+    def headed() -> Names:
+        return {id_: text for each in networks for id_, text in headings(each, ids).items()} | titles
+
+    return Sketch(digest((frame, apart, added, gone)), frame, drawing, headed, names, others)
+
+
+@cached
+def _grown(study: Study, part: Part, added: tuple[Addition, ...]) -> Drawing:
+    """Each stage is cached, so one more change places one more thing."""
+    return with_addition(_grown(study, part, added[:-1]), added[-1]) if added else _drawn(study, part)[0]
+
+
+@cached
+def _drawn(study: Study, whole: Part) -> tuple[Drawing, list[Crowd], dict[str, str]]:
+    part, crowds = gathered(whole.network)
     ids = (*part.buses.index, *part.branches.index, *part.devices.index)
     names = {element: name_of(study, element, short=True) for element in ids}
-    names |= {crowd.id: f"{len(crowd.members) - SLOTS:,} others" for crowd in crowds}
+    names |= {crowd.id: tables.others(len(crowd.members) - SLOTS) for crowd in crowds}
     booked = dict(names)
     for crowd in crowds:  # any member may come to stand in a slot
         longest = max((name_of(study, member, short=True) for member in crowd.members), key=len)
         booked |= dict.fromkeys(crowd.members[:SLOTS], longest)
-    drawing = draw(part, booked)
-    return with_long_bars(drawing) if study.view.network == NEW_NETWORK else drawing, crowds, names
+    drawing = whole.draw(part, booked)
+    return with_long_bars(drawing) if study.request.network == NEW_NETWORK else drawing, crowds, names
 
 
 def _title(study: Study, crowd: Crowd, count: int) -> str:

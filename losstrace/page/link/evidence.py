@@ -3,36 +3,53 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from losstrace.methods import METHODS
 from losstrace.page.link.periods import period_sums
+from losstrace.page.link.prices import cost, is_in_money
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.studies.comparison import Comparison, comparison
 from losstrace.studies.settlement.compared import EveryMethod, period_comparison
 from losstrace.studies.with_and_without import with_and_without
+from losstrace.support.amounts import Amounts
+from losstrace.support.frames import row_of
+from losstrace.support.numbers import Unit
 
 
 @dataclass(frozen=True, eq=False)
-class Range:
-    """A party's shares in the loss unit, by method, under all that charge it."""
+class ByMethod:
+    """Parties down, methods across; NaN where a method does not charge a party."""
 
-    shares: pd.Series
-    changes_sign: bool
+    values: pd.DataFrame
+    unit: Unit
+    changes_sign: pd.Series  # by party
+
+    def of_party(self, party: str | None) -> Amounts | None:
+        """None unless two methods or more charge it."""
+        shares = row_of(self.values, party).dropna() if party and party in self.values.index else pd.Series()
+        return Amounts(shares, self.unit) if len(shares) > 1 else None
 
 
+@cached
 def comparison_at(study: Study, load_share: float, start: bool = True, what: str = "energy") -> Comparison:
     """Over a period it is a job, which without `start` is used only if it is brief or has been done."""
+    if not study.is_period:
+        return comparison(study.point, load_share=load_share, group=study.view.group or None)
+    label = f"Settling the period under all {len(METHODS)} methods"
+    sums = period_sums(study, EveryMethod(), label, len(METHODS), start=start)
+    return period_comparison(sums, study.settlement.point, load_share, study.groups, what)
 
-    def build() -> Comparison:
-        if not study.is_period:
-            return comparison(study.point, load_share=load_share, group=study.view.group or None)
-        label = f"Settling the period under all {len(METHODS)} methods"
-        sums = period_sums(study, EveryMethod(), label, len(METHODS), start=start)
-        return period_comparison(sums, study.settlement.point, load_share, study.groups, what)
 
-    return study.keep(("comparison", load_share, what), (study.view.solved, study.view.group), build)
+@cached
+def shares_by_method(study: Study, load_share: float, as_cost: bool = False) -> ByMethod:
+    """As the view shows the losses or, with `as_cost` in a view that has prices, what they come to."""
+    spread = comparison_at(study, load_share).part(study.view.part)
+    values, unit = spread.values, study.loss_unit
+    if as_cost or is_in_money(study):
+        values, unit = cost(study, values, unit, lambda: comparison_at(study, load_share, what="cost").part().values)
+    return ByMethod(values, unit, spread.changes_sign)
 
 
 def charging_share(study: Study) -> float:
@@ -44,13 +61,9 @@ def charging_share(study: Study) -> float:
     return float(study.side == "sink" or is_consumer)
 
 
-def party_range(study: Study, load_share: float) -> Range | None:
-    """None unless two methods or more charge the chosen party."""
-    spread = comparison_at(study, load_share).part(study.view.part)
-    if study.party not in spread.values.index:
-        return None
-    shares = spread.values.loc[study.party].dropna() * study.loss_unit.factor
-    return Range(shares, bool(spread.changes_sign[study.party])) if len(shares) > 1 else None
+def usual_compared_share(study: Study) -> float:
+    """The load share on which the comparison opens: the one that charges the side in view."""
+    return study.view.load_share if study.is_charged else charging_share(study)
 
 
 def is_measurable(study: Study, party: str | None) -> bool:
@@ -58,14 +71,17 @@ def is_measurable(study: Study, party: str | None) -> bool:
 
 
 def measured_effects(study: Study, parties: Iterable[str]) -> pd.Series:
-    """The losses with each of these, less those without it, in the loss unit; NaN where there is no such figure."""
+    """MW: the losses with each of these, less those without it; NaN where there is no such figure."""
     if study.is_period:  # each would take a pass of its own, which a what-if makes
         return pd.Series(dtype=float)
-    devices = tuple(party for party in parties if is_measurable(study, party))
-    found = study.keep(("with and without", devices), study.view.solved, lambda: with_and_without(study.point, devices))
-    return found * study.loss_unit.factor
+    return _effects(study, tuple(party for party in parties if is_measurable(study, party)))
 
 
-def disagree(study: Study, share: float, effect: float) -> bool:
+@cached
+def _effects(study: Study, devices: tuple[str, ...]) -> pd.Series:
+    return with_and_without(study.point, devices)
+
+
+def disagree(share: float, effect: float, unit: Unit) -> bool:
     """Whether one is a charge and the other a saving, or the reverse."""
-    return bool(np.minimum(abs(share), abs(effect)) > study.loss_unit.noise and share * effect < 0)
+    return bool(abs(share) > unit.noise and abs(effect) > unit.noise and share * effect < 0)

@@ -60,6 +60,14 @@ class Waiting(Exception):
         return {"label": self.label, "name": self.name, "state": state, **details}
 
 
+class TooLargeForPage(Waiting):
+    """A job that is never started. What can do without its value goes on."""
+
+    def __init__(self, label: str, message: str) -> None:
+        super().__init__(label, Failed("", message))
+        self.message = message
+
+
 class Jobs(Protocol):
     def ready(self, name: str, job: Job[Value]) -> Done[Value] | None:
         """Its value if it has been done. It is not started."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
@@ -13,8 +12,9 @@ from losstrace.network.outage import not_served
 from losstrace.page.link.jobs import Progress, Waiting
 from losstrace.page.link.passes import Run
 from losstrace.page.link.periods import is_brief
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
-from losstrace.page.link.times import Span
+from losstrace.page.link.times import RowRange
 from losstrace.studies.planning.limits import Survey, period_survey, survey
 from losstrace.studies.planning.wording import value_text
 
@@ -22,22 +22,27 @@ from losstrace.studies.planning.wording import value_text
 @dataclass(frozen=True)
 class CheckLimits:
     run_as: Run
-    span: Span
+    rows: RowRange
 
     def run(self, network: Network, progress: Progress, scheduler: Any) -> Survey:
-        return period_survey(self.run_as.period(network, scheduler), np.arange(*self.span), progress)
+        return period_survey(self.run_as.period(network, scheduler), np.arange(*self.rows), progress)
 
 
 def survey_of(study: Study, start: bool = True) -> Survey:
     """Over a period, this may raise `Waiting`."""
+    return _period_survey(study, start) if study.is_period else _point_survey(study)
 
-    def surveyed() -> Survey:
-        if not study.is_period:
-            return survey(study.point)
-        job, count = CheckLimits(study.view.run, study.span), study.span[1] - study.span[0]
-        return study.need(job, "Checking the limits", is_brief=is_brief(study, count), start=start)
 
-    return study.keep("survey", study.view.solved, surveyed)
+@cached
+def _point_survey(study: Study) -> Survey:
+    return survey(study.point)
+
+
+@cached
+def _period_survey(study: Study, start: bool) -> Survey:
+    rows = study.row_range
+    job = CheckLimits(study.view.run, rows)
+    return study.require_job(job, "Checking the limits", is_brief=is_brief(study, rows[1] - rows[0]), start=start)
 
 
 def ready_survey(study: Study) -> Survey | None:
@@ -48,10 +53,6 @@ def ready_survey(study: Study) -> Survey | None:
         return None
 
 
-def is_surveyed(study: Study) -> bool:
-    return not study.is_period or ready_survey(study) is not None
-
-
 def survey_before(study: Study) -> Survey | None:
     """None without changes, or without a solution before them."""
     try:
@@ -60,13 +61,13 @@ def survey_before(study: Study) -> Survey | None:
         return None
 
 
-def alarms(study: Study, found: Survey | None) -> Mapping[str, str]:
+@cached
+def alarms(study: Study) -> Mapping[str, str]:
     """By branch or node that passes a limit, its worst value in words, in the order of the breaches."""
-
-    def worded(breaches: pd.DataFrame) -> dict[str, str]:
-        return {row.Index: value_text(row) for row in breaches[~breaches.index.duplicated()].itertuples()}
-
-    return study.keep("alarms", study.view.solved, lambda: worded(found.breaches)) if found else {}
+    if (found := ready_survey(study)) is None:
+        return {}
+    worst = found.breaches[~found.breaches.index.duplicated()]
+    return dict(zip(worst.index, map(value_text, worst.itertuples()), strict=True))
 
 
 def unserved(study: Study) -> str:
@@ -75,9 +76,8 @@ def unserved(study: Study) -> str:
     if not (network.tripped or network.cut_off):
         return ""
     if study.is_period:
-        period = study.view.run.network(study.original.network)
-        lost = not_served(period, study.settlement.settled).load
+        lost = not_served(study.view.run.network(study.original.network), study.settlement.settled).load
     else:
         lost = not_served(network).load
-    unit = study.but(part="p").power_unit
-    return unit.text(lost * unit.factor) if lost * unit.factor > unit.noise else ""
+    unit = study.unit_basis.power_unit("p")
+    return unit.text(lost) if lost > unit.noise else ""

@@ -3,10 +3,14 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+import pandas as pd
+
 from losstrace.methods import METHODS
 from losstrace.network import NETWORK_PARTY, Network
+from losstrace.page.link.request import HEAVY, cached_as
 from losstrace.page.link.study import Study
 from losstrace.studies.comparison import who_pays
+from losstrace.support.frames import entries
 
 PLURALS = {"zone": "zones", "area": "areas", "voltage": "voltage levels", "fuel": "fuels"}
 NEARLY_ALL = 0.8
@@ -17,16 +21,17 @@ def name_of(study: Study, element: str, short: bool = False) -> str:
 
     The short one, for lists and labels, is without the first words that nearly all of the network's names share.
     """
-    names = study.keep("names", (), lambda: _own_names(study.original.network), is_heavy=True)
-    return names[short].get(element, element)
+    return _own_names(study)[short].get(element, element)
 
 
-def _own_names(network: Network) -> tuple[Mapping[str, str], Mapping[str, str]]:
+@cached_as(HEAVY)
+def _own_names(study: Study) -> tuple[Mapping[str, str], Mapping[str, str]]:
     """In full and short, by id."""
+    network = study.original.network
     tables = (network.buses, network.branches, network.devices)
     # A bare number that is not the id is a row number, and tells a reader less than the id does.
     names = [
-        {element: name if any(map(str.isalpha, name)) else element for element, name in table.name.items()}
+        {element: name if any(map(str.isalpha, name)) else element for element, name in entries(table.name)}
         for table in tables
     ]
     prefix = _shared_prefix([list(each.values()) for each in names])
@@ -65,7 +70,7 @@ def kind_of(network: Network, element: str) -> str:
 
 
 def called(study: Study, element: str, short: bool = False) -> str:
-    """line 1-2, but not line Line 7."""
+    """The name with its kind, unless it says that itself: "line 1-2", but "Line 7"."""
     return _with_kind(kind_of(study.network, element), name_of(study, element, short))
 
 
@@ -83,9 +88,9 @@ def party_noun(study: Study, name: str = "loss") -> str:
     """What the parties of a table are, in the singular."""
     if study.view.group:
         return PLURALS[study.view.group].removesuffix("s")
-    if name in ("supply", "pair-loss"):
+    if study.table_kind(name).is_by_load:
         return "generator"
-    if name == "charge" or study.method.charges == "both" or (name == "loss" and study.is_blended):
+    if name in study.subject_tables or study.method.charges == "both" or (name == "loss" and study.is_blended):
         return "party"
     return "generator" if study.side == "source" else "load"
 
@@ -114,7 +119,7 @@ def headings(network: Network, ids: Sequence[str]) -> dict[str, str]:
     """For many elements at once, each with the user's own name for it."""
     found = {}
     for table in (network.buses, network.branches, network.devices):
-        at = table.index.get_indexer(ids)
+        at = table.index.get_indexer(pd.Index(ids))
         rows = table.iloc[at[at >= 0]]
         kinds = rows.type.where(rows.type != "", rows.kind) if "type" in rows else rows.get("kind", ["bus"] * len(rows))
         for element, kind, name in zip(rows.index, kinds, rows.name, strict=True):

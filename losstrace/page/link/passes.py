@@ -12,7 +12,7 @@ from losstrace.network import Network
 from losstrace.network.changes import modify
 from losstrace.network.typical_day import with_typical_day
 from losstrace.page.link.jobs import Progress
-from losstrace.page.link.times import Calendar, Span
+from losstrace.page.link.times import Calendar, RowRange
 from losstrace.studies.settlement import Settlement
 from losstrace.studies.settlement.blocks import Block, Kept, Task
 from losstrace.studies.settlement.energies import add_energies
@@ -44,11 +44,11 @@ class Run:
 
 
 @dataclass(frozen=True, eq=False)
-class Books:
+class SettledReadings:
     """All the readings, settled. With the energies by day, any part of them takes no more than a moment."""
 
     ledger: Ledger
-    energies: Mapping[Span, Sums]
+    energies: Mapping[RowRange, Sums]
 
     @lazy
     def parts(self) -> Cache[Settlement]:
@@ -61,17 +61,17 @@ class Settle:
     run_as: Run
     method: str
 
-    def run(self, network: Network, progress: Progress, scheduler: Any) -> Books:
+    def run(self, network: Network, progress: Progress, scheduler: Any) -> SettledReadings:
         period = self.run_as.period(network, scheduler)
         calendar, count = Calendar(period.intervals), len(period.intervals)
         starts = calendar.starts("D") if calendar.has_dates else [*range(0, count, ROWS_OF_A_STRETCH), count]
         sides = ("source", "sink") if METHODS[self.method].charges == "either" else ("source",)
         ledger = Ledger(period, np.arange(count), self.method, sides, progress, _EnergiesByDay(np.array(starts)))
         period.scheduler = "synchronous"  # what is left for a request is small
-        energies: dict[Span, dict[Hashable, np.ndarray]] = {span: {} for span in pairwise(starts)}
+        energies: dict[RowRange, dict[Hashable, np.ndarray]] = {day: {} for day in pairwise(starts)}
         for key in [key for key in ledger.sums if isinstance(key, tuple) and key[0] == "day"]:
             energies[starts[key[1]], starts[key[1] + 1]][key[2]] = ledger.sums.pop(key)
-        return Books(ledger, energies)
+        return SettledReadings(ledger, energies)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,37 +87,39 @@ class _EnergiesByDay:
 
 @dataclass(frozen=True)
 class Add:
-    """The sums of a task, for each span of rows. The task is a frozen dataclass, like a job."""
+    """The sums of a task, for each range of rows. The task is a frozen dataclass, like a job."""
 
     run_as: Run
     task: Task
-    spans: tuple[Span, ...]
+    ranges: tuple[RowRange, ...]
 
-    def run(self, network: Network, progress: Progress, scheduler: Any) -> dict[Span, Sums]:
-        found: dict[Span, Sums] = {}
+    def run(self, network: Network, progress: Progress, scheduler: Any) -> dict[RowRange, Sums]:
+        found: dict[RowRange, Sums] = {}
         period, before = self.run_as.period(network, scheduler), 0
-        for span in self.spans:
+        for first, stop in self.ranges:
 
             def told(done: int, _: int, before: int = before) -> None:
                 progress(before + done, self.rows)
 
-            folded = period.fold(self.task, np.arange(*span), told)
-            found[span] = {**folded.sums, LEFT_OUT: np.array(len(folded.failures))}
-            before += span[1] - span[0]
+            folded = period.fold(self.task, np.arange(first, stop), told)
+            found[first, stop] = {**folded.sums, LEFT_OUT: np.array(len(folded.failures))}
+            before += stop - first
         return found
 
     @property
     def rows(self) -> int:
-        return sum(stop - first for first, stop in self.spans)
+        return sum(stop - first for first, stop in self.ranges)
 
 
-def added(wanted: Span, known: Mapping[Span, Sums], work_out: Callable[[list[Span]], Iterable[Sums]]) -> Sums:
-    """The sums over `wanted`: those of the known spans inside it, which adjoin, and of what is left at its ends."""
-    inside = [span for span in known if wanted[0] <= span[0] and span[1] <= wanted[1]]
+def added(
+    wanted: RowRange, known: Mapping[RowRange, Sums], work_out: Callable[[list[RowRange]], Iterable[Sums]]
+) -> Sums:
+    """The sums over `wanted`: those of the known ranges inside it, which adjoin, and of what is left at its ends."""
+    inside = [each for each in known if wanted[0] <= each[0] and each[1] <= wanted[1]]
     ends = [(wanted[0], inside[0][0]), (inside[-1][1], wanted[1])] if inside else [wanted]
     ends = [(first, stop) for first, stop in ends if first < stop]
     total: dict[Hashable, np.ndarray] = {}
-    for sums in (*(known[span] for span in inside), *(work_out(ends) if ends else ())):
+    for sums in (*(known[each] for each in inside), *(work_out(ends) if ends else ())):
         for name, values in sums.items():
             total[name] = total[name] + values if name in total else values
     return total

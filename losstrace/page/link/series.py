@@ -6,15 +6,9 @@ import pandas as pd
 from losstrace.allocation.result import blend
 from losstrace.network import NETWORK_PARTY
 from losstrace.page.link.study import Study
-from losstrace.page.link.times import WHOLE
 from losstrace.powerflow.units import loss_unit
 from losstrace.support.arrays import Floats
 from losstrace.support.numbers import Unit
-
-
-def over_period(study: Study) -> Study:
-    """The period that frames the view, whether that shows it, one of its intervals, or the stored point."""
-    return study.but(at="", period=study.view.period or WHOLE)
 
 
 def series_unit(study: Study) -> Unit:
@@ -23,22 +17,19 @@ def series_unit(study: Study) -> Unit:
 
 def loss_series(study: Study) -> Floats:
     """By interval of the period; NaN where one is left out."""
-    column = "loss_mw" if study.view.part == "p" else "loss_mvar"
-    values = study.settlement.intervals[column].to_numpy() * series_unit(study).factor
+    values = study.settlement.intervals["loss_mw" if study.view.part == "p" else "loss_mvar"].to_numpy()
     return values - loss_series(study.unchanged) if study.view.diff else values
 
 
 def share_series(study: Study) -> Floats:
     """The same for the chosen party: as charged, or as traced on a side that pays nothing."""
-    settled, party = study.settlement, study.view.party
-    settled = settled.with_groups(study.groups, rows_too=False) if study.groups else settled
-    values = 0 * loss_series(study.but(diff=False))
-    if party == NETWORK_PARTY or party in (
-        study.groups.parties.array if study.groups else study.flows.circuit.devices.index
-    ):
+    settled, party, groups = study.settlement, study.party, study.groups
+    values = 0 * loss_series(study.with_view(diff=False))
+    if party == NETWORK_PARTY or party in (groups.parties.array if groups else study.flows.circuit.devices.index):
+        settled = settled.with_groups(groups, rows_too=False) if groups else settled
         sides = blend(study.view.load_share) if study.is_charged else {study.side: 1.0}
         found = settled.power_series(pd.Index([party]), sides, "real" if study.view.part == "p" else "imag")
-        values = found.to_numpy()[:, 0] * series_unit(study).factor
+        values = found.to_numpy()[:, 0]
     return values - share_series(study.unchanged) if study.view.diff else values
 
 

@@ -11,10 +11,13 @@ from losstrace.network import Network
 from losstrace.page.link.jobs import Progress
 from losstrace.page.link.passes import Run
 from losstrace.page.link.periods import is_brief
+from losstrace.page.link.prices import as_shown
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
-from losstrace.page.link.times import Span
+from losstrace.page.link.times import RowRange
 from losstrace.powerflow import solve
 from losstrace.studies.planning.siting import FLAT, period_siting, shape_like, siting
+from losstrace.support.numbers import Unit
 
 MOST_WORK = 500_000_000  # nodes times power flows: some minutes
 
@@ -36,12 +39,12 @@ class SiteOverPeriod:
     run_as: Run
     power: complex
     like: str
-    span: Span
+    rows: RowRange
 
     def run(self, network: Network, progress: Progress, scheduler: Any) -> pd.DataFrame:
         period = self.run_as.period(network, scheduler)
         power = np.asarray(self.power * shape_like(period.network, self.like or FLAT))
-        return period_siting(period, np.arange(*self.span), power, progress=progress)
+        return period_siting(period, np.arange(*self.rows), power, progress=progress, with_cost=True)
 
 
 def newcomer(study: Study) -> complex:
@@ -49,29 +52,27 @@ def newcomer(study: Study) -> complex:
     return complex(study.view.site_mw, study.view.site_mvar)
 
 
-def sites(study: Study, start: bool = True) -> pd.DataFrame:
-    """As `losstrace.siting`, with `change` in the view's loss unit, the best first. This may raise `Waiting`."""
+@cached
+def sites(study: Study, start: bool = True) -> tuple[pd.DataFrame, Unit]:
+    """As `losstrace.siting`, the best first, and the unit of its column `change`. This may raise `Waiting`."""
+    study = study.with_view(part="p")
     view, size = study.view, study.point.circuit.size
-
-    def tried() -> pd.DataFrame:
-        job: SiteAtPoint | SiteOverPeriod
-        if study.is_period:
-            job = SiteOverPeriod(view.run, newcomer(study), view.site_like, study.span)
-            flows = size * (study.span[1] - study.span[0])
-        else:
-            job, flows = SiteAtPoint(view.run, newcomer(study), study.calendar.row(view.at) if view.at else None), size
-        if flows * size > MOST_WORK:
-            raise LosstraceError(
-                f"That takes {flows:,} power flows, which is too many for the page. "
-                f"{'Choose a shorter period, or name' if study.is_period else 'Name'} some buses to the command "
-                "losstrace siting."
-            )
-        label = f"Trying each bus, in {flows:,} power flows"
-        table = study.need(job, label, is_brief=is_brief(study, flows), start=start)
-        table = table.assign(change=table.iloc[:, 0] * study.but(part="p").loss_unit.factor)
-        return table.sort_values("change", kind="stable")
-
-    return study.keep("sites", (view.solved, newcomer(study), view.site_like), tried)
+    job: SiteAtPoint | SiteOverPeriod
+    if study.is_period:
+        job = SiteOverPeriod(view.run, newcomer(study), view.site_like, study.row_range)
+        flows = size * (study.row_range[1] - study.row_range[0])
+    else:
+        job, flows = SiteAtPoint(view.run, newcomer(study), study.row), size
+    if flows * size > MOST_WORK:
+        raise LosstraceError(
+            f"That takes {flows:,} power flows, which is too many for the page. "
+            f"{'Choose a shorter period, or name' if study.is_period else 'Name'} some buses to the command "
+            "losstrace siting."
+        )
+    label = f"Trying each bus, in {flows:,} power flows"
+    table = study.require_job(job, label, is_brief=is_brief(study, flows), start=start)
+    change, unit = as_shown(study, table.iloc[:, 0], lambda: table.cost_change)
+    return table.assign(change=change).sort_values("change", kind="stable"), unit
 
 
 def connection(study: Study, bus: str) -> dict[str, Any]:

@@ -1,238 +1,88 @@
 """A view together with the network, power flow and allocation that it asks for."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
-from hashlib import sha256
-from pathlib import Path
-from typing import Any, Protocol, TypeVar, cast
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from losstrace.allocation.groups import Groups, find_groups, group_shares
 from losstrace.allocation.result import Allocation, allocate
-from losstrace.examples import DEFAULT_EXAMPLE
 from losstrace.figures.theme import DARK, LIGHT, LOAD_COLOUR, NEUTRAL_COLOUR, Theme, party_colour
 from losstrace.methods import METHODS, Method
-from losstrace.methods.shares import POWER_TABLES
+from losstrace.methods.shares import POWER_TABLES, Table
 from losstrace.network import NETWORK_PARTY, Network
-from losstrace.network.changes import modify
 from losstrace.network.ids import NOBODY
-from losstrace.network.profiles import Profiles
-from losstrace.page.link.jobs import Done, Failed, InProcess, Job, Jobs, Running, Waiting
 from losstrace.page.link.passes import Run
 from losstrace.page.link.periods import settlement
-from losstrace.page.link.times import WHOLE, Calendar, Span
+from losstrace.page.link.request import HEAVY, Request, Screen, Workspace, cached, cached_as
+from losstrace.page.link.table_kinds import TABLE_KINDS, TableKind
+from losstrace.page.link.times import WHOLE
+from losstrace.page.link.timing import Timed
 from losstrace.page.link.view import View
 from losstrace.powerflow.flow import solve
 from losstrace.powerflow.point import OperatingPoint
-from losstrace.powerflow.units import loss_unit, power_unit
+from losstrace.studies.scope import Scope
 from losstrace.studies.settlement import Settlement
 from losstrace.studies.settlement.energies import Energies
-from losstrace.studies.settlement.schedule import profiles_of
-from losstrace.support.cache import Cache, lazy
+from losstrace.studies.settlement.period import Period
+from losstrace.support.amounts import Amounts
+from losstrace.support.cache import lazy
 from losstrace.support.numbers import Unit
+from losstrace.support.recorded import Inputs
 from losstrace.support.words import natural_key
 
-Value = TypeVar("Value")
-
-# Results are kept by the size of their network, in buses.
-KEPT_BUSES = 1_200_000
-SMALLEST_WEIGHT = 2_000
-LIGHT_FRACTION = 8
-BYTES_OF_A_BUS = 1_000  # to weigh profiles on the same scale
-
-
-class Networks(Protocol):
-    def point(self, network: str, /, q_limits: bool = False) -> OperatingPoint: ...
-
 
 @dataclass(frozen=True)
-class OnePoint:
-    """Stands for every network, where there is no server."""
+class SubjectTable:
+    """A table of branches by parties that a subject brings, under its own name. It is shown as a method's are."""
 
-    solved: OperatingPoint
-
-    def point(self, _: str, /, q_limits: bool = False) -> OperatingPoint:
-        return self.solved
-
-
-@dataclass(frozen=True, eq=False)
-class Workspace:
-    """Where networks come from, and results worth keeping. It knows nothing about a visitor."""
-
-    networks: Networks
-    first_network: str = DEFAULT_EXAMPLE  # for a link that names none
-    lessons: Path | None = None  # a teacher's own
-    jobs: Jobs = field(default_factory=InProcess)
-    kept: Cache[tuple[int, Any]] = field(default_factory=lambda: Cache(KEPT_BUSES, lambda entry: entry[0]))
+    kind: TableKind
+    cells: Callable[["Study"], Table]
+    totals: Callable[["Study"], Amounts]  # by branch
 
 
-@dataclass(frozen=True)
-class Screen:
-    """What the link does not say about the visitor's browser."""
-
-    dark: bool = False
-    tab_width: int = 1376  # the room for figures, in pixels
-    inspector_width: int = 272
-    stopped: frozenset[str] = frozenset()  # the names of the jobs that the visitor has cancelled
-
-
-@dataclass(frozen=True, eq=False)
-class Study:
-    view: View
-    workspace: Workspace
-    screen: Screen = Screen()
-    pending: frozenset[str] = frozenset()  # tables of a period that the diagram and the sentence do without for now
-    waits: list[Waiting] = field(default_factory=list, repr=False)  # for what `attempt` has left out
-
-    def but(self, **changes: Any) -> "Study":
-        other = replace(self, view=replace(self.view, **changes))
-        vars(other)["_at_hand"] = self._at_hand
-        return other
-
-    @lazy
-    def _at_hand(self) -> dict[Hashable, Any]:
-        """What this request has had already: a panel asks for the same names a hundred times."""
-        return {}
-
-    def attempt(self, build: Callable[[], Value]) -> Value | None:
-        """A part of a panel, or None while it waits for a job. The rest of the panel is shown, with the progress."""
-        try:
-            return build()
-        except Waiting as waiting:
-            self.waits.append(waiting)
-            return None
-
-    def keep(
-        self,
-        what: Hashable,
-        given: Hashable,
-        compute: Callable[[], Value],
-        *,
-        is_heavy: bool = False,
-        size: Callable[[Value], int] | None = None,
-    ) -> Value:
-        """A result that depends only on `what`, the network and `given`: a key from `keys`, or other values.
-
-        One that is not heavy is little more than a few columns. `size` gives the bytes of one that may be larger still.
-        """
-        key = (what, self.view.network, given)
-        if key in self._at_hand:
-            return cast(Value, self._at_hand[key])
-        weight = max(len(self.original.network.buses), SMALLEST_WEIGHT) // (1 if is_heavy else LIGHT_FRACTION)
-
-        def weighed() -> tuple[int, Value]:
-            value = compute()
-            return weight + (size(value) // BYTES_OF_A_BUS if size else 0), value
-
-        value = self._at_hand[key] = self.workspace.kept.get(key, weighed)[1]
-        if profiles := self.original.network.profiles:
-            # A network's results all hold its profiles. So they count once, in an entry that is the last to go.
-            held = min(profiles.nbytes // BYTES_OF_A_BUS, KEPT_BUSES // 2)
-            self.workspace.kept.get(("profiles", self.view.network), lambda: (held, None))
-        return value
-
-    def ask(self, job: Job[Value], wait: float = 0) -> Done[Value] | Running | Failed:
-        """Long work on the stored network. It is started if need be, and given `wait` seconds to end."""
-        return self.workspace.jobs.ask(self.view.network, self.original.network, job, wait)
-
-    def ready(self, job: Job[Value]) -> Value | None:
-        done = self.workspace.jobs.ready(self.view.network, job)
-        return done.value if done else None
-
-    def need(self, job: Job[Value], label: str, *, is_brief: bool = False, start: bool = True) -> Value:
-        """A job's value. Until there is one this raises `Waiting`, which a panel shows as its progress.
-
-        A brief job is done in the request. Without `start`, any other is used only if it has been done.
-        """
-        stored = self.original.network
-        if is_brief:
-            return self.keep("job", job, lambda: job.run(stored, lambda *_: None, "synchronous"), is_heavy=True)
-        name = sha256(repr((self.view.network, job)).encode()).hexdigest()[:16]
-        is_wanted = start and name not in self.screen.stopped
-        answer = self.ask(job) if is_wanted else self.workspace.jobs.ready(self.view.network, job)
-        if isinstance(answer, Done):
-            return answer.value
-        raise Waiting(label, answer, name)
-
-    @lazy
-    def original(self) -> OperatingPoint:
-        """The stored network as it is, which decides units, colours and places whatever is changed."""
-        return self.workspace.networks.point(self.view.network)
+class Study(Timed):
+    @classmethod
+    def of(cls, view: View, workspace: Workspace, screen: Screen, tables: Mapping[str, SubjectTable]) -> "Study":
+        """Whatever a result may depend on is an input, so that the cache sees it read."""
+        inputs = {
+            **view.inputs.values,
+            "dark": screen.dark,
+            "tab_width": screen.tab_width,
+            "inspector_width": screen.inspector_width,
+            "pending": frozenset(),
+            "subject_tables": tuple(tables.items()),
+        }
+        return cls(Request(view.network, workspace, screen), View(Inputs(inputs)))
 
     @lazy
     def point(self) -> OperatingPoint:
         """The instant in view. Over a period it is the stored one, whose values are not to be shown: see `flows`."""
         view = self.view
         if view.at:
-            return self.keep("point", view.solved, self._interval, is_heavy=True)
-        if not view.change:
-            return self.workspace.networks.point(view.network, True) if view.q_limits else self.original
-        return self.keep(
-            "point",
-            (view.q_limits, view.change),
-            lambda: solve(modify(self.original.network, view.change), q_limits=view.q_limits),
-            is_heavy=True,
-        )
+            return _interval_point(self)
+        return _changed_point(self) if view.change else _limited_point(self) if view.q_limits else self.original
 
-    def _interval(self) -> OperatingPoint:
-        run = self.view.run
-        period = self.keep("period", run, lambda: run.period(self.original.network), is_heavy=True)
-        return solve(period.network_at(self.calendar.row(self.view.at)), q_limits=run.q_limits)
+    @lazy
+    def over_period(self) -> "Study":
+        """The period that frames the view, whether that shows it, one of its intervals, or the stored point."""
+        return self if self.is_period else self.with_view(at="", period=self.view.period or WHOLE)
 
     @property
-    def has_readings(self) -> bool:
-        return self.original.network.profiles is not None or self.view.typical_day
-
-    @property
-    def is_period(self) -> bool:
-        """Whether the numbers are energies."""
-        return bool(self.view.period) and not self.view.at
-
-    @lazy
-    def profiles(self) -> Profiles:
-        """As stored, whatever is changed."""
-        run = Run(typical_day=self.view.typical_day)
-        return self.keep("readings", run, lambda: profiles_of(run.network(self.original.network)))
-
-    @lazy
-    def calendar(self) -> Calendar:
-        return self.keep("calendar", self.view.typical_day, lambda: Calendar(self.profiles.intervals))
-
-    @lazy
-    def span(self) -> Span:
-        """The period's rows among the intervals; all of them if the link has no period."""
-        period, calendar = self.view.period, self.calendar
-        return self.keep("span", (period, self.view.typical_day), lambda: calendar.span(period or WHOLE))
-
-    @lazy
     def settlement(self) -> Settlement:
         """Of the period, even if an interval is in view. This and any of its tables may raise `Waiting`."""
-        study = self.but(at="", period=self.view.period or WHOLE)
-        if (
-            key := ("settlement", study.view.network, study.view.allocated, study.is_in_own_prices)
-        ) not in self._at_hand:
-            self._at_hand[key] = settlement(study)
-        return cast(Settlement, self._at_hand[key])
+        return settlement(self.over_period)
 
     @property
     def flows(self) -> OperatingPoint | Energies:
         """What is shared out: the point's powers, or the period's energies."""
         return self.settlement.point if self.is_period else self.point
 
-    @property
-    def tables(self) -> tuple[str, ...]:
-        """The method's. Currents and voltages do not add up over time."""
-        if self.view.subject:
-            return ("charge",) * (self.view.subject == "charge")
-        tables = self.method.tables
-        return tuple(name for name in tables if name in POWER_TABLES - self.pending) if self.is_period else tables
-
-    @property
-    def word(self) -> str:
-        """What the numbers are."""
-        return "energy" if self.is_period else "power"
+    @lazy
+    def scope(self) -> Scope:
+        return Scope(self.flows)
 
     @property
     def network(self) -> Network:
@@ -242,55 +92,61 @@ class Study:
     def method(self) -> Method:
         return METHODS[self.view.method]
 
-    @lazy
+    @property
     def result(self) -> Allocation | Settlement:
-        view = self.view
-        if self.is_period:
-            return self.settlement
-        return self.keep(
-            "result",
-            view.allocated,
-            lambda: allocate(self.point, view.method, load_share=view.load_share),
-            is_heavy=True,
-        )
-
-    @lazy
-    def groups(self) -> Groups | None:
-        by = self.view.group
-        return (
-            self.keep("groups", (self.view.change, self.view.group), lambda: find_groups(self.network, by))
-            if by
-            else None
-        )
+        return self.settlement if self.is_period else _allocation(self)
 
     @lazy
     def by_party(self) -> Allocation | Settlement:
         """The result with the view's parties, devices or groups, and single elements as rows."""
-        groups, result = self.groups, self.result
-        if groups is None:
-            return result
-        if isinstance(result, Settlement):
-            return result.with_groups(groups, rows_too=False)
-
-        def grouped() -> Allocation:
-            shares = group_shares(result.shares, groups, rows_too=False)
-            return Allocation(result.point, result.method, shares, result.load_share)
-
-        return self.keep("by party", (self.view.allocated, self.view.group), grouped)
+        if self.groups is None:
+            return self.result
+        return _grouped_settlement(self, self.groups) if self.is_period else _grouped_allocation(self, self.groups)
 
     @lazy
+    def groups(self) -> Groups | None:
+        return _groups(self) if self.view.group else None
+
+    @property
+    def pending(self) -> frozenset[str]:
+        """The tables of a period that are not ready, and that the diagram and the sentence do without for now."""
+        return frozenset(self.view.inputs["pending"])
+
+    @property
+    def subject_tables(self) -> Mapping[str, SubjectTable]:
+        return dict(self.view.inputs["subject_tables"])
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The subject's or, for the losses, the method's. Currents and voltages do not add up over time."""
+        if not self.view.is_of_losses:
+            return (self.view.subject,) if self.view.subject in self.subject_tables else ()
+        tables = self.method.tables
+        return tuple(name for name in tables if name in POWER_TABLES - self.pending) if self.is_period else tables
+
+    def table_kind(self, name: str) -> TableKind:
+        return TABLE_KINDS.get(name) or self.subject_tables[name].kind
+
+    @property
     def unchanged(self) -> "Study":
-        return self.but(change=(), diff=False)
+        return self.with_view(change=(), diff=False)
 
-    @lazy
+    @property
     def as_changed(self) -> "Study":
         """The changed network itself, in place of the difference; without the party, if a change switched it off."""
-        study = self.but(diff=False)
-        return study if self.party in (None, *study.by_party.side(self.side).parties) else study.but(party=NOBODY)
+        study = self.with_view(diff=False)
+        is_there = self.party is None or self.party in study.by_party.side(self.side).parties
+        return study if is_there else study.with_view(party=NOBODY)
 
     @property
     def party(self) -> str | None:
-        return None if self.view.party == NOBODY else self.view.party
+        """None for the whole network. It raises `Waiting` if the link was opened before its party could be checked."""
+        if self.view.party == NOBODY:
+            return None
+        if self.request.unchecked_until:
+            self.request.interruptions += 1
+            raise self.request.unchecked_until
+        return self.view.party
 
     @property
     def side(self) -> str:
@@ -305,81 +161,103 @@ class Study:
         """False when the side in view is only traced, because the other one pays everything."""
         return self.view.load_share != (1 if self.side == "source" else 0)
 
-    @property
-    def theme(self) -> Theme:
-        return DARK if self.view.theme == "dark" or (self.screen.dark and not self.view.theme) else LIGHT
-
-    @property
-    def font_size(self) -> int:
-        return 17 if self.view.present else 12
-
     @lazy
-    def yardstick(self) -> OperatingPoint | Energies:
+    def unit_basis(self) -> Scope:
         """What decides the units, whatever is changed and whichever interval is in view."""
-        return self.unchanged.flows if self.is_period else self.original
+        return self.unchanged.scope if self.is_period else Scope(self.original)
 
-    @lazy
+    @property
+    @cached_as(None)
     def power_unit(self) -> Unit:
-        return power_unit(self.yardstick, self.view.part)
+        """For output, demand and flows. Over a period, it is one of energy."""
+        return self.unit_basis.power_unit(self.view.part)
 
-    @lazy
+    @property
+    @cached_as(None)
     def loss_unit(self) -> Unit:
-        """Of money, where the link asks for that."""
-        unit = loss_unit(self.yardstick, self.view.part)
-        if not self.is_in_money:
-            return unit
-        dearest = abs(self.view.price) or float(self.calendar.intervals.price.abs().max())
-        return Unit(self.currency or "¤", self.view.price or 1.0, unit.noise / unit.factor * dearest)
-
-    @property
-    def has_own_prices(self) -> bool:
-        """Whether each interval of the period has one."""
-
-        def find() -> bool:
-            intervals = self.calendar.intervals.iloc[slice(*self.span)]
-            return bool((intervals.price.notna() | intervals.left_out).all())
-
-        return self.is_period and self.keep("has prices", (self.span, self.view.typical_day), find)
-
-    @property
-    def has_cost(self) -> bool:
-        """Whether a period's losses can be shown in money."""
-        return self.is_period and self.view.part == "p" and (bool(self.view.price) or self.has_own_prices)
-
-    @property
-    def is_in_money(self) -> bool:
-        return self.view.money and self.has_cost
-
-    @property
-    def is_in_own_prices(self) -> bool:
-        """The money is then no multiple of the energy, and the loss table is added up apart."""
-        return self.is_in_money and not self.view.price
-
-    @property
-    def currency(self) -> str:
-        profiles = self.original.network.profiles
-        return self.view.currency or (profiles.currency if profiles else "")
+        """Never one of money, which only comes together with its amounts: see `prices.py`."""
+        return self.unit_basis.loss_unit(self.view.part)
 
     def part_of(self, power: Any) -> Any:
         """P or Q, as the view asks."""
         return np.real(power) if self.view.part == "p" else np.imag(power)
 
+    @property
+    def theme(self) -> Theme:
+        is_dark = self.view.theme == "dark" if self.view.theme else self.view.inputs["dark"]
+        return DARK if is_dark else LIGHT
+
+    @property
+    def font_size(self) -> int:
+        return 17 if self.view.present else 12
+
+    @property
+    def tab_width(self) -> int:
+        return int(self.view.inputs["tab_width"])
+
+    @property
+    def inspector_width(self) -> int:
+        return int(self.view.inputs["inspector_width"])
+
     def colour(self, party: str) -> str:
         """A party keeps its colour whatever the method and the changes."""
-        ranks = self._ranks
+        ranks = _colour_ranks(self)
         if party in ranks:
             return party_colour(ranks[party])
         return NEUTRAL_COLOUR if party == NETWORK_PARTY else LOAD_COLOUR
 
-    @lazy
-    def _ranks(self) -> dict[str, int]:
-        def ranks() -> dict[str, int]:
-            if self.groups is not None:
-                names = sorted(self.groups.parties.unique(), key=natural_key)
-            else:
-                devices = self.network.devices
-                output: pd.Series = self.original.devices.p_mw.reindex(devices.index[devices.kind == "generator"])
-                names = list(output.round(6).sort_values(ascending=False, kind="stable").index)
-            return {name: rank for rank, name in enumerate(names)}
 
-        return self.keep("ranks", (self.view.change, self.view.group), ranks)
+@cached_as(None)
+def _limited_point(study: Study) -> OperatingPoint:
+    return study.workspace.networks.point(study.request.network, True)
+
+
+@cached_as(HEAVY)
+def _changed_point(study: Study) -> OperatingPoint:
+    """A newcomer may take its profile from a typical day, which is otherwise no part of the stored point."""
+    view, stored = study.view, study.original.network
+    changed = Run(view.change, typical_day=view.typical_day).network(stored)
+    return solve(replace(changed, profiles=None) if view.typical_day else changed, q_limits=view.q_limits)
+
+
+@cached_as(HEAVY)
+def _period(study: Study) -> Period:
+    return study.view.run.period(study.original.network)
+
+
+@cached_as(HEAVY)
+def _interval_point(study: Study) -> OperatingPoint:
+    return solve(_period(study).network_at(study.calendar.row(study.view.at)), q_limits=study.view.q_limits)
+
+
+@cached_as(HEAVY)
+def _allocation(study: Study) -> Allocation:
+    return allocate(study.point, study.view.method, load_share=study.view.load_share)
+
+
+@cached
+def _groups(study: Study) -> Groups:
+    return find_groups(study.network, study.view.group)
+
+
+@cached
+def _grouped_allocation(study: Study, groups: Groups) -> Allocation:
+    result = _allocation(study)
+    shares = group_shares(result.shares, groups, rows_too=False)
+    return Allocation(result.point, result.method, shares, result.load_share)
+
+
+@cached_as(None)
+def _grouped_settlement(study: Study, groups: Groups) -> Settlement:
+    return study.settlement.with_groups(groups, rows_too=False)
+
+
+@cached
+def _colour_ranks(study: Study) -> dict[str, int]:
+    if study.groups is not None:
+        names = sorted(study.groups.parties.unique(), key=natural_key)
+    else:
+        devices = study.network.devices
+        output: pd.Series = study.original.devices.p_mw.reindex(devices.index[devices.kind == "generator"])
+        names = list(output.round(6).sort_values(ascending=False, kind="stable").index)
+    return {name: rank for rank, name in enumerate(names)}

@@ -17,7 +17,7 @@ from losstrace.support.cache import lazy
 WHOLE = "all"
 DATE = re.compile(r"\d{4}(-\d\d){0,2}")
 UNITS = ("Y", "M", "D")
-Span = tuple[int, int]  # the first row, and the one after the last
+RowRange = tuple[int, int]  # the first row, and the one after the last
 
 
 class Calendar:
@@ -30,7 +30,7 @@ class Calendar:
         self.hours = intervals.hours.to_numpy()
         self.clock = intervals.clock.to_numpy().astype("datetime64[s]")
 
-    def span(self, period: str) -> Span:
+    def row_range(self, period: str) -> RowRange:
         if period == WHOLE:
             return self.whole
         first, dots, last = period.partition("..")
@@ -48,8 +48,8 @@ class Calendar:
         time, is_second = (at.removesuffix("~2"), at.endswith("~2")) if self.has_dates else (at, False)
         return row_at(self.intervals, time, 1 + is_second)
 
-    def period(self, rows: Span) -> str:
-        """The shortest text that `span` reads back."""
+    def period(self, rows: RowRange) -> str:
+        """The shortest text that `row_range` reads back."""
         first, stop = rows
         if rows == self.whole:
             return WHOLE
@@ -59,7 +59,7 @@ class Calendar:
             )
         return "..".join(self.ends(rows))
 
-    def ends(self, rows: Span) -> tuple[str, str]:
+    def ends(self, rows: RowRange) -> tuple[str, str]:
         first, last = rows[0], rows[1] - 1
         if self.has_dates:
             return _written(self.clock[first]), _written(self._end(last))
@@ -69,9 +69,9 @@ class Calendar:
         if not self.has_dates:
             name = self.intervals.index[row]
             return f"{name:.10g}" if self.has_times else str(name)
-        return _written(self.clock[row]) + "~2" * self._is_second(row)
+        return _written(self.clock[row]) + ("~2" if self._is_second(row) else "")
 
-    def period_words(self, rows: Span) -> str:
+    def period_words(self, rows: RowRange) -> str:
         """2016, July 2016, 1 Jul 2016 to 14 Jul 2016."""
         first, last = rows[0], rows[1] - 1
         if not self.has_times:
@@ -86,9 +86,9 @@ class Calendar:
         """1 Jul 2016, 18:00 to 18:15."""
         if not self.has_dates:
             return f"{'hour' if self.has_times else 'the load case'} {self.at(row)}"
-        return self._from_to(row, row) + ", after the clocks went back" * self._is_second(row)
+        return self._from_to(row, row) + (", after the clocks went back" if self._is_second(row) else "")
 
-    def during(self, rows: Span) -> str:
+    def during(self, rows: RowRange) -> str:
         """In July 2016, On 1 Jul 2016, From … to …: the start of a sentence."""
         words = self.period_words(rows)
         if not self.has_dates:
@@ -109,7 +109,7 @@ class Calendar:
             found[unit] = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]
         return found
 
-    def _unit(self, rows: Span) -> str:
+    def _unit(self, rows: RowRange) -> str:
         """The longest of years, months and days that these rows fill exactly; empty if none."""
         ends = np.array([self.clock[rows[0]], self._end(rows[1] - 1)])
         return next((unit for unit in UNITS if (ends.astype(f"datetime64[{unit}]") == ends).all()), "")

@@ -1,142 +1,210 @@
-"""The view: everything that a link says."""
+"""The view: everything that a link says. Each parameter is declared here and nowhere else."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from math import isfinite
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
-from losstrace.allocation.groups import GROUPINGS
 from losstrace.errors import LosstraceError
 from losstrace.methods import METHODS
-from losstrace.network.changes import MOST_CHANGES, Change
-from losstrace.page.link.keys import Allocated, Measured, Solved
+from losstrace.network.changes import MOST_CHANGES
+from losstrace.page.link.parameters import ChangeList, Choice, Flag, Number, Parameter, Text
 from losstrace.page.link.passes import Run
-from losstrace.studies.tracing.charges import RECOVERIES
-from losstrace.support.cache import lazy
+from losstrace.support.recorded import Inputs
 
 WHOLE_LAYOUTS = ("schematic", "geographic", "free")
-QUANTITIES = ("loss", "flow", "current")
-SUBJECTS = ("carbon", "charge")  # what is traced in place of the losses
-CHOICES: Mapping[str, tuple[str, ...]] = {
-    "method": tuple(METHODS),
-    "side": ("source", "sink"),
-    "show": (*QUANTITIES, *SUBJECTS),
-    "part": ("p", "q"),
-    "group": GROUPINGS,
-    "layout": (*WHOLE_LAYOUTS, "footprint", "nearby", "zones"),
-    "buses": ("voltage", "siting"),
-    "recover": RECOVERIES,
-    "pairs": ("supply", "pair-loss"),
-    "order": ("natural", "size"),
-    "tab": ("heatmaps", "sankey", "table", "time", "compare", "what-if", "working", "lessons"),
-    "compare_load_share": ("0", "0.5", "1"),
-    "rows": ("branches", "loads"),
-    "theme": ("light", "dark"),
-}
-RANGES: Mapping[str, tuple[float, float]] = {
-    **dict.fromkeys(("load_share", "charge_load_share"), (0, 1)),
-    **dict.fromkeys(("cost_per_km", "cost_per_mva"), (0, 1e15)),
-    "step": (1, 999),
-    **dict.fromkeys(("price", "sweep_from", "sweep_to", "site_mw", "site_mvar"), (-1e9, 1e9)),
-}
-LONGEST_TEXT: Mapping[str, int] = {"title": 120, "comment": 600, "period": 200, "at": 200, "currency": 12}
-FLAGS = {"1": True, "true": True, "0": False, "false": False}
+QUANTITIES = {"loss": "Loss", "flow": "Power flow", "current": "Current"}  # what the losses' diagram can show
+SUBJECTS = {"loss": "Losses", "carbon": "Carbon", "charge": "Costs"}  # each is a module of page/subjects
+PAYERS = {"0": "Generators", "0.25": "Loads pay 25%", "0.5": "Half each", "0.75": "Loads pay 75%", "1": "Loads"}
 
 
-@dataclass(frozen=True)
 class View:
-    """Each field is the link's parameter of that name. An empty string leaves the choice to the page."""
+    """An empty string leaves the choice to the page. Reading a parameter is recorded in `inputs`: see `cached`."""
 
-    network: str = ""
-    method: str = ""
-    suggest: bool = False  # the page may replace, or has replaced, a usual method that does not suit the network
-    load_share: float = 0.0
-    q_limits: bool = False
-    change: tuple[str, ...] = ()
-    diff: bool = False
-    period: str = ""  # both as in times.py
-    at: str = ""  # an interval; the period then only frames the timeline
-    follow_load: bool = False
-    typical_day: bool = False  # stands in for readings
-    group: str = ""
-    party: str = ""
-    side: str = ""
-    show: str = "loss"
-    part: str = "p"
-    element: str = ""
-    layout: str = ""
-    zone: str = ""  # the one that is opened in the overview of zones
-    percent: bool = False
-    fixed_scale: bool = False
-    animate: bool = False
-    loss_factors: bool = False
-    reference: str = ""  # the bus that loss factors refer to
-    buses: str = ""  # the value that colours them, in place of the loss factors
-    loading: bool = False  # the branches show it, in place of `show`
-    tab: str = "heatmaps"
-    pairs: str = "supply"
-    order: str = "natural"
-    rows: str = "branches"
-    sort: str = ""
-    compare_load_share: str = ""
-    price: float = 0.0
-    currency: str = ""
-    money: bool = False  # a period's losses are shown as what they cost
-    factors: str = ""  # g/kWh and costs, both as in readers/rates/typed.py
-    life_cycle: bool = False
-    costs: str = ""
-    cost_per_km: float = 0.0
-    cost_per_mva: float = 0.0
-    charge_load_share: float = 0.5
-    recover: str = "full"
-    sweep: str = ""
-    sweep_from: float = 0.0
-    sweep_to: float = 0.0  # equal to the other: the page chooses
-    site_mw: float = 0.0  # what a newcomer injects, which is tried at each bus
-    site_mvar: float = 0.0
-    site_like: str = ""  # over a period, the device whose profile it follows
-    lesson: str = ""
-    step: int = 1
-    theme: str = ""
-    present: bool = False
-    fold_parties: bool = False
-    fold_inspector: bool = False
-    title: str = ""
-    comment: str = ""
+    network = Text(label="Network", in_report="option")
+    method = Choice(
+        label="Method",
+        options={name: method.title for name, method in METHODS.items()},
+        resets=("side",),
+        in_report="option",
+    )
+    suggest = Flag(in_report="unused")  # the page may replace, or has replaced, a usual method that does not suit
+    load_share = Number(0.0, 0, 1, label="Who pays", options=PAYERS, resets=("party", "side"), in_report="option")
+    q_limits = Flag(
+        label="Reactive limits",
+        help="A generator gives up its voltage rather than exceed its Mvar range.",
+        in_report="option",
+    )
+    change = ChangeList(in_report="option")
+    diff = Flag(
+        label="Show the difference",
+        help="Everything becomes the changed network minus the unchanged one.",
+        in_report="unused",
+    )
+    period = Text(longest=200)  # this and the next as in times.py
+    at = Text(longest=200)  # an interval; the period then only frames the timeline
+    follow_load = Flag(
+        label="Generators follow the load",
+        help="Generators without readings rise and fall with the load, and do not leave it all to the slack.",
+        in_report="option",
+    )
+    typical_day = Flag()  # stands in for readings
+    group = Choice(
+        label="Group by",
+        options={"": "Nothing", "zone": "Zone", "area": "Area", "voltage": "Voltage level", "fuel": "Fuel"},
+        resets=("party", "side", "zone"),
+        in_report="option",
+    )
+    party = Text(in_report="option")
+    side = Choice(label="Parties", options={"source": "Generators", "sink": "Loads"}, resets=("party", "element"))
+    show = Choice(
+        "loss",
+        label="Quantity",
+        options=SUBJECTS | QUANTITIES,
+        help={
+            "loss": "The power that turns into heat in each branch.",
+            "flow": "The power that each branch carries.",
+            "current": "The current in each branch.",
+        },
+        resets=("loading",),
+    )
+    part = Choice(
+        "p",
+        label="Active or reactive power",
+        options={"p": "P", "q": "Q"},
+        help={
+            "p": "Active power, which does work and is paid for: MW or kW.",
+            "q": "Reactive power, which holds voltages up: Mvar or kvar.",
+        },
+    )
+    element = Text()
+    layout = Choice(
+        label="Layout",
+        options={
+            "schematic": "Schematic",
+            "geographic": "Geographic",
+            "free": "Free layout",
+            "footprint": "Footprint of the party",
+            "nearby": "Around the selection",
+            "zones": "Overview of zones",
+        },
+        resets=("zone",),
+    )
+    zone = Text()  # the one that is opened in the overview of zones
+    percent = Flag(label="Percent of each total", help="The party's part as a percentage of the element's total.")
+    fixed_scale = Flag(
+        label="One scale for all parties", help="The same colour then means the same amount for everyone."
+    )
+    animate = Flag(
+        label="Animate the flow", help="Stays still if your system asks for reduced motion.", in_report="unused"
+    )
+    loss_factors = Flag(
+        label="Loss factors on buses",
+        help="What one more MW made at a bus is worth, after losses.",
+        resets=("buses",),
+    )
+    reference = Text()  # the bus that loss factors refer to
+    buses = Choice(
+        label="Buses",
+        options={"": "Plain", "voltage": "Voltage", "siting": "Where to connect"},
+        resets=("loss_factors",),
+    )
+    loading = Flag(label="Loading of branches", help="Each branch's current as a percentage of its rating.")
+    tab = Choice(
+        "heatmaps",
+        label="Details",
+        options={
+            "heatmaps": "Heatmaps",
+            "sankey": "Sankey",
+            "table": "Table",
+            "time": "Over time",
+            "compare": "Compare methods",
+            "what-if": "What if",
+            "working": "Working",
+            "lessons": "Lessons",
+        },
+        outlasts_network=True,
+        in_report="unused",
+    )
+    pairs = Choice(
+        "supply",
+        label="Generator and load",
+        options={"supply": "Supply", "pair-loss": "Pair loss"},
+        help={
+            "supply": "The power that each generator sends to each load.",
+            "pair-loss": "What is lost on the way between the two.",
+        },
+    )
+    order = Choice(
+        "natural", label="Order", options={"natural": "Natural order", "size": "By size"}, in_report="unused"
+    )
+    rows = Choice("branches", label="Rows", options={"branches": "Branches", "loads": "Loads"}, in_report="unused")
+    sort = Text(in_report="unused")
+    compare_load_share = Choice(
+        label="Who pays, where a method leaves the choice",
+        options={share: PAYERS[share] for share in ("0", "0.5", "1")},
+        in_report="unused",
+    )
+    price = Number(0.0, in_report="option")
+    currency = Text(longest=12)
+    money = Flag(
+        label="Losses in",
+        options={"0": "Energy", "1": "Money"},
+        help={"1": "What the losses cost, wherever they are shown."},
+        in_report="unused",
+    )
+    factors = Text()  # g/kWh here and costs below, both as in readers/rates/typed.py
+    life_cycle = Flag(label="Life-cycle medians")
+    costs = Text()
+    cost_per_km = Number(0.0, 0, 1e15)
+    cost_per_mva = Number(0.0, 0, 1e15)
+    charge_load_share = Number(0.5, 0, 1, label="Who pays", options=PAYERS)
+    recover = Choice("full", label="Recover", options={"full": "The full cost", "used": "Only the part used"})
+    sweep = Text(resets=("sweep_from", "sweep_to"), in_report="unused")
+    sweep_from = Number(0.0, in_report="unused")
+    sweep_to = Number(0.0, in_report="unused")  # where the two are equal, the page chooses the range
+    site_mw = Number(0.0, in_report="unused")  # what a newcomer injects, which is tried at each bus
+    site_mvar = Number(0.0, in_report="unused")
+    site_like = Text(in_report="unused")  # over a period, the device whose profile it follows
+    lesson = Text(in_report="unused")
+    step = Number(1, 1, 999, in_report="unused")
+    theme = Choice(
+        label="Colours",
+        options={"": "As the system", "light": "Light", "dark": "Dark"},
+        outlasts_network=True,
+        in_report="unused",
+    )
+    present = Flag(
+        label="Presentation mode", help="Large type for a projector.", outlasts_network=True, in_report="unused"
+    )
+    fold_parties = Flag(outlasts_network=True, in_report="unused")
+    fold_inspector = Flag(outlasts_network=True, in_report="unused")
+    title = Text(longest=120, in_report="unused")
+    comment = Text(longest=600, in_report="unused")
 
-    @lazy
-    def solved(self) -> Solved:
-        when = (self.at, "" if self.at else self.period, self.follow_load, self.typical_day)
-        return Solved(self.q_limits, self.change, when if self.at or self.period else ())
+    def __init__(self, inputs: Inputs | None = None, /, **values: Any) -> None:
+        self.inputs = inputs or Inputs(DEFAULTS | {"subject": "loss"}).changed(with_subject(values))
 
-    @lazy
-    def run(self) -> Run:
-        return Run(self.change, self.q_limits, self.follow_load, self.typical_day)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, View) and self.query() == other.query()
 
-    @lazy
-    def allocated(self) -> Allocated:
-        return Allocated(self.solved, self.method, self.load_share)
+    def __repr__(self) -> str:
+        return f"<View {self.query()}>"
 
-    @lazy
-    def measured(self) -> Measured:
-        in_money = (self.price, self.currency) if self.money else ()
-        terms = {"carbon": (self.period, *self.carbon_terms), "charge": self.charge_terms}.get(self.show)
-        subject = (self.show, *terms) if terms else ()
-        return Measured(self.allocated, self.diff, self.group, self.side, self.part, in_money, subject)
+    def changed(self, **changes: Any) -> "View":
+        return View(self.inputs.changed(with_subject(changes)))
 
     @property
     def subject(self) -> str:
-        """Empty for the losses."""
-        return self.show if self.show in SUBJECTS else ""
+        """What is shared out. It is an input of its own, so that results for the losses serve all their quantities."""
+        return str(self.inputs["subject"])
 
     @property
-    def carbon_terms(self) -> tuple[object, ...]:
-        return self.factors, self.life_cycle
+    def is_of_losses(self) -> bool:
+        return self.subject == "loss"
 
     @property
-    def charge_terms(self) -> tuple[object, ...]:
-        return self.costs, self.cost_per_km, self.cost_per_mva, self.charge_load_share, self.recover
+    def run(self) -> Run:
+        return Run(self.change, self.q_limits, self.follow_load, self.typical_day)
 
     @classmethod
     def parse(cls, query: str) -> tuple["View", list[str]]:
@@ -144,10 +212,10 @@ class View:
         values: dict[str, Any] = {}
         notices = []
         for name, text in parse_qsl(query.removeprefix("?")):
-            if name not in DEFAULTS:
+            if name not in PARAMETERS:
                 continue  # mail programs add their own
             try:
-                value = _parsed(name, text)
+                value = PARAMETERS[name].parse(text)
             except LosstraceError as error:
                 notices.append(f"{error} It was left out.")
             except ValueError:
@@ -161,39 +229,29 @@ class View:
 
     def texts(self) -> dict[str, str]:
         """Every parameter but `change`, as a link writes it."""
-        return {name: _written(getattr(self, name)) for name in DEFAULTS if name != "change"}
+        return {name: each.write(self.inputs[name]) for name, each in PARAMETERS.items() if name != "change"}
 
     def query(self) -> str:
         pairs = []
-        for name, default in DEFAULTS.items():
-            value = getattr(self, name)
-            if value != default:
-                pairs += [(name, _written(each)) for each in (value if name == "change" else [value])]
+        for name, parameter in PARAMETERS.items():
+            if (value := self.inputs[name]) != parameter.default:
+                pairs += [(name, parameter.write(each)) for each in (value if name == "change" else [value])]
         return urlencode(pairs, safe=":=,", quote_via=quote)
 
 
-DEFAULTS: Mapping[str, Any] = {field.name: field.default for field in fields(View)}
+PARAMETERS: Mapping[str, Parameter[Any]] = {
+    name: each for name, each in vars(View).items() if isinstance(each, Parameter)
+}
+DEFAULTS = {name: parameter.default for name, parameter in PARAMETERS.items()}
 
 
-def _parsed(name: str, text: str) -> Any:
-    default = DEFAULTS[name]
-    if name == "change":
-        Change.parse(text)
-    elif isinstance(default, bool):
-        if text.lower() not in FLAGS:
-            raise ValueError(text)
-        return FLAGS[text.lower()]
-    elif name in RANGES:
-        number, (low, high) = type(default)(text), RANGES[name]
-        if not (low <= number <= high and isfinite(number)):
-            raise ValueError(text)
-        return number
-    elif name in CHOICES and text not in CHOICES[name]:
-        raise ValueError(text)
-    return text[: LONGEST_TEXT.get(name)]
+def with_subject(values: dict[str, Any]) -> dict[str, Any]:
+    if "show" not in values:
+        return values
+    return values | {"subject": values["show"] if values["show"] in SUBJECTS else "loss"}
 
 
-def _written(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(int(value))
-    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+def longest(name: str) -> int | None:
+    """How many characters a text may have."""
+    parameter = PARAMETERS[name]
+    return parameter.longest if isinstance(parameter, Text) else None

@@ -12,7 +12,8 @@ from losstrace.network.changes.grammar import LINE_QUANTITIES, QUANTITIES
 from losstrace.network.ids import unused
 from losstrace.page.link.names import name_of
 from losstrace.page.link.study import Study
-from losstrace.page.panels.forms import Edit, Field, Measure, number, power_field, power_fields, typical_power
+from losstrace.page.panels.forms import Edit, Field, FieldUnit, number, power_field, power_fields, typical_power
+from losstrace.support.frames import row_of
 
 MOST_BUSES_OFFERED = 300  # as a new line's far end; among more, its id is typed
 NAMES = {
@@ -33,14 +34,14 @@ def edits_for(study: Study, element: str) -> tuple[Edit, ...]:
     if element in network.buses.index:
         return (*(_at_bus(study, element) if element in study.point.buses.index else ()), remove)
     if element in network.branches.index:
-        row = network.branches.loc[element]
+        row = row_of(network.branches, element)
         is_on = row.in_service and not row.from_open and not row.to_open
-        trip = [Edit("Trip", f"{element}:trip")] * bool(is_on)
+        trip = [Edit("Trip", f"{element}:trip")] if is_on else []
         return (_data_sheet(study, element), _switch(element, is_on), *trip, remove)
     if element not in network.devices.index:
         return ()
 
-    row = network.devices.loc[element]
+    row = row_of(network.devices, element)
     values = {
         "p": power_field(study, "P", "p", row.p_mw),
         "q": power_field(study, "Q", "q", row.q_mvar),
@@ -65,10 +66,12 @@ def _field(sheet: DataSheet, key: str) -> Field:
         with suppress(BadValue):
             value = sheet.get(key, unit)
             units.append(
-                Measure(_SYMBOLS.get(unit, unit), None if isnan(value) else float(f"{round(value, 10) + 0:.5g}"), unit)
+                FieldUnit(
+                    _SYMBOLS.get(unit, unit), None if isnan(value) else float(f"{round(value, 10) + 0:.5g}"), unit
+                )
             )
     is_known = bool(units) and units[0].value is not None
-    return Field(NAMES[key], tuple(units), key, is_known, follows="rating" * (key in ("uk", "copper")))
+    return Field(NAMES[key], tuple(units), key, is_known, follows="rating" if key in ("uk", "copper") else "")
 
 
 def _data_sheet(study: Study, branch: str) -> Edit:
@@ -90,7 +93,7 @@ def _at_bus(study: Study, bus: str) -> list[Edit]:
         Edit("Add load", f"{bus}:add-load", power, "Load"),
         Edit("Add capacitor", f"{bus}:add-capacitor", size, "Shunt"),
         Edit("Add reactor", f"{bus}:add-reactor", size, "Shunt"),
-        Edit("Add bus", f"{bus}:add-bus", (Field("Name", (Measure("", name),), "other"), *data), "Bus"),
+        Edit("Add bus", f"{bus}:add-bus", (Field("Name", (FieldUnit("", name),), "other"), *data), "Bus"),
     ]
     if far_end := _far_end(study, bus):
         edits.append(Edit("Add line", f"{bus}:add-line", (far_end, *data), "Line"))
@@ -104,9 +107,9 @@ def _far_end(study: Study, bus: str) -> Field | None:
     if others.empty:
         return None
     if len(others) > MOST_BUSES_OFFERED:
-        return Field("To bus (its id)", (Measure("", ""),), "other")
+        return Field("To bus (its id)", (FieldUnit("", ""),), "other")
     choices = tuple((other, name_of(study, other, short=True)) for other in others)
-    return Field("To bus", (Measure("", ""),), "other", choices=choices)
+    return Field("To bus", (FieldUnit("", ""),), "other", choices=choices)
 
 
 def _new_line(study: Study, bus: str) -> tuple[Field, ...]:
@@ -121,6 +124,6 @@ def _new_line(study: Study, bus: str) -> tuple[Field, ...]:
         known = {unit.written: unit.value for unit in _field(sheet, key).units} if sheet and key != "rating" else {}
         possible = [unit for unit in QUANTITIES[key][1] if kv[bus] > 0 or unit in ("pu", "MVA")]
         possible.sort(key=lambda unit: unit not in known)
-        units = tuple(Measure(_SYMBOLS.get(unit, unit), known.get(unit) or None, unit) for unit in possible)
+        units = tuple(FieldUnit(_SYMBOLS.get(unit, unit), known.get(unit) or None, unit) for unit in possible)
         fields.append(Field(NAMES[key], units, key, key in ("r", "x")))
     return tuple(field for field in fields if field.units)

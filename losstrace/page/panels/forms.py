@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from losstrace.page.link.study import Study
 from losstrace.powerflow.units import power_unit
+from losstrace.support.numbers import Unit
 
 
 @dataclass(frozen=True)
-class Measure:
+class FieldUnit:
     """A unit that a field can be typed in."""
 
     label: str
@@ -19,7 +20,7 @@ class Measure:
 @dataclass(frozen=True)
 class Field:
     name: str
-    units: tuple[Measure, ...]
+    units: tuple[FieldUnit, ...]
     key: str = ""  # written before it, and named by a refusal; "other" is a bus, which stands alone
     is_required: bool = True
     choices: tuple[tuple[str, str], ...] = ()  # value and label
@@ -49,13 +50,17 @@ class Edit:
     is_data_sheet: bool = False
 
 
-def number(name: str, value: float, unit: str = "", factor: float = 1.0) -> Field:
-    return Field(name, (Measure(unit, value, factor=factor),))
+def number(name: str, value: float, unit: str = "") -> Field:
+    return Field(name, (FieldUnit(unit, value),))
+
+
+def typed_in(name: str, mw: float, unit: Unit, digits: int = 12) -> Field:
+    """The link has MW, and the field the unit that suits the network."""
+    return Field(name, (FieldUnit(unit.symbol, float(f"{mw * unit.factor:.{digits}g}"), factor=unit.factor),))
 
 
 def power_field(study: Study, name: str, part: str, mw: float) -> Field:
-    unit = power_unit(study.original, part)
-    return number(name, float(f"{mw * unit.factor:.6g}"), unit.symbol, unit.factor)
+    return typed_in(name, mw, power_unit(study.original, part), 6)
 
 
 def typical_power(study: Study) -> float:

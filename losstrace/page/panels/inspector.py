@@ -8,13 +8,11 @@ from losstrace.examples import EXAMPLES, NEW_NETWORK
 from losstrace.figures.bars import Bars, Changes
 from losstrace.figures.common import Figure
 from losstrace.network import NETWORK_PARTY
-from losstrace.page.link.measures import (
-    bus_factors,
-    reactive_parts,
-)
+from losstrace.page.link.availability import why_no_table
 from losstrace.page.link.names import called, capital, heading, name_of, party_name
-from losstrace.page.link.offers import lacks
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
+from losstrace.page.link.totals import bus_factors, reactive_parts
 from losstrace.page.panels.edits import edits_for
 from losstrace.page.panels.forms import Edit
 from losstrace.page.panels.limits import flow_view, passed
@@ -29,12 +27,13 @@ from losstrace.page.panels.parts import (
 )
 from losstrace.page.panels.remarks import joined
 from losstrace.page.panels.siting import at_bus
-from losstrace.powerflow.units import loss_unit, power_unit
 from losstrace.studies.settlement.energies import Energies
-from losstrace.support.numbers import Unit, fixed, significant
+from losstrace.support.frames import entries, position_of, row_of
+from losstrace.support.numbers import Quantity, Unit, fixed, significant
 from losstrace.support.words import counted, listed
 
 CONTROLS = {"slack": "slack: balances the rest", "pv": "holds its voltage", "fixed": "fixed output"}
+PER_UNIT = Unit(Quantity.CURRENT, "pu", noise=1e-10)
 Facts = tuple[tuple[str, str], ...]
 
 
@@ -52,6 +51,7 @@ class Inspection:
     alarm: str = ""  # the limits that it passes
 
 
+@cached
 def inspect(study: Study) -> Inspection:
     element, network = study.view.element, study.network
     if not element:
@@ -70,8 +70,8 @@ def inspect(study: Study) -> Inspection:
 
 
 def _power(study: Study, value: complex, is_loss: bool = False) -> str:
-    p, q = ((loss_unit if is_loss else power_unit)(study.yardstick, part) for part in "pq")
-    return f"{p.text(value.real * p.factor)}, {q.text(value.imag * q.factor)}"
+    p, q = map(study.unit_basis.loss_unit if is_loss else study.unit_basis.power_unit, "pq")
+    return f"{p.text(value.real)}, {q.text(value.imag)}"
 
 
 def _voltage(study: Study, bus: str) -> str:
@@ -81,45 +81,40 @@ def _voltage(study: Study, bus: str) -> str:
     return f"{vm:.3f} pu" + (f", {significant(vm * kv)} kV" if isfinite(kv) else "")
 
 
-def _subtitle(*parts: str) -> str:
+def subtitle_of(*parts: str) -> str:
     return " · ".join(part for part in parts if part)
 
 
-def _id(study: Study, element: str) -> str:
+def id_remark(study: Study, element: str) -> str:
     """Where the title is the user's own name: links and exports know it by this."""
     return "" if element in name_of(study, element) else f"id {element}"
 
 
 def _reactive(study: Study, branch: str | None = None) -> Facts:
     absorbed, given = reactive_parts(study, branch)
-    unit = study.but(part="q").loss_unit
+    unit = study.unit_basis.loss_unit("q")
     return (("Q absorbed − charging", f"{unit.text(absorbed)} − {unit.text(given)}"),) if given > unit.noise else ()
 
 
 def _branch_state(study: Study, at: int, ends: tuple[str, str]) -> Facts:
     """What holds only at an instant."""
     row, per_unit = study.point.branches.iloc[at], abs(study.point.current_from[at])
+    current = f"{significant(row.current_a)} A" if isfinite(row.current_a) else PER_UNIT.text(per_unit)
     return (
-        (
-            f"Current at {name_of(study, row.from_bus, short=True)}",
-            Unit("A").text(row.current_a) if isfinite(row.current_a) else Unit("pu", noise=1e-10).text(per_unit),
-        ),
+        (f"Current at {name_of(study, row.from_bus, short=True)}", current),
         ("Loading", f"{row.loading_percent:.1f}%" if isfinite(row.loading_percent) else "no rating given"),
         ("Voltages", " → ".join(_voltage(study, end).split(",")[0] for end in ends)),
     )
 
 
 def _branch(study: Study, branch: str) -> Inspection:
-    flows, at = study.flows, study.point.circuit.branches.index.get_loc(branch)
-    row = model = flows.circuit.branches.iloc[at]
+    flows, at = study.flows, position_of(study.point.circuit.branches.index, branch)
+    row = flows.circuit.branches.iloc[at]
     at_from, at_to = flows.power_from[at] * flows.base_mva, flows.power_to[at] * flows.base_mva
     ends = (row.from_bus, row.to_bus) if at_from.real >= at_to.real else (row.to_bus, row.from_bus)
     bus = partial(name_of, study, short=True)
     facts = [
-        (
-            f"Sent from {bus(ends[0])}{', net' * study.is_period}",
-            _power(study, at_from if ends[0] == row.from_bus else at_to),
-        ),
+        (f"Sent from {bus(ends[0])}{study.scope.net}", _power(study, at_from if ends[0] == row.from_bus else at_to)),
         ("Lost", _power(study, at_from + at_to, is_loss=True)),
         *_reactive(study, branch),
         *(() if study.is_period else _branch_state(study, at, ends)),
@@ -127,7 +122,7 @@ def _branch(study: Study, branch: str) -> Inspection:
     carried = "current" if study.view.show == "current" else "flow"
     payers = "Who pays for its loss" if study.is_charged else "Its loss, traced but not charged"
     charts = contributors(study, payers, "loss", branch)
-    users = f"Whose {'current' if carried == 'current' else study.word} it carries" + ", net" * study.is_period
+    users = f"Whose {'current' if carried == 'current' else study.scope.noun} it carries{study.scope.net}"
     # The tables split what enters at the from end, which the loss sets apart from what is sent the other way.
     users += f" at {bus(row.from_bus)}" if ends[0] != row.from_bus else ""
     charts += contributors(study, users, carried, branch)
@@ -135,33 +130,33 @@ def _branch(study: Study, branch: str) -> Inspection:
     if alarm and carried not in study.tables and not study.is_period:
         tracing = flow_view(study)
         charts += contributors(tracing, f"Whose power it carries, under {tracing.method.title}", "flow", branch)
-    open_end = row.from_bus if model.from_open else row.to_bus if model.to_open else ""
+    open_end = row.from_bus if row.from_open else row.to_bus if row.to_open else ""
     route = "from {} to {}".format(*(called(study, end, short=True) for end in ends))
     route = f"open at {called(study, open_end, short=True)}" if open_end else route
     return Inspection(
         heading(study, branch),
-        _subtitle(_id(study, branch), route),
+        subtitle_of(id_remark(study, branch), route),
         tuple(facts),
         charts if study.view.show == "loss" and not alarm else charts[::-1],
         alarm=alarm,
-        remark=lacks(study, "loss") or odd_parts(study, branch),
+        remark=why_no_table(study, "loss") or odd_parts(study, branch),
         edits=edits_for(study, branch),
         is_selection=True,
     )
 
 
 def _device_state(study: Study, device: str) -> tuple[str, Facts]:
-    row, model = study.point.devices.loc[device], study.network.devices.loc[device]
+    row, model = row_of(study.point.devices, device), row_of(study.network.devices, device)
     is_generator = row.kind == "generator"
-    subtitle = _subtitle(
-        _id(study, device),
+    subtitle = subtitle_of(
+        id_remark(study, device),
         f"at {called(study, row.bus, short=True)}",
         model.fuel,
-        CONTROLS[model.control] * is_generator,
+        CONTROLS[model.control] if is_generator else "",
     )
     if isinstance(flows := study.flows, Energies):
-        return subtitle, _energies(study, flows, flows.circuit.devices.index.get_loc(device), is_generator)
-    sign = -1 if row.p_mw * study.power_unit.factor < -study.power_unit.noise else 1  # as in the sentence
+        return subtitle, _energies(study, flows, position_of(flows.circuit.devices.index, device), is_generator)
+    sign = -1 if row.p_mw < -study.power_unit.noise else 1  # as in the sentence
     verb, power = "Produces" if is_generator == (sign > 0) else "Draws", sign * complex(row.p_mw, row.q_mvar)
     return subtitle, ((verb, _power(study, power)), ("Voltage", _voltage(study, row.bus)))
 
@@ -169,9 +164,9 @@ def _device_state(study: Study, device: str) -> tuple[str, Facts]:
 def _energies(study: Study, flows: Energies, at: int, is_generator: bool) -> Facts:
     """Each way apart, since a battery's net energy says little."""
     given, taken = (each * flows.base_mva for each in (flows.given[at], flows.given[at] - flows.injection[at]))
-    unit = power_unit(flows, "p")
+    unit = study.scope.power_unit()
     ways = [("Produces", given), ("Draws", taken)][:: 1 if is_generator else -1]
-    felt = [way for way in ways if abs(way[1]) * unit.factor > unit.noise] or ways[:1]
+    felt = [way for way in ways if abs(way[1]) > unit.noise] or ways[:1]
     return tuple((verb, _power(study, energy)) for verb, energy in felt)
 
 
@@ -190,7 +185,7 @@ def _device(study: Study, device: str) -> Inspection:
         subtitle,
         facts,
         charts,
-        remark=(lacks(study, "supply") or self_supply(device, charts)) * is_consumer,
+        remark=(why_no_table(study, "supply") or self_supply(device, charts)) if is_consumer else "",
         action=action,
         edits=edits_for(study, device),
         is_selection=True,
@@ -198,15 +193,15 @@ def _device(study: Study, device: str) -> Inspection:
 
 
 def _bus(study: Study, bus: str) -> Inspection:
-    row, circuit = study.point.buses.loc[bus], study.point.circuit
-    at = circuit.buses.index.get_loc(bus)
+    row, circuit = row_of(study.point.buses, bus), study.point.circuit
+    at = position_of(circuit.buses.index, bus)
     node = circuit.bus_node[at]
     here = circuit.device_node == node
     facts = [] if study.is_period else [("Voltage", _voltage(study, bus)), ("Angle", f"{fixed(row.va_degree, 2)}°")]
     for label, kind, sign in (("Generated", circuit.is_generator, 1), ("Drawn", ~circuit.is_generator, -1)):
         if (here & kind).any():
             power = sign * study.flows.injection[here & kind].sum() * study.point.base_mva
-            facts.append((label + ", net" * study.is_period, _power(study, power)))
+            facts.append((label + study.scope.net, _power(study, power)))
     if study.view.loss_factors:
         facts.append(("Loss factor", fixed(bus_factors(study)[bus], 4)))
     tried, action = at_bus(study, bus)
@@ -215,7 +210,7 @@ def _bus(study: Study, bus: str) -> Inspection:
     switched = circuit.buses.index[circuit.bus_node == node].drop(bus)
     if len(switched):
         facts.append(("Switched to", listed([name_of(study, other, short=True) for other in switched], 3)))
-    present = study.but(diff=False)
+    present = study.with_view(diff=False)
     figure, charts = None, through_bus(present, node)
     if "voltage" in study.tables:
         figure, parts = voltage_parts(present, at)
@@ -223,11 +218,11 @@ def _bus(study: Study, bus: str) -> Inspection:
     places = [f"{by} {row[by]}" for by in ("area", "zone") if row[by]]
     return Inspection(
         heading(study, bus),
-        _subtitle(_id(study, bus), f"{row.kv:g} kV" * isfinite(row.kv), *places),
+        subtitle_of(id_remark(study, bus), f"{row.kv:g} kV" if isfinite(row.kv) else "", *places),
         (*facts, *tried),
         charts,
         figure,
-        remark=lacks(study, "loss"),
+        remark=why_no_table(study, "loss"),
         action=action,
         alarm=passed(study, circuit.node_ids[node]),
         edits=edits_for(study, bus),
@@ -246,7 +241,7 @@ def _party(study: Study, party: str) -> Inspection:
         return Inspection(capital(party_name(study, party)), subtitle, charts=charts, remark=remark)
     if study.groups is not None:
         kinds = study.network.devices.kind[study.groups.parties == party].value_counts()
-        subtitle = _subtitle(*(counted(count, kind) for kind, count in sorted(kinds.items())))
+        subtitle = subtitle_of(*(counted(count, kind) for kind, count in sorted(entries(kinds))))
         return Inspection(party, subtitle, charts=charts, remark=remark)
     is_live = party in study.point.devices.index
     subtitle, facts = _device_state(study, party) if is_live else ("switched off", ())
@@ -260,7 +255,7 @@ def _network(study: Study) -> Inspection:
     vm = abs(study.point.voltage)
     facts = (
         ("Size", f"{counted(len(point.circuit.buses), 'bus')}, {counted(len(point.circuit.branches), 'branch')}"),
-        ("Generated" + ", net" * study.is_period, _power(study, generated)),
+        ("Generated" + study.scope.net, _power(study, generated)),
         ("Lost", _power(study, point.losses, is_loss=True)),
         *_reactive(study),
         ("Hours", significant(point.hours, 7))

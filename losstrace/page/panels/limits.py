@@ -1,6 +1,6 @@
 """The limits that are passed, what the changes do to them, and what a trip leaves without supply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -11,11 +11,14 @@ from losstrace.network.ids import NOBODY
 from losstrace.page.link.limits import ready_survey, survey_before, survey_of, unserved
 from losstrace.page.link.measures import element_parts
 from losstrace.page.link.names import called, capital, name_of
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.studies.planning.limits import OVERLOAD
 from losstrace.studies.planning.outages import open_ties, restoring_ties
 from losstrace.studies.planning.wording import basis, effect, limit_text, value_text, verdict
+from losstrace.support.frames import row_of
 from losstrace.support.numbers import percent, significant
+from losstrace.support.tables import Column, Look, ResultTable, text_column
 from losstrace.support.words import counted
 
 MOST_IN_CARD, MOST_IN_TABLE = 20, 100
@@ -26,14 +29,11 @@ FLOW_METHOD = "proportional"  # for a method that does not split flows
 
 @dataclass(frozen=True)
 class Breach:
-    element: str
     label: str
     state: str  # 112% of its rating
-    is_new: bool
-    click: dict[str, Any]  # over a period, it goes to the worst interval
+    link: Look  # over a period, it goes to the worst interval
     hours: str = ""
     worst: str = ""
-    carriers: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,14 @@ class Breaches:
     rows: tuple[Breach, ...]
     unlisted: int
     basis: str
-    carriers_title: str = ""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """In the What if tab."""
+
+    summary: str
+    table: ResultTable
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,7 @@ class Alerts:
     breaches: Breaches | None
 
 
+@cached
 def alerts(study: Study) -> Alerts | None:
     """Nothing, while all is well."""
     _ = study.flows  # a period is settled first
@@ -74,39 +82,54 @@ def alerts(study: Study) -> Alerts | None:
     return Alerts(lost, found if has_news else None) if has_news or lost else None
 
 
-def breach_table(study: Study) -> Breaches:
-    return breaches(study, MOST_IN_TABLE, 0 if study.is_period else MOST_TRACED)
+def limits(study: Study) -> Limits:
+    found = breaches(study, MOST_IN_TABLE)
+    rows, links = found.rows, [row.link for row in found.rows]
+    columns = [
+        text_column("Element", (row.label for row in rows), looks=links),
+        text_column("At worst" if study.is_period else "State", (row.state for row in rows)),
+    ]
+    if study.is_period:
+        columns.append(Column("Hours", [row.hours for row in rows]))
+        plain = [Look(link.click, element=link.element) for link in links]
+        columns.append(text_column("Worst interval", (row.worst for row in rows), looks=plain))
+    elif len(traced := (table := survey_of(study).breaches).index[table.breach == OVERLOAD][:MOST_TRACED]):
+        carriers = (_carriers(study, link.element) if link.element in traced else "" for link in links)
+        columns.append(text_column(f"Whose power it carries, under {flow_view(study).method.title}", carriers))
+    unlisted = f"The {len(rows)} worst are listed; losstrace limits gives all. " if found.unlisted else ""
+    return Limits(f"{found.headline}. {found.effect}", ResultTable(columns, caption=unlisted + found.basis))
 
 
-def breaches(study: Study, most: int, most_traced: int = 0) -> Breaches:
+def breaches(study: Study, most: int) -> Breaches:
     found, before = survey_of(study), survey_before(study)
     table = found.breaches.assign(is_new=found.created(before) if before else False)
     short = partial(called, study, short=True)
-    traced = table.index[table.breach == OVERLOAD][:most_traced]
 
     def breach(row: Any) -> Breach:
-        click, hours, worst = {"element": row.Index}, "", ""
-        if study.is_period:
-            click["at"], worst = study.calendar.at(row.worst), study.calendar.interval_words(row.worst)
-            hours = significant(row.hours, 6)
-        whose = _carriers(study, row.Index) if row.Index in traced else ""
-        return Breach(row.Index, short(row.Index), _state(row), row.is_new, click, hours, worst, whose)
+        link = Look({"element": row.Index}, element=row.Index, badge="new" if row.is_new else "")
+        if not study.is_period:
+            return Breach(short(row.Index), _state(row), link)
+        worst, click = (
+            study.calendar.interval_words(row.worst),
+            {"element": row.Index, "at": study.calendar.at(row.worst)},
+        )
+        link = replace(link, click=click, help=f"Go to the worst interval: {worst}")
+        return Breach(short(row.Index), _state(row), link, significant(row.hours, 6), worst)
 
     headline = capital(verdict(found))
     if found.hours:
-        headline += f", in {significant(found.hours, 6)} hour{'s' * (found.hours != 1)}"
+        headline += f", in {significant(found.hours, 6)} hour{'s' if found.hours != 1 else ''}"
     return Breaches(
         headline,
         effect(found, before, short) if before else "",
         tuple(map(breach, table[:most].itertuples())),
         max(len(table) - most, 0),
         " ".join((basis(found, len(study.point.circuit.branches)), *found.notes)),
-        f"Whose power it carries, under {flow_view(study).method.title}" if len(traced) else "",
     )
 
 
 def _state(row: Any) -> str:
-    return f"{value_text(row)}{',' * (row.breach != OVERLOAD)} {limit_text(row)}"
+    return f"{value_text(row)}{',' if row.breach != OVERLOAD else ''} {limit_text(row)}"
 
 
 def passed(study: Study, element: str) -> str:
@@ -125,22 +148,26 @@ def passed(study: Study, element: str) -> str:
 
 def flow_view(study: Study) -> Study:
     """The view in which a branch's active power has parts."""
-    study = study.but(diff=False, part="p")
-    return study if "flow" in study.tables else study.but(method=FLOW_METHOD, load_share=0.0, side="", party=NOBODY)
+    study = study.with_view(diff=False, part="p")
+    return (
+        study if "flow" in study.tables else study.with_view(method=FLOW_METHOD, load_share=0.0, side="", party=NOBODY)
+    )
 
 
 def _carriers(study: Study, branch: str) -> str:
     try:
-        parts: pd.Series = element_parts(flow_view(study), "flow", branch)
+        parts, unit = element_parts(flow_view(study), "flow", branch)
     except LosstraceError:
         return ""
-    total, noise = parts.sum(), study.power_unit.noise
+    total, noise = parts.sum(), unit.noise
     if total <= noise:
         return "it carries no active power"
     parts = parts[abs(parts) > 0.005 * total]
     top = parts[parts.abs().nlargest(MOST_CARRIERS).index]
     named = [f"{name_of(study, party, short=True)} {percent(part, total)}" for party, part in top.items()]
-    return ", ".join([*named, *[f"others {percent(total - top.sum(), total)}"] * (len(top) < len(parts))])
+    if len(top) < len(parts):
+        named.append(f"others {percent(total - top.sum(), total)}")
+    return ", ".join(named)
 
 
 def outage(study: Study) -> Outage | None:
@@ -161,16 +188,21 @@ def outage(study: Study) -> Outage | None:
     if study.is_period:
         rows = [Tie(name_of(study, tie, short=True), "", closing(tie)) for tie in ties]
         return Outage(headline, "Close an open tie to see its losses over the period.", tuple(rows))
-    most, present = max(TIE_BUSES // len(network.buses), 1), study.but(part="p")
-    table = study.keep("ties", study.view.solved, lambda: restoring_ties(network, study.view.q_limits, most))
-    power, loss, rows = present.power_unit, present.loss_unit, []
-    for row in table.itertuples():
-        left = row.not_served_mw * power.factor
+    table = _restoring_ties(study)
+    power, loss, rows = study.unit_basis.power_unit(), study.unit_basis.loss_unit(), []
+    for tie in table.index:
+        row = row_of(table, tie)
+        left = row.not_served_mw
         outcome = "restores all" if left <= power.noise else f"leaves {power.text(left)} not served"
         if row.solved:
-            outcome += f"; losses {loss.text(row.loss_mw * loss.factor)}"
-            outcome += f"; {counted(row.breaches, 'limit')} passed" if row.breaches else ""
-        label = name_of(study, row.Index, short=True)
-        rows.append(Tie(label, outcome, closing(row.Index)) if row.solved else Tie(label, "has no solution", None))
+            outcome += f"; losses {loss.text(row.loss_mw)}"
+            outcome += f"; {counted(int(row.breaches), 'limit')} passed" if row.breaches else ""
+        label = name_of(study, tie, short=True)
+        rows.append(Tie(label, outcome, closing(tie)) if row.solved else Tie(label, "has no solution", None))
     remark = f"Only {len(table)} of {len(ties)} open ties were tried." if len(table) < len(ties) else ""
     return Outage(headline, remark, tuple(rows))
+
+
+@cached
+def _restoring_ties(study: Study) -> pd.DataFrame:
+    return restoring_ties(study.network, study.view.q_limits, max(TIE_BUSES // len(study.network.buses), 1))

@@ -1,86 +1,97 @@
-"""The numbers as a sortable table. The server sorts, so that the top rows are those of the whole network."""
+"""The Table tab. The server sorts, so that the top rows are those of the whole network."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
+import pandas as pd
 
-from losstrace.page.link.measures import largest, measure, party_columns
+from losstrace.page.link.availability import why_no_table
+from losstrace.page.link.measures import measure
 from losstrace.page.link.names import name_of
-from losstrace.page.link.offers import lacks
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.page.panels.matrices import caption_of, matrix_of, oddities
 from losstrace.page.panels.remarks import joined
-from losstrace.support.numbers import fixed
+from losstrace.support.arrays import Positions
+from losstrace.support.numbers import Unit
+from losstrace.support.tables import Column, Look, ResultTable, largest, text_column, with_others
 from losstrace.support.words import natural_key
 
 MOST_ROWS = 50
 MOST_PARTIES = 8
 
 
-@dataclass(frozen=True)
-class Column:
-    """`sort` is the link's value after a click: name, total or party:ID, with a minus for descending."""
-
-    label: str
-    sort: str | None
-    sorted: str  # ascending, descending or none
+def _sort_key(study: Study, keys: Sequence[str]) -> tuple[str, bool]:
+    """The link's `sort` is a key, with a minus for descending. Failing that, it is the first after "name"."""
+    key = study.view.sort.removeprefix("-")
+    return (key, study.view.sort.startswith("-")) if key in keys else (keys[1], True)
 
 
-@dataclass(frozen=True)
-class Row:
-    label: str
-    element: str | None
-    cells: tuple[str, ...]
+def _sortable(study: Study, columns: Sequence[Column], keys: Sequence[str]) -> list[Column]:
+    """`keys` are for the first columns."""
+    chosen, descending = _sort_key(study, keys)
+
+    def heading(key: str | None) -> Look:
+        if key == chosen:
+            return Look({"sort": key if descending else f"-{key}"}, sorted="descending" if descending else "ascending")
+        return Look({"sort": key if key == "name" else f"-{key}"}, sorted="none") if key else Look()
+
+    return [replace(column, heading=heading(key)) for column, key in zip_longest(columns, keys)]
 
 
-@dataclass(frozen=True)
-class Numbers:
-    caption: str
-    columns: tuple[Column, ...] = ()
-    rows: tuple[Row, ...] = ()
-    total: Row | None = None
+def _order(study: Study, ids: pd.Index, values: Mapping[str, np.ndarray]) -> Positions:
+    key, descending = _sort_key(study, ["name", *values])
+    if key != "name":
+        return np.argsort(-values[key] if descending else values[key], kind="stable")
+    names = [natural_key(name_of(study, each, short=True)) for each in ids]
+    return np.array(sorted(range(len(ids)), key=names.__getitem__, reverse=descending), dtype=int)
 
 
-def column_for(label: str, its_key: str | None, key: str, descending: bool) -> Column:
-    """Where the table is sorted by `key`."""
-    if its_key != key:
-        return Column(label, its_key and ("" if its_key == "name" else "-") + its_key, "none")
-    return Column(label, key if descending else f"-{key}", "descending" if descending else "ascending")
+def _selectable(study: Study, element: str) -> Look:
+    is_known = element in study.network.branches.index or element in study.network.devices.index
+    return Look({"element": element}, is_choice=True, element=element) if is_known else Look()
 
 
-def numbers(study: Study) -> Numbers:
+@cached
+def numbers(study: Study) -> ResultTable | str:
+    """Elements down, and the largest parties across."""
     view = study.view
     name = view.show if view.rows == "branches" else view.pairs
-    if reason := lacks(study, name):
-        return Numbers(reason)
+    if reason := why_no_table(study, name):
+        return reason
     shown = measure(study, name)
-    key, descending = view.sort.removeprefix("-"), view.sort.startswith("-")
-    parties = largest(shown.by_party, MOST_PARTIES, (study.party, key.removeprefix("party:")))
-    columns = party_columns(shown, parties)
-    keys = ["name", "total", *(f"party:{party}" for party in shown.table.parties[parties])]
-    if key not in keys:
-        key, descending = "total", True
-    if key == "name":
-        ids = [name_of(study, element, short=True) for element in shown.table.rows]
-        order = np.array(sorted(range(len(ids)), key=lambda at: natural_key(ids[at]), reverse=descending), dtype=int)
-    else:
-        values = shown.by_element.to_numpy() if key == "total" else columns[:, keys.index(key) - 2]
-        order = np.argsort(-values if descending else values, kind="stable")
-    table = matrix_of(study, shown, parties, order[:MOST_ROWS], columns)
-    cells = np.column_stack([table.cells.sum(axis=0), table.cells.T])
-    decimals = shown.unit.decimals(abs(cells[:MOST_ROWS]).max(initial=0), 5)
+    unit, sorted_by = shown.unit, view.sort.removeprefix("-").removeprefix("party:")
+    parties = largest(shown.by_party, MOST_PARTIES, (study.party, sorted_by))
+    by_party = shown.party_columns(parties)
+    values = {"total": shown.by_element.to_numpy()}
+    values |= {f"party:{party}": by_party[:, at] for at, party in enumerate(shown.table.parties[parties])}
+    table = matrix_of(study, shown, parties, _order(study, shown.table.rows, values)[:MOST_ROWS], by_party)
+    cells = np.vstack([table.cells.sum(axis=0), table.cells])
+    decimals = unit.decimals(abs(cells[:, :MOST_ROWS]).max(initial=0), 5)
+    looks = [_selectable(study, element) for element in table.elements]
+    columns = [text_column(study.table_kind(name).row.capitalize(), [*table.element_labels, "Total"], looks=looks)]
+    for label, own in zip(("Total", *table.party_labels), cells, strict=True):
+        columns.append(Column(label, np.append(own, own.sum()), unit, decimals, is_signed=view.diff))
+    in_unit = f"{'Changes in' if view.diff else 'In'} {unit.symbol}." if unit.symbol else ""
+    caption = joined(caption_of(study, name), in_unit, oddities(study, name, table))
+    return ResultTable(_sortable(study, columns, ["name", *values]), 1, caption=caption)
 
-    def row(label: str, values: np.ndarray, element: str | None = None) -> Row:
-        is_known = element in study.network.branches.index or element in study.network.devices.index
-        return Row(label, element if is_known else None, tuple(fixed(value, decimals, view.diff) for value in values))
 
-    labels = ["Branch" if view.rows == "branches" else "Load", "Total", *table.party_labels]
-    caption = caption_of(study, name)
-    unit = f"{'Changes in' if view.diff else 'In'} {shown.unit.symbol}." * bool(shown.unit.symbol)
-    return Numbers(
-        joined(caption, unit, oddities(study, name, table)),
-        tuple(column_for(label, its_key, key, descending) for label, its_key in zip_longest(labels, keys)),
-        tuple(row(label, cells[at], *table.elements[at : at + 1]) for at, label in enumerate(table.element_labels)),
-        row("Total", cells.sum(axis=0)),
-    )
+def party_numbers(
+    study: Study,
+    caption: str,
+    table: pd.DataFrame,
+    formats: Mapping[str, tuple[str, Unit, int]],
+    add: Callable[[pd.DataFrame], pd.Series],
+) -> ResultTable:
+    """Parties down. `formats` has each column's title, unit and decimals; the first gives the usual order."""
+    order = list(table.index[_order(study, table.index, {key: table[key].to_numpy() for key in formats})])
+    shown = order[:MOST_ROWS] + [party for party in order[MOST_ROWS:] if party == study.party]
+    rows = with_others(table, shown, "Total", add)
+    looks = [] if study.view.group else [_selectable(study, party) for party in shown]
+    columns = [text_column("Party", (name_of(study, party, short=True) for party in rows.index), looks=looks)]
+    for key, (title, unit, decimals) in formats.items():
+        columns.append(Column(unit.after(title), rows[key].to_numpy(), unit, decimals))
+    return ResultTable(_sortable(study, columns, ["name", *formats]), 1, caption=caption)

@@ -8,12 +8,14 @@ import numpy as np
 from losstrace.figures.carpet import Weave, carpet
 from losstrace.network.profiles import SET_POINTS
 from losstrace.page.link.names import name_of, party_name
-from losstrace.page.link.series import loss_series, over_period, series_unit, share_series
+from losstrace.page.link.request import cached
+from losstrace.page.link.series import loss_series, series_unit, share_series
 from losstrace.page.link.study import Study
 from losstrace.page.panels.matrices import Chart
-from losstrace.page.panels.months import Months, months
+from losstrace.page.panels.months import months
 from losstrace.studies.settlement.times import span
 from losstrace.support.numbers import significant
+from losstrace.support.tables import ResultTable
 from losstrace.support.words import counted, listed
 
 MOST_NAMED = 6
@@ -24,7 +26,7 @@ class OverTime:
     template: str  # the address of a meter file to fill in
     read: tuple[tuple[str, str], ...] = ()  # empty without readings
     carpet: Chart | None = None
-    tables: tuple[Months, ...] = ()
+    tables: tuple[ResultTable, ...] = ()
     price_label: str = ""
     price: float | None = None
     currency: str = ""
@@ -32,41 +34,36 @@ class OverTime:
     may_follow: bool = False
 
 
+@cached
 def over_time(study: Study) -> OverTime:
     view = study.view
     template = f"meters.xlsx?{urlencode({'network': view.network})}"
     if not study.has_readings:
         return OverTime(template)
-    study = over_period(study)
+    study = study.over_period
     intervals, period = study.calendar.intervals, study.settlement.period
-    breakdowns = [
-        by
-        for by, has in (
-            ("month", study.calendar.has_dates),
-            ("period", intervals.period.iloc[slice(*study.span)].any()),
-        )
-        if has
-    ]
+    has = {"month": study.calendar.has_dates, "period": intervals.period.iloc[slice(*study.row_range)].any()}
+    breakdowns: list[str | None] = [by for by in has if has[by]]
     return OverTime(
         template,
         understood(study),
         _carpet(study),
-        tuple(months(study.but(diff=False, part="p"), by) for by in [*breakdowns, None][: len(breakdowns) or 1]),
+        tuple(months(study.with_view(diff=False, part="p"), by) for by in breakdowns or [None]),
         "One price per MWh, in place of the file’s" if intervals.price.notna().any() else "Price per MWh",
         view.price or None,
         view.currency,
         not view.typical_day,
-        not view.typical_day and (view.follow_load or bool(period.schedule.unprofiled.any())),
+        not view.typical_day and (view.follow_load or bool(period.schedule.followers.any())),
     )
+
+
+@cached
+def weave_of(study: Study) -> Weave | None:
+    return Weave.of(study.calendar.intervals.iloc[slice(*study.row_range)])
 
 
 def _carpet(study: Study) -> Chart | None:
-    weave = study.keep(
-        "weave",
-        (study.span, study.view.typical_day),
-        lambda: Weave.of(study.calendar.intervals.iloc[slice(*study.span)]),
-    )
-    if weave is None:
+    if (weave := weave_of(study)) is None:
         return None
     unit, losses = series_unit(study), "losses" if study.view.part == "p" else "net reactive losses"
     what = (
@@ -77,33 +74,30 @@ def _carpet(study: Study) -> Chart | None:
     values = loss_series(study) if study.party is None else share_series(study)
     is_mean = weave.minutes > 60 * np.median(weave.hours) + 0.5
     return Chart(
-        f"{what} by day and time{', change' * study.view.diff}, {unit.symbol}",
+        f"{what} by day and time{', change' if study.view.diff else ''}, {unit.symbol}",
         "Each cell is an hour’s mean. Click one for its first interval."
         if is_mean
         else "Click a cell for that interval.",
-        carpet(weave, values, unit, study.theme, study.screen.tab_width, study.font_size),
+        carpet(weave, values, unit, study.theme, study.tab_width, study.font_size),
     )
 
 
+@cached
 def understood(study: Study) -> tuple[tuple[str, str], ...]:
     """What the stored readings were taken for. It needs no settlement."""
-
-    def build() -> tuple[tuple[str, str], ...]:
-        profiles = study.profiles
-        intervals, devices = profiles.intervals, study.original.circuit.devices.index
-        is_read = devices.isin(profiles.readings.device[profiles.readings.quantity.isin(SET_POINTS)])
-        names = listed([name_of(study, device, short=True) for device in devices[is_read]], MOST_NAMED)
-        gaps = {"filled in": int(intervals.filled.sum()), "left out": int(intervals.left_out.sum())}
-        missing = [f"{counted(count, 'interval')} {what}" for what, count in gaps.items() if count]
-        return (
-            ("Period", span(intervals)),
-            ("Step", f"{counted(len(intervals), 'interval')} of {_step(intervals.hours.to_numpy())}"),
-            ("Devices", f"{int(is_read.sum()):,} of {counted(len(devices), 'device')} ({names})"),
-            ("Missing", listed(missing) or "nothing filled in or left out"),
-            *(("Note", note) for note in profiles.notes),
-        )
-
-    return study.keep("understood", study.view.typical_day, build)
+    profiles = study.profiles
+    intervals, devices = profiles.intervals, study.original.circuit.devices.index
+    is_read = devices.isin(profiles.readings.device[profiles.readings.quantity.isin(SET_POINTS)])
+    names = listed([name_of(study, device, short=True) for device in devices[is_read]], MOST_NAMED)
+    gaps = {"filled in": int(intervals.filled.sum()), "left out": int(intervals.left_out.sum())}
+    missing = [f"{counted(count, 'interval')} {what}" for what, count in gaps.items() if count]
+    return (
+        ("Period", span(intervals)),
+        ("Step", f"{counted(len(intervals), 'interval')} of {_step(intervals.hours.to_numpy())}"),
+        ("Devices", f"{int(is_read.sum()):,} of {counted(len(devices), 'device')} ({names})"),
+        ("Missing", listed(missing) or "nothing filled in or left out"),
+        *(("Note", note) for note in profiles.notes),
+    )
 
 
 def understood_note(study: Study) -> str:

@@ -7,15 +7,18 @@ from losstrace.errors import LosstraceError
 from losstrace.examples import NEW_NETWORK
 from losstrace.network import Network
 from losstrace.network.changes import modify
+from losstrace.network.typical_day import with_typical_day
 
 MOST_READINGS = 2_500_000  # cells, which take about half a minute to write
 
 
-def network_workbook(name: str, stored: Network, changes: Sequence[str]) -> bytes:
+def network_workbook(name: str, stored: Network, changes: Sequence[str], typical_day: bool = False) -> bytes:
     """A plain workbook, with the readings. Its caveats list the changes, unless it was built from nothing."""
     from losstrace.export.convert import plain_workbook  # slow to import
 
-    network = modify(stored, changes)
+    network = modify(with_typical_day(stored) if typical_day else stored, changes)
+    if typical_day:  # a newcomer may have its profile from it, but it is not saved as if it were readings
+        network = replace(network, profiles=stored.profiles)
     if network.profiles and (cells := network.profiles.shapes.size) > MOST_READINGS:
         raise LosstraceError(
             f"Its {cells:,} readings are too many for the page, where {MOST_READINGS:,} fit. "

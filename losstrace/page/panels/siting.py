@@ -11,7 +11,8 @@ from losstrace.page.link.names import called, name_of
 from losstrace.page.link.siting import connection, newcomer, sites
 from losstrace.page.link.study import Study
 from losstrace.page.panels.forms import Field, power_fields
-from losstrace.support.numbers import fixed, significant
+from losstrace.support.numbers import Unit, significant
+from losstrace.support.tables import Column, Look, ResultTable, figure_column, text_column
 from losstrace.support.words import counted
 
 MOST_LISTED = 60
@@ -19,19 +20,9 @@ MOST_PROFILES = 40
 
 
 @dataclass(frozen=True)
-class Site:
-    label: str
-    cells: tuple[str, ...]
-    click: dict[str, Any] | None  # None without a solution
-    is_in_breach: bool
-
-
-@dataclass(frozen=True)
 class Sites:
     sentence: str
-    columns: tuple[str, ...]
-    rows: tuple[Site, ...]
-    caption: str
+    table: ResultTable
 
 
 @dataclass(frozen=True)
@@ -45,7 +36,7 @@ class Siting:
 def siting(study: Study) -> Siting:
     answer: Sites | str | None = None
     try:
-        answer = study.attempt(lambda: _sites(study.but(part="p"))) if newcomer(study) else None
+        answer = study.attempt(lambda: _sites(study.with_view(part="p"))) if newcomer(study) else None
     except Busy:
         raise
     except LosstraceError as error:
@@ -79,68 +70,65 @@ def _breaches(table: pd.DataFrame) -> pd.Series:
 
 
 def _sites(study: Study) -> Sites:
-    table, unit, buses = sites(study), study.loss_unit, study.network.buses
+    (table, unit), buses = sites(study), study.network.buses
     table = table[~buses.node.reindex(table.index).duplicated().to_numpy()]  # buses that switches join are one
     passes = _breaches(table)
-    shown = table.index[:MOST_LISTED].union(table.index[table.solved & (passes == 0)][:1], sort=False)
-    decimals = unit.decimals(table.change[shown].abs().max() if table.solved.any() else 0)
-    columns = {"vm_min_pu": ("Lowest voltage, pu", 3), "vm_max_pu": ("Highest voltage, pu", 3)}
+    shown = table.loc[table.index[:MOST_LISTED].union(table.index[table.solved & (passes == 0)][:1], sort=False)]
+    looks = [Look(connection(study, bus), scrolls_up=True) if shown.solved[bus] else Look() for bus in shown.index]
+    columns = [
+        text_column("Bus", (name_of(study, bus, short=True) for bus in shown.index), looks=looks),
+        figure_column(unit.after("Change of losses"), shown.change, unit, 4, is_signed=True, blank="no solution"),
+        Column("Lowest voltage, pu", shown.vm_min_pu.to_numpy(), decimals=3),
+        Column("Highest voltage, pu", shown.vm_max_pu.to_numpy(), decimals=3),
+    ]
     if table.loading_max_percent.notna().any():
-        columns["loading_max_percent"] = ("Highest loading, %", 1)
-
-    def site(bus: str) -> Site:
-        row, label = table.loc[bus], name_of(study, bus, short=True)
-        if not row.solved:
-            return Site(label, ("no solution", *[""] * (len(columns) + 1)), None, False)
-        states = (fixed(row[name], digits) for name, (_, digits) in columns.items())
-        cells = (fixed(row.change, decimals, True), *states, significant(passes[bus], 6) if passes[bus] else "none")
-        return Site(label, cells, connection(study, bus), bool(passes[bus]))
-
-    last = "Hours with a new breach" if study.is_period else "New breaches"
+        columns.append(Column("Highest loading, %", shown.loading_max_percent.to_numpy(), decimals=1))
+    counts = [(passes[bus] or "none") if shown.solved[bus] else "" for bus in shown.index]
+    columns.append(Column(_breach_title(study), counts))
     caption = "Each row is a power flow, with the slack making up the difference. The extremes are the whole network’s."
     if study.is_period:
         caption = f"Each row is {significant(table.attrs['hours'], 6)} hours of power flows, with the slack making up "
         caption += "the difference. The extremes are those of the whole network and period."
     if len(shown) < len(table):
         caption += f" The best {MOST_LISTED} of {len(table):,} are listed; the diagram colours them all."
-    return Sites(
-        _sentence(study, table),
-        ("Bus", f"Change of losses, {unit.symbol}", *(title for title, _ in columns.values()), last),
-        tuple(map(site, shown)),
-        f"Click a bus to connect it there and see how everyone’s share changes. {caption}",
-    )
+    caption = f"Click a bus to connect it there and see how everyone’s share changes. {caption}"
+    kinds = ["in-breach" if passes[bus] else "" for bus in shown.index]
+    return Sites(_sentence(study, table, unit), ResultTable(columns, caption=caption, row_kinds=kinds))
 
 
-def _sentence(study: Study, table: pd.DataFrame) -> str:
+def _breach_title(study: Study) -> str:
+    return "Hours with a new breach" if study.is_period else "New breaches"
+
+
+def _sentence(study: Study, table: pd.DataFrame, unit: Unit) -> str:
     solved, what = table[table.solved], described(study)
     if solved.empty:
         return f"With a {what}, the power flow has no solution at any bus."
     best, keeping = solved.index[0], solved.index[_breaches(solved) == 0]
     text = f"A {what} gives the least losses at {called(study, best, short=True)}, where they "
-    text += f"{_moves(study, solved.change[best])}."
+    text += f"{_moves(unit, solved.change[best])}."
     if keeping.empty:
         text += " At every bus, it passes a limit that was kept."
     elif keeping[0] != best:
         text += f" It passes a limit there. The best place that passes no new one is {called(study, keeping[0], True)}"
-        text += f", where they {_moves(study, solved.change[keeping[0]])}."
-    felt = solved.index[solved.change.abs() > study.loss_unit.noise]
+        text += f", where they {_moves(unit, solved.change[keeping[0]])}."
+    felt = solved.index[solved.change.abs() > unit.noise]
     if len(felt) and best not in felt:  # as at the slack, where nothing new flows
-        text += f" Where it does change them, they {_moves(study, solved.change[felt[0]])} at best"
+        text += f" Where it does change them, they {_moves(unit, solved.change[felt[0]])} at best"
         text += f", at {called(study, felt[0], short=True)}."
     if failed := len(table) - len(solved):
         text += f" At {counted(failed, 'bus')} there is no solution."
     return text
 
 
-def _moves(study: Study, change: float) -> str:
-    unit = study.loss_unit
+def _moves(unit: Unit, change: float) -> str:
     if abs(change) <= unit.noise:
         return "stay as they are"
     return f"{'rise' if change > 0 else 'fall'} by {unit.text(abs(change))}"
 
 
 def described(study: Study) -> str:
-    """generator of 2 MW."""
+    """The newcomer in words: generator of 2 MW."""
     p, q = _fields(study)
     amounts = " and ".join(f"{significant(each.value or 0)} {each.units[0].label}" for each in (p, q) if each.value)
     like = study.view.site_like if study.is_period else ""
@@ -150,16 +138,18 @@ def described(study: Study) -> str:
 
 def at_bus(study: Study, bus: str) -> tuple[tuple[tuple[str, str], ...], tuple[str, dict[str, Any]] | None]:
     """For the inspector: facts about the newcomer at this bus, and the button that connects it."""
+    if not newcomer(study):
+        return (), None
     try:
-        table = sites(study, start=False) if newcomer(study) else None
+        table, unit = sites(study, start=False)
     except (Waiting, LosstraceError):
-        table = None
-    if table is None or bus not in table.index:
+        return (), None
+    if bus not in table.index:
         return (), None
     label = f"Losses with the new {'load' if study.view.site_mw < 0 else 'generator'} here"
     if not table.solved[bus]:
         return ((label, "no solution"),), None
-    facts = [(label, study.but(part="p").loss_unit.text(table.change[bus], signed=True))]
+    facts = [(label, unit.text(table.change[bus], signed=True))]
     if passes := _breaches(table)[bus]:
-        facts.append(("Hours with a new breach" if study.is_period else "New breaches", significant(passes, 6)))
+        facts.append((_breach_title(study), significant(passes, 6)))
     return tuple(facts), ("Connect it here", connection(study, bus))

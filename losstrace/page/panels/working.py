@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from losstrace.export.losses import LossAnswer
 from losstrace.methods.steps import Numbers, Step, listing
-from losstrace.page.link.names import name_of
+from losstrace.page.link.names import name_of, payers
+from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.support.numbers import MINUS, decimals_for, fixed
+from losstrace.support.tables import Column, ResultTable, text_column
 
 MOST_BUSES = 20
 MOST_ELEMENTS = 100
@@ -16,20 +19,11 @@ ZERO = 1e-10  # of a table's largest value, or of 1: anything smaller is roundin
 
 
 @dataclass(frozen=True)
-class Written:
-    title: str
-    columns: tuple[str, ...]
-    rows: tuple[tuple[str, ...], ...]  # each begins with its label
-    has_row_sums: bool  # in the last column
-    sums: tuple[str, ...]  # a row of the columns' sums, or none
-
-
-@dataclass(frozen=True)
 class WorkedStep:
     title: str
     text: str
     equations: tuple[str, ...]
-    tables: tuple[Written, ...]
+    tables: tuple[ResultTable, ...]
 
 
 @dataclass(frozen=True)
@@ -38,6 +32,7 @@ class Working:
     steps: tuple[WorkedStep, ...]
 
 
+@cached
 def working(study: Study) -> Working | str:
     circuit = study.point.circuit
     if study.is_period:
@@ -70,7 +65,8 @@ def _data(study: Study) -> Step:
 
     branches = placed(b.index, "from " + nodes[c.from_node] + " to " + nodes[c.to_node])
     devices = placed(c.devices.index, "at " + nodes[c.device_node])
-    model = {"z": b.r + 1j * b.x, "y from": b.g_from + 1j * b.b_from, "y to": b.g_to + 1j * b.b_to}
+    parts = {"z": (b.r, b.x), "y from": (b.g_from, b.b_from), "y to": (b.g_to, b.b_to)}
+    model = {name: real.to_numpy() + 1j * imaginary.to_numpy() for name, (real, imaginary) in parts.items()}
     if (c.tap != 1).any():
         model["t"] = c.tap
     at_from, at_to = point.power_from * point.base_mva, point.power_to * point.base_mva
@@ -89,31 +85,34 @@ def _data(study: Study) -> Step:
 
 
 def _answer(study: Study) -> Step:
-    result, unit, share = study.result, study.but(part="p").loss_unit, study.view.load_share
-    totals = result.totals
+    result, unit, share = study.result, study.unit_basis.loss_unit(), study.view.load_share
+    totals = LossAnswer(result, None if study.is_charged else study.side).totals
     text = "A party’s share is its sum in the step above, and the active share is the real part."
     equation, columns = r"L_k = \sum \Delta S_k", {}
-    if share:
+    if not study.is_charged:
+        text += f" These shares are traced, not charged: as set, the {payers(study)} pay all the losses."
+    elif share:
         text += f" The loads pay the fraction s = {share:g} of what is traced to them, and the generators the rest."
         equation = r"L_k = (1 - s)\, L_k^{\text{source}} + s\, L_k^{\text{consumer}}"
         for side, label in (("source", "as a source"), ("sink", "as a consumer")):
             traced = pd.Series(result.side_totals(side), result.side(side).parties)
             totals = totals.reindex(totals.index.union(traced.index, sort=False), fill_value=0)
             columns[label] = traced
-    columns = {label: each.reindex(totals.index, fill_value=0) for label, each in (columns | {"L": totals}).items()}
-    active = {"P": totals.to_numpy().real * unit.factor}
+    columns["L"] = totals
+    shares = {label: each.reindex(totals.index, fill_value=0).to_numpy() for label, each in columns.items()}
+    active = {"P": unit.converted(totals.to_numpy().real)[0]}
     return Step(
         "The answer",
         text,
         (equation,),
         (
-            listing("Complex shares", "MVA", totals.index, columns).summed(down=True),
+            listing("Complex shares", "MVA", totals.index, shares).summed(down=True),
             listing("Share of the losses", unit.symbol, totals.index, active).summed(down=True),
         ),
     )
 
 
-def _written(study: Study, numbers: Numbers) -> Written:
+def _written(study: Study, numbers: Numbers) -> ResultTable:
     values = numbers.values.to_numpy()
     largest = float(abs(values).max(initial=0))
     decimals = 0 if np.array_equal(values, values.round()) else decimals_for(largest, 5)
@@ -130,10 +129,10 @@ def _written(study: Study, numbers: Numbers) -> Written:
     rows, columns = ([name_of(study, str(label), short=True) for label in axis] for axis in numbers.values.axes)
     if numbers.across:
         values, columns = np.column_stack([values, values.sum(axis=1)]), [*columns, "Sum"]
-    return Written(
-        f"{numbers.title}, {numbers.unit}" if numbers.unit else numbers.title,
-        tuple(columns),
-        tuple((label, *map(cell, row)) for label, row in zip(rows, values, strict=True)),
-        numbers.across,
-        ("Sum", *map(cell, values.sum(axis=0))) if numbers.down else (),
+    if numbers.down:
+        values, rows = np.vstack([values, values.sum(axis=0)]), [*rows, "Sum"]
+    cells = (Column(title, list(map(cell, own))) for title, own in zip(columns, values.T, strict=True))
+    title = f"{numbers.title}, {numbers.unit}" if numbers.unit else numbers.title
+    return ResultTable(
+        [text_column("", rows), *cells], int(numbers.down), title, kind="row-sums" if numbers.across else ""
     )

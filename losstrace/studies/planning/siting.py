@@ -35,7 +35,7 @@ def siting(
     devices = Devices(point.circuit.before_limits(), point.base_mva)
     trial = _Trial(point.network, devices, point.q_limits, np.array([power]), np.ones(1), start=point.voltage)
     table = trial.table(np.zeros(1, dtype=np.intp), buses, progress, None)
-    table = table.rename(columns={"loss": "loss_change_mw"}).drop(columns="hours_in_new_breach")
+    table = table.rename(columns={"loss": "loss_change_mw"}).drop(columns=["hours_in_new_breach", "cost_change"])
     return table.assign(new_breaches=table.new_breaches.astype("Int64"))
 
 
@@ -45,10 +45,12 @@ def period_siting(
     power: Complexes,
     buses: Iterable[str] | None = None,
     progress: Progress | None = None,
+    with_cost: bool = False,
 ) -> pd.DataFrame:
     """`power` is by row of the profiles. An interval without readings, or without a solution as it is, is left out.
 
     A newcomer that draws power at its peak is a load, which generators follow as they will once it is connected.
+    `with_cost` adds the column `cost_change`, at the intervals' own prices.
     """
     has_readings, hours = ~period.intervals.left_out.to_numpy(), period.intervals.hours.to_numpy()
     p_mw = power.real[has_readings]
@@ -56,7 +58,8 @@ def period_siting(
     response = period.schedule.response_to_load() if is_followed else None
     trial = _Trial(period.network, period.devices, period.q_limits, power, hours, period, response=response)
     table = trial.table(rows[has_readings[rows]], buses, progress, period.scheduler)
-    return table.rename(columns={"loss": "loss_change_mwh"}).drop(columns="new_breaches")
+    table = table.rename(columns={"loss": "loss_change_mwh"}).drop(columns="new_breaches")
+    return table if with_cost else table.drop(columns="cost_change")
 
 
 def shape_like(network: Network, device: str) -> Floats:
@@ -115,7 +118,7 @@ class _Trial:
             for r in range(0, len(rows), size)
             for n in range(0, len(nodes), width)
         ]
-        sums, extremes = np.zeros((3, len(nodes))), np.full((3, len(nodes)), np.nan)
+        sums, extremes = np.zeros((4, len(nodes))), np.full((3, len(nodes)), np.nan)
         done, covered = 0, np.zeros(len(nodes))
         pieces = [(some, nodes[candidates]) for some, candidates in chunks]
         for (some, candidates), (hours, added, reached) in zip(chunks, run(self._work, pieces, scheduler), strict=True):
@@ -130,6 +133,7 @@ class _Trial:
         solved = ~np.isnan(sums[0])
         columns = {"loss": sums[0], "vm_min_pu": -extremes[0], "vm_max_pu": extremes[1]}
         columns |= {"loading_max_percent": extremes[2], "new_breaches": sums[1], "hours_in_new_breach": sums[2]}
+        columns["cost_change"] = sums[3]
         table = pd.DataFrame({name: np.where(solved, values, np.nan) for name, values in columns.items()})
         table = table.assign(solved=solved).iloc[node_of].set_axis(ids.rename("bus"))
         table.attrs["hours"] = float(covered.max(initial=0))
@@ -145,7 +149,7 @@ class _Trial:
         return Limits(self.devices.circuit, self.network.base_mva)
 
     def _work(self, piece: tuple[Positions, Positions]) -> tuple[float, Floats, Floats]:
-        """The hours covered and, by node, three sums and three extremes, of which the lowest voltage is negated."""
+        """The hours covered and, by node, four sums and three extremes, of which the lowest voltage is negated."""
         (rows, nodes), limits, base_mva = piece, self._limits, self.network.base_mva
         existing = self.devices.equations(self.period.schedule.set_points(rows) if self.period else self.devices.stored)
         without = self._batch.solve(existing, len(rows))
@@ -167,7 +171,12 @@ class _Trial:
             extremes[:, node, row] = limits.extremes(values)
         hours = self.hours[rows] * without.is_solved
         extremes[0] *= -1
-        return float(hours.sum()), np.array([change, created, created > 0]) @ hours, np.fmax.reduce(extremes, axis=2)
+        prices = np.nan_to_num(self.period.intervals.price.to_numpy()[rows]) if self.period else 0
+        return (
+            float(hours.sum()),
+            np.array([change, created, created > 0, change * prices]) @ hours,
+            np.fmax.reduce(extremes, axis=2),
+        )
 
 
 def _with_newcomer(

@@ -14,12 +14,13 @@ from losstrace.network.fuels import CARBON_FREE, LIFE_CYCLE, LIFE_CYCLE_SOURCE, 
 from losstrace.network.profiles import reading_table
 from losstrace.network.rates import FOR_OTHERS, MEDIAN, OTHERS, PROFILE, Factors
 from losstrace.powerflow.circuit import Circuit
+from losstrace.studies.scope import Scope
 from losstrace.studies.settlement.energies import Energies
 from losstrace.studies.settlement.period import Progress
 from losstrace.studies.tracing.carrying import FREE, GRAMS, STORED, Carried, Contents, Hourly, Intake
-from losstrace.studies.tracing.span import Span, ratio
-from losstrace.support.arrays import Floats, Positions
+from losstrace.support.arrays import Floats, Positions, ratio
 from losstrace.support.cache import lazy
+from losstrace.support.frames import entries
 from losstrace.support.notes import Code, Note, about
 from losstrace.support.numbers import significant
 from losstrace.support.words import counted, listed, natural_key
@@ -136,7 +137,7 @@ def _figures(amounts: pd.DataFrame) -> pd.DataFrame:
 
 
 def trace_carbon(
-    span: Span,
+    scope: Scope,
     given: Factors,
     *,
     in_detail: bool = False,
@@ -147,21 +148,21 @@ def trace_carbon(
 
     An interval's storage gives back what it took in over the period that it is `within`.
     """
-    factors, contents, fuels = _contents(span, given, in_detail, progress, within)
-    sums = span.fold(Carried(contents, in_detail), progress)
+    factors, contents, fuels = _contents(scope, given, in_detail, progress, within)
+    sums = scope.fold(Carried(contents, in_detail), progress)
     if (unknown := sums["unknown"] > 0).any():
-        raise LosstraceError(_refusal(span, factors[unknown], given))
-    return Carbon(span.circuit, span.is_period, factors, contents.steady[:, : STORED + 1], fuels, sums, given.notes)
+        raise LosstraceError(_refusal(scope, factors[unknown], given))
+    return Carbon(scope.circuit, scope.is_period, factors, contents.steady[:, : STORED + 1], fuels, sums, given.notes)
 
 
-def trace_hours(span: Span, given: Factors, columns: Positions, progress: Progress | None = None) -> np.ndarray:
+def trace_hours(scope: Scope, given: Factors, columns: Positions, progress: Progress | None = None) -> np.ndarray:
     """By settled interval, then by column: MW, g/kWh and the carbon-free fraction of what its devices draw.
 
     `columns` has one for each live device, or -1. Where nothing is drawn, the last two are NaN. It is for factors that
     `trace_carbon` has accepted.
     """
-    contents = _contents(span, given, False, progress)[1]
-    drawn = span.fold(Hourly(replace(contents, steady=contents.steady[:, : FREE + 1]), columns), progress)["drawn"]
+    contents = _contents(scope, given, False, progress)[1]
+    drawn = scope.fold(Hourly(replace(contents, steady=contents.steady[:, : FREE + 1]), columns), progress)["drawn"]
     return drawn.reshape(len(drawn), -1, 3)
 
 
@@ -169,33 +170,37 @@ def check_factors(flows: Energies, given: Factors) -> None:
     """Refuse what can be refused before a long pass."""
     factors, energy = given.table(flows.network, True).loc[flows.circuit.devices.index], flows.given.real
     if (unknown := (factors.origin == "") & (factors.fuel != STORAGE) & (energy > 1e-8 * energy.sum())).any():
-        raise LosstraceError(_refusal(Span(flows), factors[unknown], given))
+        raise LosstraceError(_refusal(Scope(flows), factors[unknown], given))
 
 
 def _contents(
-    span: Span, given: Factors, by_fuel: bool, progress: Progress | None, within: Callable[[], Carbon] | None = None
+    scope: Scope, given: Factors, by_fuel: bool, progress: Progress | None, within: Callable[[], Carbon] | None = None
 ) -> tuple[pd.DataFrame, Contents, pd.Index]:
     """Each live device's factor, what its power carries, and the fuels among that."""
-    factors = given.table(span.network, span.is_period).loc[span.circuit.devices.index]
+    factors = given.table(scope.network, scope.is_period).loc[scope.circuit.devices.index]
     labels = np.append(factors.fuel.to_numpy(), NETWORK_PARTY)  # which supplies what branches with negative losses give
     fuels = pd.Index(sorted(set(labels), key=natural_key) if by_fuel else [], dtype=object, name="fuel")
     steady = np.zeros((len(labels), STORED + 1 + len(fuels)))
     steady[:-1, GRAMS] = factors.g_per_kwh
     steady[:-1, FREE] = factors.fuel.map(family).isin(CARBON_FREE) | (factors.g_per_kwh == 0)
     steady[:, STORED + 1 :] = labels[:, None] == fuels.to_numpy()
-    profiles = span.network.profiles
+    profiles = scope.network.profiles
     readings = profiles.readings if profiles else reading_table([], "", 0)
     readings = readings[readings.device.isin(factors.index[factors.origin == PROFILE])].query("quantity == 'g_per_kwh'")
-    varying = factors.index.get_indexer(readings.device), readings["shape"].to_numpy(), readings.scale.to_numpy()
+    varying = (
+        factors.index.get_indexer(pd.Index(readings.device)),
+        readings["shape"].to_numpy(),
+        readings.scale.to_numpy(),
+    )
     contents = Contents(steady, profiles, *varying)
 
     stores = np.flatnonzero((factors.fuel == STORAGE) & factors.origin.isin(("", MEDIAN, FOR_OTHERS)))
-    if len(stores) and span.is_period:
-        is_filled, means = _stored(span, contents, stores, progress)
+    if len(stores) and scope.is_period:
+        is_filled, means = _stored(scope, contents, stores, progress)
         filled = stores[is_filled]
         steady[filled, GRAMS], steady[filled, FREE], steady[filled, STORED] = means[:, [GRAMS, FREE, GRAMS]].T
         factors.loc[factors.index[filled], "origin"] = INTAKE
-    elif within and not span.is_period and (span.flows.injection[stores].real > 0).any():
+    elif within and not scope.is_period and (scope.flows.injection[stores].real > 0).any():
         period = within()
         at = period.factors.index.get_indexer(factors.index[stores])
         is_filled = (at >= 0) & (period.factors.origin.to_numpy()[at] == INTAKE)
@@ -204,12 +209,14 @@ def _contents(
     return factors, contents, fuels
 
 
-def _stored(span: Span, contents: Contents, stores: np.ndarray, progress: Progress | None) -> tuple[np.ndarray, Floats]:
+def _stored(
+    scope: Scope, contents: Contents, stores: np.ndarray, progress: Progress | None
+) -> tuple[np.ndarray, Floats]:
     """Which stores hold power that has a known origin, and their mean contents. One may fill another."""
     own = np.nan_to_num(contents.steady[stores, : FREE + 1])
     steady = contents.steady[:, : STORED + 1].copy()
     steady[stores] = 0
-    sums = span.fold(Intake(replace(contents, steady=steady), stores), progress)
+    sums = scope.fold(Intake(replace(contents, steady=steady), stores), progress)
     drawn, between = sums["drawn"], sums["between"]
     intake = drawn[:, -1]
     is_filled = (intake == 0) | (intake - between.sum(axis=1) > 1e-9 * intake)
@@ -220,8 +227,8 @@ def _stored(span: Span, contents: Contents, stores: np.ndarray, progress: Progre
     return is_filled, np.linalg.solve((np.diag(intake) - between)[np.ix_(is_filled, is_filled)], received)
 
 
-def _refusal(span: Span, lacking: pd.DataFrame, given: Factors) -> str:
-    names = [name if fuel == "no fuel" else f"{name} ({fuel})" for name, fuel in lacking.fuel.items()]
+def _refusal(scope: Scope, lacking: pd.DataFrame, given: Factors) -> str:
+    names = [name if fuel == "no fuel" else f"{name} ({fuel})" for name, fuel in entries(lacking.fuel)]
     sentences = [
         f"{listed(names, 6)} {'produces and has' if len(names) == 1 else 'produce and have'} no emission factor.",
         f"Give g/kWh by source, by fuel, or for all others ({OTHERS}); 0 is never assumed.",
@@ -232,6 +239,6 @@ def _refusal(span: Span, lacking: pd.DataFrame, given: Factors) -> str:
         sentences.append("Storage needs none only over a period in which it also takes power in.")
     if (lacking.origin == PROFILE).any():
         sentences.append("A profile of factors must have a value of 0 or more whenever its source produces.")
-    elif not span.is_period and (given.table(span.network, True).origin[lacking.index] == PROFILE).any():
+    elif not scope.is_period and (given.table(scope.network, True).origin[lacking.index] == PROFILE).any():
         sentences.append("A profile of factors holds for the period and its intervals, not for the stored point.")
-    return " ".join([*sentences, *about(span.network.notes, Code.FACTORS_NOT_READ)])
+    return " ".join([*sentences, *about(scope.network.notes, Code.FACTORS_NOT_READ)])

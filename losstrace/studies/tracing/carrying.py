@@ -8,8 +8,7 @@ from losstrace.methods.proportional import active_part
 from losstrace.network.profiles import Profiles
 from losstrace.powerflow.operators import scatter
 from losstrace.studies.settlement.blocks import Block, Columns, Kept
-from losstrace.studies.tracing.span import ratio
-from losstrace.support.arrays import Floats, Positions
+from losstrace.support.arrays import Floats, Positions, ratio
 
 GRAMS, FREE, STORED = range(3)  # the first columns of what is carried; any others are fuels
 

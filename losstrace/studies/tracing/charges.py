@@ -16,11 +16,11 @@ from losstrace.methods.tracing import Part
 from losstrace.network import NETWORK_PARTY, Network
 from losstrace.network.rates import Assets
 from losstrace.powerflow.operators import Operator, Sparse, gather, last_column, scatter
+from losstrace.studies.scope import Scope
 from losstrace.studies.settlement.blocks import Block, Kept
 from losstrace.studies.settlement.period import Progress
 from losstrace.studies.settlement.tables import times
-from losstrace.studies.tracing.span import Span, ratio
-from losstrace.support.arrays import Floats
+from losstrace.support.arrays import Floats, ratio
 from losstrace.support.cache import lazy
 from losstrace.support.notes import Code, Note, about
 from losstrace.support.numbers import significant
@@ -45,7 +45,7 @@ class Uses:
         part = active_part(block.point)
         amounts = {"branches": part.taken.sum(axis=1)} | {side: part.towards(side)[1].put_in for side in SIDES}
         kept = Kept({name: block.energy(power) * block.point.base_mva for name, power in amounts.items()})
-        for side in SIDES * self.is_whole:
+        for side in SIDES if self.is_whole else ():
             branches, parties = len(block.point.circuit.one.from_node), block.devices + 1
             is_wide = branches < parties
             cells = _participation(block, part, side, np.eye(min(branches, parties)), is_wide)
@@ -83,9 +83,9 @@ class _Participation:
 class _Paid(Operator):
     """Live branches down, positions of parties across. Over a period, it takes a pass unless the uses are whole."""
 
-    def __init__(self, span: Span, uses: Sums, per_mwh: Floats, load_share: float) -> None:
-        super().__init__(float, (len(per_mwh), len(span.parties)))
-        self.span, self.uses, self.per_mwh, self.blend = span, uses, per_mwh[:, None], blend(load_share)
+    def __init__(self, scope: Scope, uses: Sums, per_mwh: Floats, load_share: float) -> None:
+        super().__init__(float, (len(per_mwh), len(scope.parties)))
+        self.scope, self.uses, self.per_mwh, self.blend = scope, uses, per_mwh[:, None], blend(load_share)
 
     def by_side(self, x: np.ndarray, is_transposed: bool, progress: Progress | None = None) -> dict[str, Floats]:
         weights = x.reshape(len(x), -1) * (self.per_mwh if is_transposed else 1)
@@ -94,7 +94,7 @@ class _Paid(Operator):
             cells = {side: self.uses["cells", side] for side in self.blend}
             sums = {side: (each.T if is_transposed else each) @ weights for side, each in cells.items()}
         else:
-            sums = self.span.fold(_Participation(tuple(self.blend), weights, is_transposed), progress)
+            sums = self.scope.fold(_Participation(tuple(self.blend), weights, is_transposed), progress)
         scale = 1 if is_transposed else self.per_mwh
         return {side: (part * scale * sums[side]).reshape(-1, *x.shape[1:]) for side, part in self.blend.items()}
 
@@ -113,7 +113,7 @@ class Charges:
 
     def __init__(
         self,
-        span: Span,
+        scope: Scope,
         assets: Assets,
         load_share: float = 0.5,
         recover: str = "full",
@@ -121,26 +121,25 @@ class Charges:
         uses: Callable[[], Sums] | None = None,
     ) -> None:
         check_terms(load_share, recover)
-        self.span, self.assets, self.load_share, self.recover = span, assets, float(load_share), recover
-        table, live = assets.table, span.circuit.branches.index
-        check_assets(span.network, assets)
+        self.scope, self.assets, self.load_share, self.recover = scope, assets, float(load_share), recover
+        table, live = assets.table, scope.circuit.branches.index
+        check_assets(scope.network, assets)
         if live.empty:
-            raise LosstraceError(f"No branch of {span.network.name} is in service, so there is no use to charge for.")
+            raise LosstraceError(f"No branch of {scope.network.name} is in service, so there is no use to charge for.")
         unrated = live[(table.cost[live] > 0) & table.rating_mva[live].isna()]
         if recover == "used" and len(unrated):
             raise LosstraceError(
                 f"To recover only what is used, each branch with a cost needs a rating in MVA, and {listed(unrated)} "
                 f"{'has' if len(unrated) == 1 else 'have'} none. Give the ratings, or recover the full cost."
             )
-        self._energy = uses() if uses else span.fold(Uses(), progress)
-        is_open = (
-            span.circuit.branches.from_open | span.circuit.branches.to_open
-        ).to_numpy()  # it takes only its own loss
+        self._energy = uses() if uses else scope.fold(Uses(), progress)
+        # A branch that is open at one end takes only its own loss, which is no use of it.
+        is_open = (scope.circuit.branches.from_open | scope.circuit.branches.to_open).to_numpy()
         use = pd.Series(self._energy["branches"] * ~is_open, live).reindex(table.index, fill_value=0.0)
-        fraction = (use / span.hours / table.rating_mva).clip(upper=1) if recover == "used" else use > 0
+        fraction = (use / scope.hours / table.rating_mva).clip(upper=1) if recover == "used" else use > 0
         self.recovered = (table.cost * fraction).fillna(0.0)
-        self.branches = table.assign(mean_mw=use / span.hours)[table.cost.notna()].rename_axis("branch")
-        self._paid = _Paid(span, self._energy, ratio(self.recovered[live], use[live], 0), self.load_share)
+        self.branches = table.assign(mean_mw=use / scope.hours)[table.cost.notna()].rename_axis("branch")
+        self._paid = _Paid(scope, self._energy, ratio(self.recovered[live], use[live], 0), self.load_share)
         self._by_side = self._paid.by_side(np.ones(len(live)), True, progress)
 
     @property
@@ -149,12 +148,12 @@ class Charges:
 
     def parties(self, groups: Groups | None = None) -> pd.DataFrame:
         """The charge, a postage stamp that raises as much from each side, and the MWh that a party gives and draws."""
-        charge, stamp = np.zeros((2, len(self.span.parties)))
+        charge, stamp = np.zeros((2, len(self.scope.parties)))
         for side, paid in self._by_side.items():
             energy = self._energy[side]
             charge += paid
             stamp += np.append(paid[:-1].sum() * ratio(energy, energy.sum(), 0), paid[-1])
-        table = pd.DataFrame({"charge": charge, "postage_stamp": stamp}, self.span.parties)
+        table = pd.DataFrame({"charge": charge, "postage_stamp": stamp}, self.scope.parties)
         table.loc[NETWORK_PARTY] += self._unused.sum()
         given, drawn = (np.append(self._energy[side], 0) for side in ("source", "sink"))
         table = table.assign(difference=charge - stamp, export_mwh=given, import_mwh=drawn)[self._is_party]
@@ -162,7 +161,7 @@ class Charges:
 
     def table(self, groups: Groups | None = None) -> Table:
         """Branches with a cost down, parties across. A row adds up to the branch's cost."""
-        rows, parties, live = self.branches.index, self.span.parties, self.span.circuit.branches.index
+        rows, parties, live = self.branches.index, self.scope.parties, self.scope.circuit.branches.index
         at = live.get_indexer(rows)
         operator = gather(at.clip(0), len(live), 1.0 * (at >= 0)) @ self._paid
         operator = operator + last_column(self._unused, len(parties))
@@ -199,11 +198,11 @@ class Charges:
 
     @lazy
     def _is_party(self) -> np.ndarray:
-        c = self.span.circuit
+        c = self.scope.circuit
         return np.append(c.is_generator | c.is_load | (self._energy["source"] + self._energy["sink"] > 0), True)
 
     def _rest_notes(self) -> Iterator[str]:
-        live, branches = self.span.circuit.branches.index, self.branches
+        live, branches = self.scope.circuit.branches.index, self.branches
         if len(free := live[~live.isin(branches.index)]):
             yield f"Without a cost, and so in nobody's charge: {counted(len(free), 'branch')} ({listed(free)})."
         if len(idle := branches[(branches.mean_mw == 0) & (branches.cost > 0)]):
@@ -214,11 +213,11 @@ class Charges:
 
 
 def charged(
-    span: Span, assets: Assets, load_share: float, recover: str, is_whole: bool, progress: Progress | None = None
+    scope: Scope, assets: Assets, load_share: float, recover: str, is_whole: bool, progress: Progress | None = None
 ) -> Charges:
     """With `is_whole`, for a caller who will ask for the cells."""
-    task = Uses(is_whole and span.is_period)
-    return Charges(span, assets, load_share, recover, progress, lambda: span.fold(task, progress))
+    task = Uses(is_whole and scope.is_period)
+    return Charges(scope, assets, load_share, recover, progress, lambda: scope.fold(task, progress))
 
 
 def check_assets(network: Network, assets: Assets) -> None:

@@ -8,11 +8,10 @@ import pytest
 from pytest import approx
 
 import losstrace
-from losstrace.page.canvas.picture import picture
-from losstrace.page.link.study import Workspace
+from losstrace.page.link.request import Workspace
 from losstrace.page.scene import crowd, scene
 from tests.page.reference import superposed_supply
-from tests.page.studies import number, opened
+from tests.page.studies import number, opened, picture
 
 GENERATORS, LOADS = "generators\n2", "loads\n5"
 

@@ -3,11 +3,10 @@ import re
 import numpy as np
 import pytest
 
-from losstrace.page.canvas.picture import picture
-from losstrace.page.link.study import Workspace
+from losstrace.page.link.request import Workspace
 from losstrace.page.scene import scene
 from tests.page.reference import PRINTED, paper_losses, six_bus_net, solved
-from tests.page.studies import Networks, number, opened, study_of
+from tests.page.studies import Networks, number, opened, picture, study_of
 
 
 def marks(query, kind="branch"):
@@ -105,7 +104,7 @@ def test_a_large_network_is_drawn_in_part_and_says_how_much(view):
     column = study.result.table("loss", members).sum(axis=1)
     sizes = column.map(np.real).abs()
     in_view = sizes.reindex([branch.id for branch in shown.sketch.drawing.branches]).sum() / sizes.sum()
-    assert float(re.search(r"with ([\d.]+)%", shown.scope)[1]) == pytest.approx(100 * in_view, abs=0.5)
+    assert float(re.search(r"with ([\d.]+)%", shown.extent)[1]) == pytest.approx(100 * in_view, abs=0.5)
 
 
 def test_the_overview_of_zones_adds_up():

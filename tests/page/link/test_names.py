@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import losstrace
 from losstrace.page.link.names import name_of
-from losstrace.page.link.study import Workspace
+from losstrace.page.link.request import Workspace
 from tests.page.studies import opened, study_of
 
 

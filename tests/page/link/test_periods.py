@@ -5,26 +5,23 @@ import pytest
 from pytest import approx
 
 import losstrace
-from callbacks.panels import PANELS, TABS
 from losstrace.methods import METHODS
+from losstrace.page.contents import PANELS
 from losstrace.page.link.evidence import comparison_at
-from losstrace.page.link.measures import branch_totals, element_parts, party_part, party_totals
+from losstrace.page.link.measures import element_parts, party_part
+from losstrace.page.link.totals import branch_totals, party_totals
 from losstrace.page.panels.checks import check
-from losstrace.page.panels.headline import sentence
 from losstrace.page.scene import scene
+from losstrace.page.subjects.losses import LOSSES
 from tests.page.periods import WORKSPACE, expected, network_named, study_of
-from tests.page.studies import opened
-
-
-def in_mwh(study, values):
-    return (values / study.loss_unit.factor).to_dict()
+from tests.page.studies import opened, sentence
 
 
 @pytest.mark.parametrize("method", ["superposition", "proportional"])
 def test_a_period_has_the_figures_of_a_separate_calculation(method):
     study = study_of(f"network=clean.csv&period=all&method={method}")
-    assert party_totals(study)[["G1", "G2", "G3"]].to_dict() == approx(expected(method), abs=1e-5)
-    assert element_parts(study, "supply", "L5").to_dict() == approx(expected(method, "supply L5"), abs=1e-5)
+    assert party_totals(study).values[["G1", "G2", "G3"]].to_dict() == approx(expected(method), abs=1e-5)
+    assert element_parts(study, "supply", "L5").values.to_dict() == approx(expected(method, "supply L5"), abs=1e-5)
     assert scene(study, None)["balance"]["losses"] == "527.6 MWh"
 
 
@@ -43,11 +40,11 @@ def test_a_part_put_together_from_days_and_months_is_that_part_settled_alone(per
     study = study_of(f"network=varied&method=proportional&period={period}&party=G1")
     alone = losstrace.settle(network_named("varied"), "proportional", start=start, end=end)
     losses = alone.table("loss").map(lambda cell: cell.real)
-    assert in_mwh(study, party_part(study, "loss")) == approx(losses.G1.to_dict())
-    assert in_mwh(study, branch_totals(study, "loss")) == approx(losses.sum(axis=1).to_dict())
+    assert party_part(study, "loss").values.to_dict() == approx(losses.G1.to_dict())
+    assert branch_totals(study, "loss").values.to_dict() == approx(losses.sum(axis=1).to_dict())
     assert study.settlement.factors("month").loss_mwh.sum() == approx(alone.losses.real)
     assert sentence(study).startswith(said)
-    assert study_of(study.view.query()).span == study.span
+    assert study_of(study.view.query()).row_range == study.row_range
 
 
 def test_an_interval_is_the_librarys_and_the_repeated_hour_has_two_links():
@@ -56,7 +53,7 @@ def test_an_interval_is_the_librarys_and_the_repeated_hour_has_two_links():
         study = study_of(f"network=wall_clock.csv&at={at}")
         assert study.view.at == at
         totals = year.at("2026-10-25 02:30", occurrence=occurrence).totals
-        assert party_totals(study).to_numpy() == approx(totals.to_numpy().real)
+        assert party_totals(study).values.to_numpy() == approx(totals.to_numpy().real)
     assert study_of("network=wall_clock.csv&at=2026-10-24 18:10").view.at == "2026-10-24T18:00"
 
 
@@ -116,10 +113,10 @@ def test_nothing_over_a_period_is_given_as_a_power(query):
     study = study_of(f"network=varied&period=all&{query}")
     shown = scene(study, None)
     assert shown["balance"]["holds"]
-    tabs = {name: panel.content(study) for name, panel in TABS.items()}
+    tabs = {name: content(study) for name, content in LOSSES.tabs.items()}
     # A carpet's cell is one interval, and a newcomer's size is typed as a power.
     tabs |= {"time": replace(tabs["time"], carpet=None), "what-if": replace(tabs["what-if"], siting=None)}
-    panels = [*(panel.content(study) for panel in PANELS.values()), *tabs.values()]
+    panels = [*(content(study) for content in PANELS.values()), *tabs.values()]
     text = re.sub(r"edits=\(.*?\), is_selection", "", repr([shown["sentence"], shown["diagram"]["layers"], panels]))
     assert re.findall(r".{30}\b[kM](?:W|var)\b|.{30}an hour|.{30}per hour", text) == []
 
@@ -127,6 +124,6 @@ def test_nothing_over_a_period_is_given_as_a_power(query):
 @pytest.mark.parametrize("method", ["superposition", "proportional", "current-tracing"])
 def test_the_check_holds_for_every_party_though_some_change_sides(method):
     study = study_of(f"network=varied&period=all&method={method}")
-    checks = [check(study.but(party=party)) for party in (*party_totals(study).index, "none")]
+    checks = [check(study.with_view(party=party)) for party in (*party_totals(study).values.index, "none")]
     assert all(each.holds for each in checks)
     assert any("received" in each.equation for each in checks)

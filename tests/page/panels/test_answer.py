@@ -1,17 +1,15 @@
-from dataclasses import replace
-
 import pytest
 
 from losstrace import METHODS
-from losstrace.page.panels.headline import balance, named, sentence
 from losstrace.page.panels.inspector import inspect
 from losstrace.page.panels.matrices import heatmaps, sankey_chart
 from losstrace.page.panels.numbers import numbers
-from losstrace.page.panels.search import search
+from losstrace.page.panels.sentence import balance
 from losstrace.page.panels.summary import ranking
+from losstrace.page.search import search
 from losstrace.support.numbers import fixed, percent, significant
 from tests.page.reference import losses_of, six_bus_net, solved
-from tests.page.studies import number, study_of
+from tests.page.studies import named, number, sentence, study_of, with_result_of
 
 
 def test_the_sentence_states_the_papers_result():
@@ -47,11 +45,9 @@ def test_a_feeder_is_in_kilowatts():
     assert balance(study_of("network=case33bw")).losses == "202.7 kW"
 
 
-def test_shares_of_another_point_do_not_pass_for_the_total():
-    study = study_of("change=G2:p=51")
-    assert balance(study).holds
-    mixed = replace(study, workspace=replace(study.workspace, kept=type(study.workspace.kept)(100)))
-    vars(mixed)["result"] = study_of("").result
+def test_shares_of_another_point_do_not_pass_for_the_total(monkeypatch):
+    assert balance(study_of("change=G2:p=51")).holds
+    mixed = with_result_of("", "change=G2:p=51", monkeypatch)
     assert not balance(mixed).holds
 
 
@@ -120,12 +116,12 @@ def test_a_credit_on_a_branch_without_loss_is_explained_wherever_it_shows():
     assert study.network.branches.r["4-7"] == 0
     texts = (
         inspect(study).remark,
-        inspect(study.but(element="4-7")).remark,
+        inspect(study.with_view(element="4-7")).remark,
         heatmaps(study).branches.caption,
         numbers(study).caption,
     )
     assert all("Nothing is lost on" in text and "4-7" in text for text in texts)
-    assert "Nothing is lost" not in inspect(study.but(method="proportional", side="source", element="4-7")).remark
+    assert "Nothing is lost" not in inspect(study.with_view(method="proportional", side="source", element="4-7")).remark
 
 
 def test_a_generator_among_the_loads_is_explained_wherever_it_shows():
@@ -134,7 +130,7 @@ def test_a_generator_among_the_loads_is_explained_wherever_it_shows():
         ranking(study).remark,
         heatmaps(study).pairs.caption,
         sankey_chart(study).chart.caption,
-        numbers(study.but(rows="loads")).caption,
+        numbers(study.with_view(rows="loads")).caption,
     )
     assert all("are among the loads because they take in active power here." in text for text in texts)
 
@@ -187,7 +183,7 @@ def test_a_generator_that_draws_power_is_told_what_its_share_is_for():
     net.gen.loc[2, "p_mw"] = -20
     assert sentence(study).startswith(f"G2 draws 20 MW (but gives {solved(net).res_gen.q_mvar[2]:.4g} Mvar) and")
     assert inspect(study).remark.startswith("Its share is for the reactive power that it gives")
-    assert "Its share is for" not in inspect(study.but(method="superposition-teng")).remark
+    assert "Its share is for" not in inspect(study.with_view(method="superposition-teng")).remark
 
 
 def test_a_list_of_credits_begins_with_the_largest():

@@ -8,7 +8,8 @@ import openpyxl
 import pytest
 
 import losstrace
-from losstrace.page.panels import downloads
+from losstrace.page import downloads
+from losstrace.page.static_svg import diagram_svg
 from losstrace.report import render_report
 from losstrace.report.statements import statements
 from tests.page.reference import LOSSES, PRINTED, losses_of, paper_losses, six_bus_net
@@ -16,17 +17,17 @@ from tests.page.studies import Networks, number, study_of
 
 
 def test_a_table_can_be_narrowed_to_the_party():
-    rows = list(csv.DictReader("".join(downloads.table_csv(study_of("party=G2"), "loss", True)).splitlines()))
+    rows = list(csv.DictReader("".join(downloads.csv_file(study_of("party=G2"), "loss", True)).splitlines()))
     assert {row["element"]: float(row["p_mw"]) for row in rows} == pytest.approx(paper_losses("G2"), abs=PRINTED)
 
 
 def test_a_large_table_is_refused_with_its_size_and_a_narrower_one_offered():
     study = study_of("network=pegase9241")
-    offer = next(item for item in downloads.downloads(study).tables if item.title == downloads.TABLES["loss"])
+    offer = next(item for item in downloads.downloads(study).tables if item.title == "Parts of each branch’s loss")
     assert re.search(r"16,049 rows by [\d,]+ parties\. Too large", offer.detail)
     assert [label for label, _ in offer.links] == [f"Only {study.party}"]
     with pytest.raises(losstrace.LosstraceError, match="the limit here is 1,000,000"):
-        downloads.table_csv(study, "loss", False)
+        downloads.csv_file(study, "loss", False)
 
 
 @pytest.mark.parametrize(
@@ -44,21 +45,21 @@ def test_one_partys_workbook_keeps_the_limits_too(monkeypatch, limit, said):
 def test_changes_appear_in_every_export():
     study = study_of("change=G2:p=80&title=Plan B")
     assert downloads.file_name(study, "loss.csv") == "six-bus-changed-G2-p-80-superposition-loss.csv"
-    assert "G2 set to 80 MW" in downloads.diagram_svg(study)
+    assert "G2 set to 80 MW" in diagram_svg(study)
     provenance = list(openpyxl.load_workbook(BytesIO(downloads.workbook(study, False)))["Provenance"].values)
     assert {("Change", "G2 set to 80 MW"), ("Title", "Plan B")} < set(provenance)
 
 
 def test_statements_hold_the_papers_figures():
-    first = statements(study_of("price=50")).rows[0]
-    assert (first.party, first.activity, first.charged, first.share) == ("G1", "produces 228.6 MW", "13.442", "47%")
-    assert number(first.cost) == pytest.approx(50 * 13.442, abs=50 * PRINTED)
-    assert first.places == "line 1-2: 9.52 MW; line 1-5: 6.83 MW; line 2-4: 4.31 MW; elsewhere: −7.22 MW"
+    *first, cost, places = statements(study_of("price=50")).rows()[0]
+    assert first == ["G1", "produces 228.6 MW", "13.442", "47%"]
+    assert number(cost) == pytest.approx(50 * 13.442, abs=50 * PRINTED)
+    assert places == "line 1-2: 9.52 MW; line 1-5: 6.83 MW; line 2-4: 4.31 MW; elsewhere: −7.22 MW"
 
 
 def test_statements_are_of_those_who_pay_whoever_is_followed():
-    rows = statements(study_of("method=proportional&party=L5")).rows
-    assert [row.party for row in rows] == ["G1", "G2", "G3"]
+    rows = statements(study_of("method=proportional&party=L5")).rows()
+    assert [row[0] for row in rows] == ["G1", "G2", "G3", "Total"]
 
 
 @pytest.mark.parametrize("method", losstrace.METHODS)
@@ -75,11 +76,11 @@ def test_a_report_on_an_unknown_party_is_refused():
 
 def test_the_totals_are_of_the_side_in_view_and_say_if_it_is_only_traced():
     study = study_of("method=proportional&party=L4&side=sink")
-    rows = list(csv.DictReader("".join(downloads.table_csv(study, "totals", False)).splitlines()))
+    rows = list(csv.DictReader("".join(downloads.csv_file(study, "totals", False)).splitlines()))
     assert [row["party"] for row in rows if abs(float(row["p_mw"])) > PRINTED] == ["L4", "L5", "L6"]
     assert sum(float(row["p_mw"]) for row in rows) == pytest.approx(LOSSES.real, abs=PRINTED)
     assert "traced" in downloads.file_name(study, "totals.csv")
-    assert statements(study).remark == "As set, only the generators are charged."
+    assert statements(study).caption == "A negative share is a credit. As set, only the generators are charged."
 
 
 def test_a_report_opens_on_its_party_and_gives_before_and_after():
@@ -98,13 +99,13 @@ def test_a_report_opens_on_its_party_and_gives_before_and_after():
     ]
     places = [report.index(words) for words in order]
     assert places == sorted(places)
-    shown = statements(study_of("change=G3:off"))
-    assert {row.party: number(row.before) for row in shown.rows} == {"G1": 13.442, "G2": 9.863, "G3": 5.277}
-    assert (shown.rows[-1].activity, number(shown.total.before)) == ("switched off", 28.581)
+    *rows, total = statements(study_of("change=G3:off")).rows()
+    assert {row[0]: number(row[4]) for row in rows} == {"G1": 13.442, "G2": 9.863, "G3": 5.277}
+    assert (rows[-1][1], number(total[4])) == ("switched off", 28.581)
 
 
 def test_what_the_sentence_names_is_legible_in_a_large_exported_diagram():
-    root = ElementTree.fromstring(downloads.diagram_svg(study_of("network=ieee118&method=proportional&party=G89")))
+    root = ElementTree.fromstring(diagram_svg(study_of("network=ieee118&method=proportional&party=G89")))
     on_a_page = 1000 / float(root.get("width"))
     legible = {each.text for each in root.iterfind(".//{*}text") if float(each.get("font-size")) * on_a_page > 11}
     assert {"G89", "89-92"} <= legible

@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from losstrace.page.link.measures import party_totals, total_losses
+from losstrace.page.lessons import lesson_list, lesson_step
+from losstrace.page.link.totals import party_totals, total_losses
 from losstrace.page.panels.inspector import inspect
-from losstrace.page.panels.lessons import lesson_list, lesson_step
 from losstrace.page.panels.summary import ranking
 from tests.page.studies import WORKSPACE, number, opened, study_of
 
@@ -53,7 +53,7 @@ def test_a_broken_lesson_is_named_and_leaves_the_others(tmp_path, content, said)
 
 def test_a_steps_figures_stay_when_the_visitor_strays():
     study = study_of("lesson=who-supplies&step=2")
-    there, elsewhere = lesson_step(study), lesson_step(study.but(method="zbus", side=""))
+    there, elsewhere = lesson_step(study), lesson_step(study.with_view(method="zbus", side=""))
     assert (there.has_strayed, elsewhere.has_strayed, elsewhere.text) == (False, True, there.text)
 
 
@@ -90,7 +90,7 @@ def test_the_peak_does_not_tell_the_year():
     assert losses.idxmax().strftime("%FT%R") == peak.view.at
     held = re.search(r"come to ([\d,.]+) MWh", lesson_step(year).text)[1]
     assert number(held) == pytest.approx(366 * 24 * losses.max(), abs=0.5)
-    then, overall = (party_totals(each) / total_losses(each) for each in (peak, year))
+    then, overall = (party_totals(each).values / total_losses(each).value for each in (peak, year))
     assert then["solar"] > 2 * overall["solar"]
     assert then["import"] == pytest.approx(0, abs=1e-9)
     assert overall["import"] > 0.1

@@ -48,7 +48,7 @@ def test_the_difference_has_a_column_for_a_line_that_is_switched_off():
 
 def test_the_table_sorts_by_a_party():
     table = numbers(study_of("sort=party:G1"))
-    assert [row.label for row in table.rows] == list(TABLE_II.G1.map(np.real).sort_values().index)
+    assert [row[0] for row in table.rows()[:-1]] == list(TABLE_II.G1.map(np.real).sort_values().index)
 
 
 def test_the_sankey_balances_each_generator_and_refuses_negative_shares():
@@ -78,13 +78,15 @@ def test_a_sweep_leaves_a_gap_where_there_is_no_solution():
 
 
 def test_the_comparison_gathers_methods_by_who_pays():
-    shown = compared(study_of("compare_load_share=1"))
-    assert {heading: set(methods) for heading, methods in shown.payers} == {
+    table, payers = compared(study_of("compare_load_share=1")).tables[0], {}
+    for column in table.columns[1:10]:
+        payers.setdefault(column.group, set()).add(column.heading.click["method"])
+    assert payers == {
         "Paid by generators": {"superposition", "superposition-teng", "incidence-matrix"},
         "Paid by loads": {"proportional", "current-tracing", "pro-rata"},
         "Paid by generators and loads": {"circulating", "zbus", "marginal"},
     }
-    assert [number(cell) for cell in shown.tables[0].total.cells[:9]] == [28.58] * 9
+    assert [number(cell) for cell in table.rows()[-1][1:10]] == [28.58] * 9
 
 
 def test_the_working_is_for_small_networks():

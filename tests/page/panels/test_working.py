@@ -19,9 +19,9 @@ def value(text):
 def tables_of(query):
     found = {}
     for table in (table for step in working(study_of(query)).steps for table in step.tables):
-        rows = {label: list(map(value, cells)) for label, *cells in filter(None, (*table.rows, table.sums))}
+        rows = {label: list(map(value, cells)) for label, *cells in table.rows()}
         found[table.title.rpartition(", ")[0] if "pu" in table.title or "MVA" in table.title else table.title] = (
-            pd.DataFrame.from_dict(rows, "index", columns=table.columns)
+            pd.DataFrame.from_dict(rows, "index", columns=[column.title for column in table.columns[1:]])
         )
     return found
 
