@@ -7,26 +7,40 @@ from losstrace.page.contents import Inspected
 from losstrace.page.downloads import Downloads
 from losstrace.page.lessons import LessonList, LessonStep
 from losstrace.page.link.jobs import Waiting
+from losstrace.page.panels.changes import ChangeList
 from losstrace.page.panels.compared import Compared
 from losstrace.page.panels.findings import Findings
 from losstrace.page.panels.inspector import Inspection
 from losstrace.page.panels.limits import Alerts
 from losstrace.page.panels.matrices import Heatmaps, Sankey
 from losstrace.page.panels.over_time import OverTime
-from losstrace.page.panels.summary import ChangeList, Notes, Ranking, Warnings
+from losstrace.page.panels.summary import Notes, Ranking, Warnings
 from losstrace.page.panels.what_if import WhatIf
 from losstrace.page.panels.working import Working
 from losstrace.page.search import Matches
 from losstrace.support.tables import ResultTable
 
-from . import dialogs, inspector, planning, studies, summary, tables, tabs, teaching, terms, timeline, workspace
+from . import (
+    changes,
+    dialogs,
+    inspector,
+    planning,
+    studies,
+    summary,
+    tables,
+    tabs,
+    teaching,
+    terms,
+    timeline,
+    workspace,
+)
 from .frame import RENDERER, index, page
 from .waiting import waiting
 from .widgets import refusal
 
 RENDERERS: Mapping[type, Callable[[Any], Any]] = {
     Alerts: planning.alerts,
-    ChangeList: summary.change_list,
+    ChangeList: changes.change_list,
     Downloads: dialogs.downloads,
     Heatmaps: tabs.heatmaps,
     Inspected: terms.inspected,

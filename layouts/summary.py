@@ -1,14 +1,14 @@
-"""The findings under the sentence, the ranked parties, the notes and the list of changes."""
+"""The findings under the sentence, the ranked parties and the notes."""
 
 from typing import Any
 
 from dash import html
 
 from losstrace.page.panels.findings import Finding, Findings
-from losstrace.page.panels.summary import ChangeList, Notes, Ranking, Warnings
+from losstrace.page.panels.summary import Notes, Ranking, Warnings
 from losstrace.support.words import counted
 
-from .widgets import attributes, bars, button, icon_button, prose, switch
+from .widgets import attributes, bars, button, prose
 
 
 def findings(content: Findings) -> list[html.Div]:
@@ -46,23 +46,3 @@ def warnings(content: Warnings) -> list[html.Div]:
         html.Div([html.Span("Warning"), html.P(prose(each))], className="strip warning", role="alert")
         for each in content.warnings
     ]
-
-
-def change_list(content: ChangeList) -> html.Div:
-    items = [
-        html.Li([text, icon_button("close", f"Undo: {text}", data_undo=str(index))])
-        for index, text in enumerate(content.changes)
-    ]
-    undo = [
-        button("Undo last", className="link", data_undo=str(len(items) - 1)) if len(items) > 1 else None,
-        button("Undo all", className="link", data_undo="all"),
-        button("Save…", className="link", data_dialog="save", aria_label="Save as a new network"),
-    ]
-    return html.Div(
-        [
-            html.Div([html.H2("What if"), html.Div(undo, className="links")], className="panel-head"),
-            html.Ul(items),
-            switch("diff"),
-        ],
-        className="card changes",
-    )

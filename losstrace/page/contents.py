@@ -11,6 +11,7 @@ from losstrace.page.ids import Id
 from losstrace.page.lessons import lesson_list, lesson_step
 from losstrace.page.link.study import Study
 from losstrace.page.panels import summary
+from losstrace.page.panels.changes import change_list
 from losstrace.page.panels.findings import Findings
 from losstrace.page.panels.inspector import Inspection
 from losstrace.page.panels.limits import alerts
@@ -62,7 +63,7 @@ def _tab(study: Study) -> object:
 
 
 PANELS: Mapping[Id, Callable[[Study], object]] = {
-    Id.CHANGES: summary.change_list,
+    Id.CHANGES: change_list,
     Id.WARNINGS: summary.warnings,
     Id.ALERTS: alerts,
     Id.LESSON: lesson_step,

@@ -17,9 +17,9 @@ from losstrace.page.link.request import OnePoint, Screen, Workspace
 from losstrace.page.link.study import Study
 from losstrace.page.link.totals import loss_answer
 from losstrace.page.link.view import DEFAULTS, View
+from losstrace.page.panels.changes import change_list
 from losstrace.page.panels.glossary import PERIOD_TERMS, TERMS
 from losstrace.page.panels.sentence import balance, when
-from losstrace.page.panels.summary import change_list
 from losstrace.page.resolve import open_link, reopened
 from losstrace.powerflow.point import OperatingPoint
 from losstrace.report.accounts import accounts

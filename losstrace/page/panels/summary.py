@@ -1,15 +1,14 @@
-"""What stands around the answer: the ranked parties, the warnings, the notes and the list of changes."""
+"""What stands around the answer: the ranked parties, the warnings and the notes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
 from losstrace.figures.bars import Bars
 from losstrace.methods import DEFAULT_METHOD
-from losstrace.network.changes import Change
 from losstrace.network.ids import NOBODY
 from losstrace.page.link.measures import are_unexpected
-from losstrace.page.link.names import name_of, payers
+from losstrace.page.link.names import payers
 from losstrace.page.link.prices import currency, prices
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
@@ -39,13 +38,6 @@ class Notes:
 @dataclass(frozen=True)
 class Warnings:
     warnings: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class ChangeList:
-    """The what-if changes in words, in the link's order."""
-
-    changes: tuple[str, ...]
 
 
 def ranking(study: Study) -> Ranking:
@@ -123,11 +115,3 @@ def _with_readings(study: Study, notes: tuple[str, ...]) -> tuple[str, ...]:
     kept = not_about(notes, Code.INTERVAL, Code.COVERAGE) if is_complete else notes
     first = () if study.view.typical_day else (understood_note(study),)
     return tuple(dict.fromkeys((*first, *kept, *without_warnings(study.profiles.notes))))
-
-
-def change_list(study: Study) -> ChangeList | None:
-    changes = [
-        replace(each, target=name_of(study, each.target), other=each.other and name_of(study, each.other))
-        for each in map(Change.parse, study.view.change)
-    ]
-    return ChangeList(tuple(map(str, changes))) if changes else None
