@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from losstrace.network.meters import meter_summaries
 from losstrace.network.sources import Source
 from losstrace.support.arrays import Flags, Floats, Positions
 from losstrace.support.cache import lazy
@@ -53,6 +54,7 @@ class Profiles:
     checksum: str = ""  # SHA-256 of their own file, if they have one
     gaps: Gaps = Gaps()
     files: tuple[Source, ...] | None = None  # empty if they are in the network's own; None if a program gave them
+    meters: pd.DataFrame = field(default_factory=meter_summaries)  # a MeterSummary a row, if they are meter readings
 
     def __repr__(self) -> str:
         return f"<Profiles: {len(self.intervals)} intervals of {self.readings.device.nunique()} devices>"

@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 
 from losstrace.errors import ReadError
 from losstrace.network import Network
+from losstrace.network.meters import MeterLinks
 from losstrace.network.sources import Source
 from losstrace.readers.archives import unzip
 from losstrace.readers.file_format import Files, InputFile
@@ -85,7 +86,7 @@ def _read_files(files: Files) -> Network:
     return with_meter_files(network, readings)
 
 
-def with_meter_files(network: Network, files: Files) -> Network:
+def with_meter_files(network: Network, files: Files, links: MeterLinks | None = None) -> Network:
     """The network with the profiles in these files, in place of any that it has."""
     found = _unpacked(files)
     if [file.format for file in found] == [CHANGE_TABLE]:
@@ -94,7 +95,7 @@ def with_meter_files(network: Network, files: Files) -> Network:
         notes: list[str] = []
         found.sort(key=lambda file: (file.path, file.content))
         tables = [table for file in found for table in meter_tables(file, notes)]
-        network = with_meter_tables(network, tables, _checksum(files), notes)
+        network = with_meter_tables(network, tables, _checksum(files), notes, links)
     return replace(network, profiles=network.profiles and replace(network.profiles, files=_sources(files)))
 
 

@@ -18,6 +18,13 @@ from losstrace.support.words import listed
 ScaledSeries = tuple[int, MeterSeries, float]  # the table, the series, and its factor to the model's unit
 
 
+def _added(meters: Floats) -> Floats:
+    """The sum of the rows. A meter counts from its first reading to its last, so one may take over from another."""
+    is_given = ~np.isnan(meters)
+    is_fitted = np.maximum.accumulate(is_given, axis=1) & np.maximum.accumulate(is_given[:, ::-1], axis=1)[:, ::-1]
+    return np.where(is_fitted.any(axis=0), np.where(is_fitted, meters, 0).sum(axis=0), np.nan)
+
+
 class Alignment:
     def __init__(self, name: str, parts: list[MeterTable]) -> None:
         self._parts = parts
@@ -49,16 +56,32 @@ class Alignment:
         return len(steps) > 1 and np.ptp(hours) == 0 and np.isclose(steps, hours[0], rtol=1e-3).mean() > 0.5
 
     def column(self, pieces: list[ScaledSeries]) -> Floats:
-        """One series by interval, joined from its pieces, with energies as mean powers; NaN where it has no value."""
-        values = []
-        for table, series, factor in pieces:
-            own = series.values * factor
+        """One quantity of one device by interval, NaN where it has no value. The powers of its meters are added."""
+        by_meter: dict[str, list[ScaledSeries]] = {}
+        for piece in pieces:
+            series = piece[1]
+            is_added = series.subject and series.subject.is_linked and series.unit.measure in ("p", "q")
+            by_meter.setdefault(series.meter if is_added else "", []).append(piece)
+        columns = [self._joined(own) for own in by_meter.values()]
+        return columns[0] if len(columns) == 1 else _added(np.array(columns))
+
+    def _joined(self, pieces: list[ScaledSeries]) -> Floats:
+        for table, series, _ in pieces:
             if series.unit.is_energy:
                 self._check_step(table, series)
-                first, count = self._line.first[table][series.rows], self._line.count[table][series.rows]
-                own /= np.where(count == 1, self.hours[first], self._ends[first + count] - self._ends[first])
-            values.append((table, series.rows, own))
-        return self._gathered(listed(dict.fromkeys(quoted(series.label) for _, series, _ in pieces)), values)
+        what = listed(dict.fromkeys(quoted(series.label) for _, series, _ in pieces))
+        return self._gathered(what, [self._mean_powers(*piece) for piece in pieces])
+
+    def overlaid(self, pieces: list[ScaledSeries]) -> Floats:
+        """One meter by interval, whatever its faults."""
+        return self._gathered("", [self._mean_powers(*piece) for piece in pieces], is_checked=False)
+
+    def _mean_powers(self, table: int, series: MeterSeries, factor: float) -> tuple[int, Positions | slice, Floats]:
+        own = series.values * factor
+        if series.unit.is_energy:
+            first, count = self._line.first[table][series.rows], self._line.count[table][series.rows]
+            own /= np.where(count == 1, self.hours[first], self._ends[first + count] - self._ends[first])
+        return table, series.rows, own
 
     def _check_step(self, table: int, series: MeterSeries) -> None:
         """Refuses energies with a longer step than their table: an hour's among quarters would count fourfold."""
@@ -85,7 +108,9 @@ class Alignment:
         found = found.mask(self.intervals["left_out"].to_numpy() & (role == "period")).ffill().fillna(0)
         return texts.to_numpy(dtype=object)[np.asarray(found, dtype=np.intp)]
 
-    def _gathered(self, what: str, pieces: Sequence[tuple[int, Positions | slice, Floats]]) -> Floats:
+    def _gathered(
+        self, what: str, pieces: Sequence[tuple[int, Positions | slice, Floats]], is_checked: bool = True
+    ) -> Floats:
         """The pieces' values by interval. Refuses two different values for one interval."""
         column, placed = np.full(len(self.intervals), np.nan), []
         for table, rows, values in pieces:
@@ -98,7 +123,7 @@ class Alignment:
                 slots = slots[source]
             column[slots] = values[source]
             placed.append((slots, values[source], source))
-        for slots, values, _ in placed:
+        for slots, values, _ in placed if is_checked else ():
             if (differs := abs(column[slots] - values) > 1e-9 * abs(values)).any():
                 slot = slots[differs.argmax()]
                 places = []

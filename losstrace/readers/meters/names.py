@@ -5,7 +5,11 @@ from collections import defaultdict
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from losstrace.errors import ReadError
 from losstrace.network import Network
+from losstrace.network.meters import MeterLinks
+from losstrace.readers.tabular.cells import quoted
+from losstrace.readers.tabular.metered_headings import MeteredUnit, metered_unit
 from losstrace.readers.tabular.words import normalized
 
 DEVICE_GROUPS = {"loads": "load", "all loads": "load", "generators": "generator", "all generators": "generator"}
@@ -33,6 +37,8 @@ class DeviceMatch(NamedTuple):
     devices: tuple[str, ...]  # several where the name is ambiguous, and none for `every`
     quantity: str  # p, q, v, emission, or "" where the unit says it
     every: str = ""  # load or generator
+    name: str = ""  # as the file has it
+    is_linked: bool = False  # the name is a meter's id, and the device may have further meters
 
 
 def quantity_named(text: str) -> str:
@@ -40,9 +46,10 @@ def quantity_named(text: str) -> str:
 
 
 class Names:
-    """Looks up devices. An id beats a name, and an exact match beats one in another letter case."""
+    """Looks up devices. A linked meter beats an id, an id a name, and an exact match one in another letter case."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, links: MeterLinks | None = None) -> None:
+        self._links = {normalized(meter): link for meter, link in (links or {}).items()}
         self._ids = network.devices.index.tolist()
         self._tiers: list[dict[str, list[str]]] = [defaultdict(list) for _ in range(4)]
         for device, name in zip(self._ids, network.devices["name"].tolist(), strict=True):
@@ -53,6 +60,8 @@ class Names:
 
     def devices(self, name: str) -> tuple[str, ...]:
         name = normalized(name)
+        if (link := self._links.get(name)) and link.device:
+            name = normalized(link.device)
         keys = (name, name, name.casefold(), name.casefold())
         return next((tuple(tier[key]) for tier, key in zip(self._tiers, keys, strict=True) if key in tier), ())
 
@@ -61,10 +70,19 @@ class Names:
         parts = [(match["name"], _QUANTITIES[match["word"].lower()]) for f in _FORMS if (match := f.fullmatch(subject))]
         for name, quantity in [(subject, ""), *parts]:
             if devices := self.devices(name):
-                return DeviceMatch(devices, quantity)
+                link = self._links.get(normalized(name))
+                return DeviceMatch(devices, quantity, name=name, is_linked=bool(link and link.device))
             if name.casefold() in DEVICE_GROUPS:
                 return DeviceMatch((), quantity, DEVICE_GROUPS[name.casefold()])
         return None
+
+    def unit(self, meter: str) -> MeteredUnit | None:
+        """The unit that the meter's link gives it."""
+        if not (link := self._links.get(normalized(meter))) or not link.unit:
+            return None
+        if unit := metered_unit(link.unit):
+            return unit
+        raise ReadError(f"The meter {quoted(meter)} is given the unit {quoted(link.unit)}. Use one such as kW or kWh.")
 
     def nearest(self, subject: str) -> str:
         """The id of the device whose id or name is most alike, to suggest in a message."""

@@ -8,12 +8,14 @@ import pandas as pd
 
 from losstrace.errors import ReadError
 from losstrace.network import Network
+from losstrace.network.meters import MeterLinks
 from losstrace.network.profiles import Profiles
 from losstrace.readers.meters.alignment import Alignment, ScaledSeries
 from losstrace.readers.meters.headers import FILLED, LEFT_OUT, PROFILES_SHEET, SCALES_SHEET
 from losstrace.readers.meters.names import Names
 from losstrace.readers.meters.scales import is_scales, scaled_readings
 from losstrace.readers.meters.series import MeterTable, meter_table
+from losstrace.readers.meters.summary import summarise
 from losstrace.readers.meters.targets import Target, TargetResolver
 from losstrace.readers.tabular.cells import Grid, quoted
 from losstrace.readers.tabular.table import InputTable
@@ -39,16 +41,20 @@ def with_optional_profiles(network: Network, add_profiles: Callable[[], Network]
 
 
 def with_meter_tables(
-    network: Network, tables: list[InputTable], checksum: str = "", notes: Sequence[str] = ()
+    network: Network,
+    tables: list[InputTable],
+    checksum: str = "",
+    notes: Sequence[str] = (),
+    links: MeterLinks | None = None,
 ) -> Network:
-    profiles = _profiles(tables, network)
+    profiles = _profiles(tables, network, Names(network, links))
     replaced = [] if network.profiles is None else ["These readings replace the profiles that the network came with."]
     return replace(network, profiles=replace(profiles, checksum=checksum, notes=(*replaced, *notes, *profiles.notes)))
 
 
-def _profiles(tables: Sequence[InputTable], network: Network) -> Profiles:
+def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> Profiles:
     """The profiles in all the tables together, which may hold different devices, periods or steps."""
-    name, names, resolver = listed([table.place for table in tables]), Names(network), TargetResolver(network)
+    name, resolver = listed([table.place for table in tables]), TargetResolver(network)
     notes: list[str] = []
     parts = [meter_table(table, names, notes) for table in tables if not is_scales(table.headers)]
     pieces: dict[Target, list[ScaledSeries]] = {}
@@ -90,11 +96,13 @@ def _profiles(tables: Sequence[InputTable], network: Network) -> Profiles:
     if prices:
         intervals["price"] = _prices(name, alignment, prices, ~intervals["left_out"].to_numpy(), notes)
     currency = prices[0][1].unit.symbol if prices else ""
-    return Profiles(intervals, shapes, readings, tuple(notes), currency, gaps=gaps)
+    return Profiles(
+        intervals, shapes, readings, tuple(notes), currency, gaps=gaps, meters=summarise(network, parts, alignment)
+    )
 
 
 def _unknown_meters(parts: list[MeterTable], names: Names) -> str:
-    unknown_meters = dict(each for part in parts for each in part.unknown_meters)
+    unknown_meters = {series.label: series.meter for part in parts for series in part.unknown}
     texts = [quoted(label) for label in unknown_meters]
     for at, name in enumerate(list(unknown_meters.values())[:MAX_SUGGESTIONS]):
         texts[at] += f" (nearest: {names.nearest(name)})"

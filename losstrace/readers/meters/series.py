@@ -1,5 +1,6 @@
 """Splits a meter table into series of values. A wide table has a column for each, a long one a row for each value."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,7 +11,13 @@ from losstrace.readers.meters.headers import holds_numbers, role_of
 from losstrace.readers.meters.names import DEVICE_GROUPS, DeviceMatch, Names, quantity_named
 from losstrace.readers.meters.time_columns import TimeColumns, find_time_columns, interval_rows, stamps_in
 from losstrace.readers.tabular.cells import name_rows, quoted
-from losstrace.readers.tabular.metered_headings import MeteredUnit, metered_unit, split_heading, without_brackets
+from losstrace.readers.tabular.metered_headings import (
+    NO_UNIT,
+    MeteredUnit,
+    metered_unit,
+    split_heading,
+    without_brackets,
+)
 from losstrace.readers.tabular.table import MISSING, InputTable, column_numbers
 from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.stamps import HOUR, Stamps
@@ -28,6 +35,7 @@ class MeterSeries:
     unit: MeteredUnit
     values: Floats
     rows: Positions | slice  # among the table's
+    meter: str = ""  # its id, or the device's name as the file has it
 
 
 @dataclass
@@ -41,13 +49,11 @@ class MeterTable:
     hours: Floats | None = None
     labels: dict[str, np.ndarray] = field(default_factory=dict)  # by role: period and state
     series: list[MeterSeries] = field(default_factory=list)
-    unknown_meters: list[tuple[str, str]] = field(
-        default_factory=list
-    )  # labels that name no device, and the name in each
+    unknown: list[MeterSeries] = field(default_factory=list)  # those that name no device
 
 
 def meter_table(table: InputTable, names: Names, notes: list[str]) -> MeterTable:
-    table = _with_hour_numbers(table)
+    table = _with_linked_units(_with_hour_numbers(table), names)
     headers, roles = table.headers, [role_of(header) for header in table.headers]
     subjects = [names.find(split_heading(header).subject) if not role else None for header, role in zip(headers, roles)]  # noqa: B905
     times = find_time_columns(table, [subject is not None for subject in subjects])
@@ -108,6 +114,16 @@ def _with_hour_numbers(table: InputTable) -> InputTable:
     return replace(table, headers=["Hour", *table.headers[1:]]) if is_count else table
 
 
+def _with_linked_units(table: InputTable, names: Names) -> InputTable:
+    def header(text: str) -> str:
+        subject, own = split_heading(text)
+        unit = names.unit(subject)
+        return f"{subject} ({unit.symbol})" if unit and (own is None or own.measure == unit.measure) else text
+
+    headers = [header(text) for text in table.headers]
+    return table if headers == table.headers else replace(table, headers=headers)
+
+
 def _check_units(table: InputTable, names: Names, subjects: list[DeviceMatch | None]) -> None:
     """Refuses a device's column that has no unit, unless it plainly holds something other than readings."""
     headers = table.headers
@@ -145,9 +161,13 @@ def _add_column(part: MeterTable, table: InputTable, column: int, subject: Devic
     header = table.headers[column]
     name, unit = split_heading(header)
     if unit and (subject or unit.measure in ("price", "shape")):
-        part.series.append(MeterSeries(header, subject, unit, column_numbers(table, column), slice(None)))
+        meter = subject.name if subject else ""
+        part.series.append(MeterSeries(header, subject, unit, column_numbers(table, column), slice(None), meter))
     else:
-        part.unknown_meters.append((header, name))
+        values = np.full(len(table.rows), np.nan)
+        with suppress(ReadError):  # a column that is not read may hold anything
+            values = column_numbers(table, column)
+        part.unknown.append(MeterSeries(header, None, unit or NO_UNIT, values, slice(None), name or header))
 
 
 def _meter_column(table: InputTable, names: Names, used: set[int]) -> int | None:
@@ -191,13 +211,14 @@ def _add_long(part: MeterTable, table: InputTable, names: Names, keys: list[int]
             by_role = {role_of(table.headers[key]): label for key, label in zip(keys, labels, strict=True)}
             name, subject, own_unit = _long_meaning(names, meter, by_role, header)
             if subject is None and not (own_unit and own_unit.measure == "price"):
-                part.unknown_meters.append((meter, name))
+                part.unknown.append(MeterSeries(meter, None, own_unit or NO_UNIT, values[rows], rows, name or meter))
             elif own_unit is None:
                 raise ReadError(
                     f"{place}: the reading of {quoted(meter)} needs one unit that fits, and no other. {UNIT_ADVICE}"
                 )
             else:
-                part.series.append(MeterSeries(f"{name} ({own_unit.symbol})", subject, own_unit, values[rows], rows))
+                label, meter = f"{name} ({own_unit.symbol})", subject.name if subject else ""
+                part.series.append(MeterSeries(label, subject, own_unit, values[rows], rows, meter))
     return groups
 
 
@@ -214,4 +235,5 @@ def _long_meaning(
         units.add(metered_unit(cells["unit"].strip("()[]")))
     if (subject := names.find(name)) and not subject.quantity:
         subject = subject._replace(quantity=quantity_named(quantity.subject) or quantity_named(heading.subject))
-    return name, subject, units.pop() if len(units) == 1 else None
+    unit, linked = units.pop() if len(units) == 1 else None, names.unit(name)
+    return name, subject, linked if linked and (unit is None or unit.measure == linked.measure) else unit

@@ -14,6 +14,7 @@ class MeteredUnit(NamedTuple):
     is_energy: bool = False
 
 
+NO_UNIT = MeteredUnit("", "")
 PREFIXES = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3}
 _UNITS = {
     unit.symbol.casefold(): unit
