@@ -10,7 +10,7 @@ from losstrace.export.convert_sheets import power_prefix
 from losstrace.network import Network
 from losstrace.network.profiles import Profiles
 from losstrace.readers.meters.headers import FILLED, LEFT_OUT, PROFILES_SHEET, SCALES_HEADER, SCALES_SHEET, STATE_HEADER
-from losstrace.readers.meters.names import DeviceMatch, Names
+from losstrace.readers.meters.names import Names
 from losstrace.readers.meters.scales import QUANTITY_NAMES
 from losstrace.readers.plain.sheets import HELP_SHEET
 from losstrace.support.arrays import Floats
@@ -35,7 +35,10 @@ def profile_sheets(network: Network) -> list[Sheet]:
     if profiles is None or (readings := profiles.readings[profiles.readings.device.isin(network.devices.index)]).empty:
         return []
     names, devices = Names(network), readings.device.unique()
-    are_plain = all(names.find(f"{d} Q") == DeviceMatch((d,), "q") and names.devices(d) == (d,) for d in devices)
+    are_plain = all(
+        (found := names.find(f"{d} Q")) and found.devices == names.devices(d) == (d,) and found.quantity == "q"
+        for d in devices
+    )
     are_shared = readings.groupby("shape").device.nunique().max() > 1
     if are_plain and not are_shared and not any(d.startswith("#") for d in devices):
         readings, constants = _with_own_columns(network, readings)
