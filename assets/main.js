@@ -7,7 +7,6 @@ import { byId } from "./dom.js";
 import * as downloads from "./downloads.js";
 import * as outlines from "./outlines.js";
 import * as panels from "./panels.js";
-import { say } from "./status.js";
 import * as timeline from "./timeline.js";
 import * as uploads from "./uploads.js";
 import * as view from "./view.js";
@@ -25,7 +24,6 @@ function show() {
     "inspector-folded": scene.state.fold_inspector === "1",
   })) document.body.classList.toggle(name, Boolean(isOn));
   answer.show(scene);
-  if (!pending.quiet) say(scene.notices.join("\n"));
   waiting.show(byId("scene-wait"), scene.waiting);
   timeline.show(scene);
   controls.update();

@@ -19,3 +19,8 @@ export function say(text, isError = false) {
   byId("message").hidden = !text;
   byId("message").classList.toggle("error", isError);
 }
+
+export function sayAlso(text) {
+  const said = byId("message-text").textContent;
+  if (!said.includes(text)) say(`${said}\n${text}`.trim());
+}

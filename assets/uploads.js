@@ -1,13 +1,13 @@
 // Sends files to the server, shows its progress, and lists this browser's own uploads.
 import { byId, create } from "./dom.js";
 import { progress, say } from "./status.js";
-import { go, scene } from "./view.js";
+import { carryOver, go, scene } from "./view.js";
 
 const LARGEST_FILE_MB = 100; // as in readers/limits.py; the server checks too
 
 // The answer is a line of JSON for each stage, the last with the id or the refusal.
-// With a network's name, the files are its meter readings, and the two make a new upload.
-export function upload(files, network) {
+// With a network's name, the files are its meter readings, and the two make a new upload. `open` gets its id.
+export function upload(files, network, open = (id) => go({ network: id }, { top: true })) {
   if (!files.length) return;
   byId("upload-dialog").close();
   const large = files.find((file) => file.size > LARGEST_FILE_MB * 1e6);
@@ -30,7 +30,7 @@ export function upload(files, network) {
     const { id, error } = lastLine();
     delete document.body.dataset.busy;
     progress(id ? "Drawing the network…" : "");
-    if (id) go({ network: id }, { top: true });
+    if (id) open(id);
     else say(error ?? `The upload did not get through (${exchange.status || "no answer"}). Try again.`, true);
   };
   exchange.open("POST", "uploads");
@@ -38,6 +38,13 @@ export function upload(files, network) {
   say("");
   progress("Sending the file…");
   exchange.send(form);
+}
+
+// The study stays. So does its time, unless that was in an assumed day.
+function openWithReadings(network) {
+  const { period, at, typical_day: typical } = scene.state;
+  const time = typical === "1" || !(period || at) ? { period: "all", at: null, typical_day: null } : {};
+  carryOver(scene.query, { network, ...time });
 }
 
 let readingsPicker = null;
@@ -83,7 +90,7 @@ export function start() {
   const zone = byId("drop-zone");
   if (!zone) return; // the site is read-only
   zone.append(picker(upload));
-  readingsPicker = Object.assign(picker((files) => upload(files, scene.state.network)), { id: "readings", hidden: true });
+  readingsPicker = Object.assign(picker((files) => upload(files, scene.state.network, openWithReadings)), { id: "readings", hidden: true });
   document.body.append(readingsPicker);
   document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
   document.addEventListener("drop", (event) => {

@@ -1,7 +1,7 @@
 // The link is the whole view. A click asks the server for the changed link; the address follows only if that works.
 import { isBusy, patiently } from "./busy.js";
 import { byId } from "./dom.js";
-import { progress, progressSoon, say } from "./status.js";
+import { progress, progressSoon, say, sayAlso } from "./status.js";
 
 export const NO_ANSWER = { refusal: "The server does not answer. Check that it is running, then try again." };
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
@@ -15,12 +15,19 @@ export let pending = { number: 0 }; // the latest request's options
 export const stopped = new Set(); // the names of the jobs that the visitor has cancelled
 
 export const screen = (query) => ({ query, dark: prefersDark.matches, stopped: [...stopped] });
-export const refresh = () => scene && send({ quiet: true });
+export const refresh = () => scene && send({ keepsMessage: true });
 export const changes = () => wanted.getAll("change");
 export const reasonAgainst = (name, value) =>
   scene.unavailable.find((entry) => entry[0] === name && entry[1] === value)?.[2];
 
 const isPaperExample = (name) => [...document.querySelectorAll("option[data-paper]")].some(({ value }) => value === name);
+
+function alter(changes) {
+  for (const [name, value] of Object.entries(changes)) {
+    wanted.delete(name);
+    for (const each of [value ?? []].flat()) wanted.append(name, each);
+  }
+}
 
 // A null removes a parameter, and a list repeats it.
 export function go(changes, options = {}) {
@@ -34,11 +41,16 @@ export function go(changes, options = {}) {
   } else if (changes.method) {
     pickedMethod = changes.method;
   }
-  for (const [name, value] of Object.entries(changes)) {
-    wanted.delete(name);
-    for (const each of [value ?? []].flat()) wanted.append(name, each);
-  }
+  alter(changes);
   send({ push: true, ...options });
+}
+
+// The study in this link, on another upload of its network. The server leaves out what does not fit there, and says so
+// after the `remarks`.
+export function carryOver(query, changes, remarks = []) {
+  wanted = new URLSearchParams(query);
+  alter({ lesson: null, step: null, ...changes });
+  send({ push: true, lenient: true, top: true, remarks });
 }
 
 // Resolves to the server's answer, or to { refusal }.
@@ -55,7 +67,7 @@ async function send(options) {
   document.body.dataset.busy = "scene";
   progressSoon(opens ? "Solving and drawing the network…" : "Working…");
   const { number } = pending;
-  const asked = { ...screen(wanted.toString()), drawing: page.drawing(), lenient: !options.push };
+  const asked = { ...screen(wanted.toString()), drawing: page.drawing(), lenient: options.lenient ?? !options.push };
   const answer = await post("_scene", asked, () => number === pending.number);
   await page.ready();
   if (number === pending.number) (answer.refusal ? refuse : accept)(answer);
@@ -68,6 +80,9 @@ function accept(answer) {
   wanted = new URLSearchParams(scene.query);
   const isNew = pending.push && !pending.replace && location.search !== new URL(`?${scene.query}`, location).search;
   history[isNew ? "pushState" : "replaceState"]({ pickedMethod }, "", `?${scene.query}`);
+  const notices = [...(pending.remarks ?? []), ...scene.notices];
+  if (pending.keepsMessage) notices.forEach(sayAlso);
+  else if (!pending.quiet) say(notices.join("\n"));
   page.show();
   if (pending.top) scrollTo(0, 0);
 }

@@ -41,7 +41,7 @@ def network_sheets(network: Network) -> list[Sheet]:
             (plain.SHUNTS, _shunts(devices[devices["kind"] == "shunt"], prefix)),
             (plain.SWITCHES, _switches(network.buses)),
             (plain.SETTINGS, {("base", "MVA"): [network.base_mva]}),
-            (plain.CAVEATS, {("caveat", ""): np.array(_caveats(network), dtype=object)}),
+            (plain.CAVEATS, _caveats(network)),
         ]
     sheets = []
     for layout, columns in tables:
@@ -69,8 +69,11 @@ def plain_sheet(layout: SheetFormat, columns: list[tuple[str, str]], rows: Any) 
     )
 
 
-def _caveats(network: Network) -> list[str]:
-    return [*(f"Changed from the original network: {change}." for change in network.changes), *network.notes]
+def _caveats(network: Network) -> Columns:
+    said = [*(f"Changed from the original network: {change}." for change in network.changes), *network.notes]
+    lists = {"caveat": said, "lost": [*network.tripped, *network.cut_off]}
+    rows = max(map(len, lists.values()))
+    return {(key, ""): np.array(cells + [""] * (rows - len(cells)), dtype=object) for key, cells in lists.items()}
 
 
 def _filled(values: np.ndarray) -> np.ndarray:

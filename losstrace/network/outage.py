@@ -1,8 +1,11 @@
 """The power that is lost by a trip: with the buses that it cuts off, or with the device itself."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from losstrace.network.model import Network
+from losstrace.network.topology import energised
 from losstrace.support.arrays import Positions
 
 
@@ -22,3 +25,12 @@ def not_served(network: Network, rows: Positions | None = None) -> NotServed:
         energy = readings.scale * (hours @ profiles.shapes[:, readings["shape"].to_numpy()][rows])
         power = energy.reindex(devices.index).fillna(power * hours.sum())
     return NotServed(*(float(power[devices.kind == kind].sum()) for kind in ("load", "generator")))
+
+
+def with_outage(network: Network, lost: Sequence[str]) -> Network:
+    """With the tripped elements and the cut-off buses that a file lists, but for those that are back in service."""
+    if not any(lost):
+        return network
+    off = {element for table in (network.branches, network.devices) for element in table.index[~table.in_service]}
+    dead = network.buses.index[~energised(network).buses]
+    return replace(network, tripped=tuple(each for each in lost if each in off), cut_off=tuple(dead[dead.isin(lost)]))

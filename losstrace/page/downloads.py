@@ -93,6 +93,7 @@ def downloads(study: Study) -> Downloads:
             "report.html",
         ),
         book,
+        _network(study),
     )
     remark = "The tables hold the changed network, not the difference." if study.view.diff else ""
     return Downloads(f"export/diagram.svg?{query}", documents, tuple(tables), remark)
@@ -110,7 +111,13 @@ def _tabled_downloads(study: Study) -> Downloads:
         answer, names = _tabled_answer(study)
         documents.append(offer("Workbook", "All these tables, with their provenance", "workbook.xlsx"))
         tables = [offer(answer.TABLES[name].title, answer.TABLES[name].detail, f"{name}.csv") for name in names]
-    return Downloads(f"export/diagram.svg?{query}", tuple(documents), tuple(tables), refusal)
+    return Downloads(f"export/diagram.svg?{query}", (*documents, _network(study)), tuple(tables), refusal)
+
+
+def _network(study: Study) -> Download:
+    detail = f"Its own data{', with the changes,' if study.view.change else ''} as a workbook to edit and upload again"
+    query = study.with_only("change", "typical_day").view.query()
+    return Download("Network", detail, (("XLSX", f"network.xlsx?{query}"),))
 
 
 def _tabled_answer(study: Study) -> tuple[TabledAnswer, list[str]]:

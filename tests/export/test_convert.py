@@ -107,3 +107,13 @@ def test_template_explains_every_column_under_a_header_that_is_read():
         for field in sheet.fields:
             assert (sheet.title, field.title) in explained
             assert [LENIENT[sheet.title].find(header).field for header in field.headers] == [field] * len(field.headers)
+
+
+def test_a_trip_is_still_one_when_read_back_until_the_element_is_on_again(tmp_path):
+    copy = written_and_read(losstrace.modify("feeder33", ["31-32:trip", "L2:trip"]), tmp_path / "out")
+    assert (copy.tripped, copy.cut_off) == (("31-32", "L2"), ("32", "33"))
+    assert list(losstrace.restoring_ties(copy).index) == ["18-33"]
+    lines = tmp_path / "out" / "lines.csv"
+    lines.write_text(lines.read_text(encoding="utf-8").replace(",no", ",yes"), encoding="utf-8")
+    mended = losstrace.load(tmp_path / "out")
+    assert (mended.tripped, mended.cut_off) == (("L2",), ())

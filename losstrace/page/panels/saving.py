@@ -8,6 +8,9 @@ from losstrace.examples import NEW_NETWORK
 from losstrace.network import Network
 from losstrace.network.changes import modify
 from losstrace.network.typical_day import with_typical_day
+from losstrace.page.canvas.growth import removed
+from losstrace.page.link.study import Study
+from losstrace.readers.rates.typed import pairs
 
 MOST_READINGS = 2_500_000  # cells, which take about half a minute to write
 
@@ -25,3 +28,19 @@ def network_workbook(name: str, stored: Network, changes: Sequence[str], typical
             "Use the command losstrace convert with --change."
         )
     return plain_workbook(replace(network, changes=()) if name == NEW_NETWORK else network)
+
+
+def saved_link(study: Study) -> tuple[str, list[str]]:
+    """The query of the same study once its changes are part of the network, and what will not be the same."""
+    view, gone = study.view, removed(study)
+    typed = {
+        name: ",".join(f"{element}={value:.12g}" for element, value in pairs(text) if element not in gone)
+        for name, text in (("factors", view.factors), ("costs", view.costs))
+    }
+    remarks = []
+    if view.diff:
+        remarks.append("The changes are now part of the network, so their difference is no longer shown.")
+    if view.typical_day or view.follow_load:
+        rule = "The typical day now scales" if view.typical_day else "Generators that follow the load now start from"
+        remarks.append(f"{rule} the saved values, so figures over time may differ from those before saving.")
+    return view.changed(change=(), diff=False, **typed).query(), remarks

@@ -12,6 +12,7 @@ import pandas as pd
 
 from losstrace.errors import ReadError, refuse_problems
 from losstrace.network import Network
+from losstrace.network.outage import with_outage
 from losstrace.readers.assemble import assemble
 from losstrace.readers.file_format import Files
 from losstrace.readers.limits import check_file_size, check_unpacked_size
@@ -109,7 +110,7 @@ def _read(grids: Sequence[Grid], name: str, findings: Findings) -> Network:
     notes = dict.fromkeys([*filter(None, tables["Caveats"][0].text("caveat")), *findings.notes])
     problems = findings.problems + _row_problems(every)
     network = assemble(name, settings.base_mva, bus_table, branches, devices, warnings_first(notes), problems)
-    return replace(network, currency=currency)
+    return with_outage(replace(network, currency=currency), tables["Caveats"][0].text("lost").tolist())
 
 
 def _elements(table: ElementTable, ids: list[str], buses: BusLookup, settings: NetworkSettings) -> pd.DataFrame:

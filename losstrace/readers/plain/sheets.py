@@ -283,7 +283,12 @@ CAVEATS = SheetFormat(
     "caveat",
     "",
     ("caveat",),
-    (SheetField("caveat", "Caveat", "A sentence to show beside the results, such as what a conversion left out."),),
+    (
+        SheetField("caveat", "Caveat", "A sentence to show beside the results, such as what a conversion left out."),
+        SheetField(
+            "lost", "Lost by a trip", "The id of an element that has tripped, or of a bus that a trip has cut off."
+        ),
+    ),
 )
 
 SHEETS = (BUSES, LINES, TRANSFORMERS, GENERATORS, LOADS, SHUNTS, SWITCHES, SETTINGS, CAVEATS)
