@@ -4,6 +4,7 @@ import * as frame from "./diagram-frame.js";
 import { byId } from "./dom.js";
 import { savePng } from "./downloads.js";
 import * as editor from "./editor.js";
+import * as forms from "./forms.js";
 import * as outlines from "./outlines.js";
 import * as panels from "./panels.js";
 import * as saving from "./saving.js";
@@ -31,6 +32,7 @@ const ON_OPENING = {
   export: () => dash_clientside.set_props("export-request", { data: screen(scene.query) }),
 };
 let lastFocused = null;
+let firstClick = {}; // how things stood at it
 
 const resets = (control) => Object.fromEntries(control.dataset.resets?.split(" ").map((name) => [name, null]) ?? []);
 
@@ -96,6 +98,17 @@ function closeSearch() {
   if (byId("search").value) dash_clientside.set_props("search", { value: "" });
 }
 
+// A double click changes the network once. Its second click might even land on another control, by then redrawn.
+function ignoreSecondClick(event) {
+  if (!event.isTrusted) return;
+  if (event.detail < 2) {
+    firstClick = { changes: String(changes()), isUndo: Boolean(event.target.closest("[data-undo]")) };
+  } else if (firstClick.isUndo || firstClick.changes !== String(changes())) {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+}
+
 function clicked(event) {
   closeMenus(event.target);
   if (event.target.tagName === "DIALOG") {
@@ -112,7 +125,7 @@ function clicked(event) {
   else if (toggle) go({ [name]: control.getAttribute("aria-pressed") === "true" ? null : value, ...resets(control) });
   else if (locate) diagram.locate(locate, set && JSON.parse(set));
   else if (set) go(JSON.parse(set), { reveal: reveal && { closely: true }, scroll: Boolean(scroll), top: Boolean(top) });
-  else if (undo) editor.undo(undo);
+  else if (undo) editor.undo(control, undo);
   else if (action) ACTIONS[action](control);
   else if (dialog) {
     ON_OPENING[dialog]?.();
@@ -128,13 +141,15 @@ function selected(event) {
   go({ [name]: event.target.value || null, ...resets(event.target), ...(leavesZones && { layout: null }) });
 }
 
-// A form adds the what-if change in its data-change, or else sets the parameters that its fields name, and its data-also.
-// Its button's data-sign may negate the numbers. Fields with a data-key make one parameter together: G1=875,gas=490.
+// A form adds the what-if change in its data-change, or else sets the parameters that its fields name. Its button may
+// add those in its data-also, and negate the numbers by its data-sign. Fields with a data-key make one parameter
+// together: G1=875,gas=490.
 function submitted(event) {
   event.preventDefault();
   const form = event.target;
   if (form.closest(".editor")) return;
   const fields = [...form.querySelectorAll("input[name], textarea[name], select[name]")];
+  const inputs = fields.map((field) => [field.name, field]);
   const sign = Number(event.submitter?.dataset.sign ?? 1);
   const read = (field) => {
     const factor = field.closest("[data-factor]")?.dataset.factor;
@@ -144,7 +159,7 @@ function submitted(event) {
     ACTIONS[form.dataset.action](form);
   } else if (form.dataset.change) {
     const change = form.dataset.change + (fields.length ? `=${fields.map(read).join(",")}` : "");
-    go({ change: [...changes(), change] });
+    forms.addChange(form, inputs, change);
   } else {
     const then = form.id === "share-form" ? sharing.copy : null;
     const values = {};
@@ -152,7 +167,7 @@ function submitted(event) {
       const [key, text] = [field.closest("[data-key]")?.dataset.key, read(field)];
       values[field.name] = (key ? [values[field.name], text && `${key}=${text}`].filter(Boolean).join(",") : text) || null;
     }
-    go({ ...values, ...JSON.parse(form.dataset.also ?? "{}") }, { then });
+    forms.send(form, inputs, { ...values, ...JSON.parse(event.submitter?.dataset.also ?? "{}") }, { then });
   }
 }
 
@@ -184,6 +199,7 @@ function offerHelp(event) {
 
 export function start() {
   editor.start();
+  document.addEventListener("click", ignoreSecondClick, true);
   document.addEventListener("click", clicked);
   document.addEventListener("change", selected);
   document.addEventListener("submit", submitted, true);

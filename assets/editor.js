@@ -1,21 +1,11 @@
 // The forms of page/panels/forms.py. They are built here, and only once unfolded, so that a click does not pay for them.
 import { create } from "./dom.js";
-import { say } from "./status.js";
-import { changes, go, scene } from "./view.js";
+import { addChange, complain } from "./forms.js";
+import { changes, go, post, refuse, scene, screen } from "./view.js";
 
 const NEW_NETWORK = "new-network"; // as in examples/__init__.py
 const built = new WeakMap(); // by host, the forms that it holds
 let group = null; // the last one chosen
-
-function complain(form, field, text) {
-  const complaint = form.querySelector(".complaint");
-  complaint.textContent = text;
-  for (const input of form.querySelectorAll("[aria-invalid]")) input.ariaInvalid = null;
-  if (!field) return;
-  Object.assign(field.input, { ariaInvalid: "true", ariaDescribedByElements: [complaint] });
-  field.input.focus();
-  complaint.scrollIntoView({ block: "nearest" });
-}
 
 function control({ name, units, choices, key, is_required: required }) {
   const start = units[0].value ?? "";
@@ -31,7 +21,7 @@ function control({ name, units, choices, key, is_required: required }) {
 function field(spec) {
   const input = control(spec);
   let unit = spec.units[0];
-  const isAltered = () => input.value !== "" && input.valueAsNumber !== unit.value;
+  const isAltered = () => (input.value === "" ? null : input.valueAsNumber) !== unit.value;
   const rename = () => (input.ariaLabel = unit.label ? `${spec.name}, ${unit.label}` : spec.name);
   const head = create("span", {}, rename());
   if (spec.units.length > 1) {
@@ -47,45 +37,40 @@ function field(spec) {
   }
   const text = () => {
     if (spec.key === "other") return input.tagName === "SELECT" ? input.value : input.value.trim();
+    if (input.value === "") return `${spec.key}=none`;
     const amount = `${Number((input.valueAsNumber / unit.factor).toPrecision(12))}${unit.written}`;
     return spec.key ? `${spec.key}=${amount}` : amount;
   };
   return { ...spec, input, text, isAltered, box: create("div", { className: "field number" }, head, input) };
 }
 
+// Empty if a data sheet is as it was. What follows a field is restated with it, unless that field is cleared.
 function written(edit, fields) {
   if (edit.is_data_sheet) {
-    const altered = fields.filter((each) => each.isAltered()).map((each) => each.key);
-    const restated = fields.filter((each) => altered.includes(each.key) || altered.includes(each.follows));
-    return restated.map((each) => `${edit.change}:${each.text()}`);
+    const isRestated = ({ follows }) => fields.some((each) => each.key === follows && each.isAltered() && each.input.value);
+    const values = fields.filter((each) => each.isAltered() || isRestated(each)).map((each) => each.text());
+    return values.length ? `${edit.change}:${values.join(",")}` : "";
   }
   const values = fields.filter((each) => each.input.value !== "").map((each) => each.text());
-  return [edit.change + (values.length ? `=${values.join(",")}` : "")];
+  return edit.change + (values.length ? `=${values.join(",")}` : "");
 }
 
 function submitted(form, edit, fields) {
   const wrong = fields.find(({ input }) => !input.validity.valid || (input.required && !input.value.trim()));
-  if (wrong) return complain(form, wrong, `${wrong.name} needs ${wrong.key === "other" ? "a bus" : "a number"}.`);
-  const added = written(edit, fields);
-  if (!added.length) return complain(form, fields[0], "Alter a value first.");
-  complain(form, null, "");
-  const refused = ({ refusal, key }) => {
-    const guilty = key === "" && fields.length === 1 ? fields[0] : key && fields.find((each) => each.key === key);
-    if (guilty) complain(form, guilty, refusal);
-    return Boolean(guilty);
-  };
+  if (wrong) return complain(form, wrong.input, `${wrong.name} needs ${wrong.key === "other" ? "a bus" : "a number"}.`);
+  const change = written(edit, fields);
+  if (!change) return complain(form, fields[0].input, "Alter a value first.");
   const isRemoval = edit.change.endsWith(":remove") && !fields.length;
   const next = isRemoval ? { element: null } : edit.change.endsWith(":add-bus") ? { element: fields[0].text() } : {};
-  if (isRemoval) say("");
-  go({ change: [...changes(), ...added], ...next }, { refused, quiet: isRemoval });
+  addChange(form, fields.map(({ key, input }) => [key, input]), change, next, { quiet: isRemoval });
 }
 
 function form(edit) {
   const fields = edit.fields.map(field);
   const button = create("button", { type: "submit", className: "button" }, edit.button);
-  const complaint = create("p", { className: "complaint", role: "alert" });
   const className = `edit ${fields.length > 2 ? "sheet" : fields.length ? "" : "bare"}`;
-  const element = create("form", { className, noValidate: true }, ...fields.map(({ box }) => box), button, complaint);
+  const element = create("form", { className, noValidate: true }, ...fields.map(({ box }) => box), button);
+  if (edit.remark) element.append(create("p", { className: "remark" }, edit.remark));
   element.onsubmit = () => submitted(element, edit, fields);
   element.dataset.group = edit.group;
   return element;
@@ -108,10 +93,18 @@ function chooser(host, groups) {
   show();
 }
 
-// The change at this place in the link, or "all". That what it added is then no longer selected needs no notice.
-export function undo(which) {
-  say("");
-  go({ change: changes().filter((_, index) => which !== "all" && index !== Number(which)) }, { quiet: true });
+// The change at this place in the control's list, or "all". A list that is about to be replaced does nothing.
+export async function undo(control, place) {
+  const isCurrent = () => String(JSON.parse(listed)) === String(changes());
+  const listed = control.closest("[data-changes]").dataset.changes;
+  if (!isCurrent()) return;
+  // That what was added is then no longer selected needs no notice.
+  if (place === "all") return go({ change: null }, { quiet: true });
+  document.body.dataset.busy = "undo";
+  const answer = await post("_undo", { ...screen(scene.query), place });
+  if (!isCurrent()) return;
+  if (answer.refusal) refuse(answer);
+  else go(answer.changes, { quiet: true, remarks: answer.remark ? [answer.remark] : [] });
 }
 
 export function update() {

@@ -5,6 +5,7 @@ import * as controls from "./controls.js";
 import * as diagram from "./diagram.js";
 import { byId } from "./dom.js";
 import * as downloads from "./downloads.js";
+import { forgetComplaints } from "./forms.js";
 import * as outlines from "./outlines.js";
 import * as panels from "./panels.js";
 import * as timeline from "./timeline.js";
@@ -24,6 +25,7 @@ function show() {
     "inspector-folded": scene.state.fold_inspector === "1",
   })) document.body.classList.toggle(name, Boolean(isOn));
   answer.show(scene);
+  if (pending.push) forgetComplaints();
   waiting.show(byId("scene-wait"), scene.waiting);
   timeline.show(scene);
   controls.update();

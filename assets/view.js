@@ -17,6 +17,7 @@ export const stopped = new Set(); // the names of the jobs that the visitor has 
 export const screen = (query) => ({ query, dark: prefersDark.matches, stopped: [...stopped] });
 export const refresh = () => scene && send({ keepsMessage: true });
 export const changes = () => wanted.getAll("change");
+export const isAnswered = () => Boolean(pending.isAnswered); // whether `scene` is that of the latest click
 export const reasonAgainst = (name, value) =>
   scene.unavailable.find((entry) => entry[0] === name && entry[1] === value)?.[2];
 
@@ -66,11 +67,13 @@ async function send(options) {
   pending = { ...options, number: pending.number + 1 };
   document.body.dataset.busy = "scene";
   progressSoon(opens ? "Solving and drawing the network…" : "Working…");
-  const { number } = pending;
-  const asked = { ...screen(wanted.toString()), drawing: page.drawing(), lenient: options.lenient ?? !options.push };
+  const { number, typed, lenient = !options.push } = pending;
+  const asked = { ...screen(wanted.toString()), drawing: page.drawing(), lenient, typed };
   const answer = await post("_scene", asked, () => number === pending.number);
   await page.ready();
-  if (number === pending.number) (answer.refusal ? refuse : accept)(answer);
+  if (number !== pending.number) return;
+  pending.isAnswered = true;
+  (answer.refusal ? refuse : accept)(answer);
 }
 
 function accept(answer) {
@@ -82,7 +85,7 @@ function accept(answer) {
   history[isNew ? "pushState" : "replaceState"]({ pickedMethod }, "", `?${scene.query}`);
   const notices = [...(pending.remarks ?? []), ...scene.notices];
   if (pending.keepsMessage) notices.forEach(sayAlso);
-  else if (!pending.quiet) say(notices.join("\n"));
+  else say((pending.quiet ? pending.remarks ?? [] : notices).join("\n"));
   page.show();
   if (pending.top) scrollTo(0, 0);
 }
@@ -94,7 +97,7 @@ export function refuse({ refusal, missing, key }) {
     const asked = String(changes());
     wanted = new URLSearchParams(scene.query);
     page.restore();
-    if (pending.refused?.({ refusal, key })) return say(""); // a form has shown it at its field
+    if (pending.refused?.({ refusal, key })) return; // a form has shown it at its field
     say(refusal + (asked === String(changes()) ? "" : " Nothing was changed."), true);
     return;
   }

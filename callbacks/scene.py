@@ -8,9 +8,12 @@ import json
 from dash import Dash
 from flask import Response, jsonify, request
 
+from losstrace.errors import LosstraceError, PowerFlowError
 from losstrace.network.changes import BadValue
 from losstrace.page.link.jobs import Waiting
 from losstrace.page.link.request import Workspace
+from losstrace.page.link.view import View
+from losstrace.page.panels.changes import undo
 from losstrace.page.scene import crowd, scene
 from losstrace.page.timeline import timeline
 from losstrace.server.repository import UnknownNetwork
@@ -23,12 +26,23 @@ def register(app: Dash, workspace: Workspace) -> None:
     def open_view() -> Response:
         asked = request.get_json()
         try:
+            if asked.get("typed"):
+                View.check(str(asked["query"]))
             study, notices = requested(asked, workspace)
             answer = json.dumps(scene(study, asked.get("drawing")) | {"notices": notices}, allow_nan=False)
         except Exception as error:
-            key = error.key if isinstance(error, BadValue) else None  # of the field at fault
+            key = _field_at_fault(error)
             answer = json.dumps({"refusal": explained(error), "missing": isinstance(error, UnknownNetwork), "key": key})
         return Response(answer, mimetype="application/json")
+
+    @app.server.post(f"{app.config.routes_pathname_prefix}_undo")
+    def undo_change() -> Response:
+        asked = request.get_json()
+        try:
+            changes, remark = undo(requested(asked, workspace)[0], int(asked["place"]))
+            return jsonify(changes=changes, remark=remark)
+        except Exception as error:
+            return jsonify(refusal=explained(error))
 
     @app.server.post(f"{app.config.routes_pathname_prefix}_crowd")
     def list_crowd() -> Response:
@@ -46,3 +60,10 @@ def register(app: Dash, workspace: Workspace) -> None:
             return jsonify(waiting=waiting.described())
         except Exception as error:
             return jsonify(refusal=explained(error))
+
+
+def _field_at_fault(error: Exception) -> str | None:
+    """Its key; empty if that is not known, and None if the fault is the whole network's or the server's."""
+    if isinstance(error, BadValue):
+        return error.key
+    return "" if isinstance(error, LosstraceError) and not isinstance(error, PowerFlowError) else None

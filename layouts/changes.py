@@ -1,10 +1,12 @@
 """The list of what-if changes."""
 
+import json
+
 from dash import html
 
 from losstrace.page.panels.changes import ChangeList
 
-from .widgets import button, icon_button, switch
+from .widgets import attributes, button, icon_button, switch
 
 
 def change_list(content: ChangeList) -> html.Div:
@@ -20,8 +22,10 @@ def change_list(content: ChangeList) -> html.Div:
     return html.Div(
         [
             html.Div([html.H2("What if"), html.Div(undo, className="links")], className="panel-head"),
-            html.Ul(items),
+            html.Ul(items[::-1], **attributes(aria_label="Changes, the newest first")),
             switch("diff"),
+            switch("diff_last") if content.offers_last_only else None,
         ],
         className="card changes",
+        **attributes(data_changes=json.dumps(content.written)),
     )

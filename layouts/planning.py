@@ -1,10 +1,12 @@
 """Limits, outages and siting."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
 from dash import html
 
+from losstrace.page.link.siting import NO_NEWCOMER
 from losstrace.page.panels.limits import Alerts, Breach, Breaches, Limits, Outage
 from losstrace.page.panels.siting import Sites, Siting
 
@@ -61,20 +63,23 @@ def siting(content: Siting) -> html.Section:
     if content.profiles:
         like = html.Select([html.Option(label, value=value) for value, label in content.profiles], name="site_like")
         fields.append(html.Label([html.Span("Profile"), like], className="field number"))
-    tries = [
-        html.Button(f"Try a {kind}", type="submit", className="button", **attributes(data_sign=sign))
-        for kind, sign in (("generator", "1"), ("load", "-1"))
-    ]
-    ended = dict.fromkeys(("site_mw", "site_mvar", "site_like", "buses"))
+    # Enter presses a form's first button, so a hidden one repeats the kind that is being tried.
+    tries = [_try(content.is_load, hidden=True), _try(is_load=False), _try(is_load=True)]
     form = html.Form(
-        [*fields, *tries, button("Clear", ended) if content.is_tried else None],
+        [*fields, *tries, button("Clear", NO_NEWCOMER) if content.is_tried else None],
         key=repr((content.power, content.profiles)),
         className="edit",
-        **attributes(data_also='{"buses": "siting", "loss_factors": null}'),
     )
     return html.Section(
         [html.H2("Where to connect"), html.Div(form, className="forms"), *_answer(content)], className="step"
     )
+
+
+def _try(is_load: bool, hidden: bool = False) -> html.Button:
+    kind = "load" if is_load else "generator"
+    also = json.dumps({"site_as": kind, "buses": "siting", "loss_factors": None})
+    wiring = attributes(data_sign="-1" if is_load else "1", data_also=also)
+    return html.Button(f"Try a {kind}", type="submit", className="button", hidden=hidden, **wiring)
 
 
 def _answer(content: Siting) -> list[Any]:

@@ -93,6 +93,12 @@ _PAPERS = (
 )
 _PANDAPOWER = (
     (
+        "baran-wu",
+        "33-bus feeder (Baran and Wu, 1989)",
+        "The plain radial feeder on which the literature tries where to connect a generator, and which ties to close.",
+        "current-tracing",
+    ),
+    (
         "feeder33",
         "33-bus feeder with generators",
         "Baran and Wu's radial feeder with three small generators: which of them lower its losses?",

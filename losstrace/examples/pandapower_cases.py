@@ -72,6 +72,7 @@ def _oberrhein() -> dict[str, Any]:
 
 _NETS: Mapping[str, Callable[[], Mapping[str, Any]]] = {"cigre-mv": _cigre, "oberrhein": _oberrhein}
 _CONVERTED_CASES: Mapping[str, Callable[[], Mapping[str, Any]]] = {
+    "baran-wu": partial(_test_case, "case33bw", 0),
     "feeder33": _feeder,
     "ieee14": partial(_test_case, "case14", 1),
     "ieee30": partial(_test_case, "case_ieee30", 0),

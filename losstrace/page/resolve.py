@@ -40,6 +40,7 @@ def open_link(
     usual_method = EXAMPLES[network].method if network in EXAMPLES else DEFAULT_METHOD
     leaves_method = not view.method
     view = view.changed(network=network, method=view.method or usual_method, diff=view.diff and bool(view.change))
+    view = view.changed(diff_last=view.diff_last and view.diff and len(view.change) > 1)
     study = Study.of(view, workspace, screen, SUBJECT_TABLES)
     if view.load_share and study.method.charges != "either":
         notices.append(f"{study.method.title} decides by itself who pays, so the loads’ share is not used.")
@@ -63,6 +64,7 @@ def open_link(
         study, leaves_method = _checked_method(study, leaves_method), False
     try:
         _ = study.result, (study.view.diff or study.is_period) and study.unchanged.result
+        _ = study.view.diff and study.baseline.result
     except Waiting as waiting:
         study.request.unchecked_until = waiting
         return _checked_choices(_checked_elements(study, notices), notices), notices
@@ -254,5 +256,5 @@ def _prefers_sink(study: Study, party: str) -> bool:
 
 
 def _is_on_side(study: Study, party: str) -> bool:
-    studies = (study, study.unchanged) if study.view.diff else (study,)
+    studies = (study, study.baseline) if study.view.diff else (study,)
     return any(party in each.by_party.side(study.side).parties for each in studies)

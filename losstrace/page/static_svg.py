@@ -5,6 +5,7 @@ from losstrace.page.canvas.paint import as_paint
 from losstrace.page.canvas.picture import Picture
 from losstrace.page.link.names import name_of
 from losstrace.page.link.study import Study
+from losstrace.page.panels.changes import change_list
 from losstrace.page.subjects import subject_of
 
 MOST_PARTS = 5  # as many as the table beside it lists
@@ -29,6 +30,7 @@ def diagram_svg(study: Study) -> str:
     """With the sentence as its title."""
     subject = subject_of(study)
     shown, method = subject.picture(study), f", {study.method.title}" if study.view.is_of_losses else ""
-    changes = "".join(f" {change}." for change in study.network.changes)
+    made = change_list(study)
+    changes = "".join(f" {change}." for change in study.original.network.changes + (made.changes if made else ()))
     title = f"{study.original.network.name}{method}.{changes} {subject.sentence(study)} {shown.extent}"
     return tagged_svg(study, shown, title.strip())

@@ -17,6 +17,7 @@ def feeder():
 
 
 ORIGINALS = {
+    "baran-wu": networks.case33bw,
     "feeder33": feeder,
     "ieee14": networks.case14,
     "ieee30": networks.case_ieee30,

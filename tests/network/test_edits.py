@@ -1,6 +1,6 @@
 """Each edit against the same edit of a pandapower net."""
 
-from math import pi
+from math import nan, pi
 
 import pandapower as pp
 import pytest
@@ -9,6 +9,7 @@ import losstrace
 from losstrace.export.convert import write_plain
 from losstrace.network.changes import BadValue, Change
 from losstrace.network.changes.data_sheet import DataSheet
+from losstrace.network.changes.undoing import undone
 from tests.network.test_changes import setting
 from tests.readers.nets import own_losses
 from tests.studies.periods import with_readings
@@ -135,3 +136,30 @@ def test_an_edit_reads_as_a_sentence():
     assert str(Change.parse("4:add-bus=7,x=2ohm,r=1ohm")) == (
         "Bus 7 added, with a line from bus 4 (resistance 1 ohm, reactance 2 ohm)"
     )
+
+
+def test_a_branchs_data_are_set_together_and_its_rating_can_be_cleared():
+    changed = losstrace.modify("six-bus", ["1-2:rating=80MVA", "1-2:r=0.2pu,x=0.5pu, rating=none"])
+    assert changed.branches.loc["1-2", ["r", "x", "rating_mva"]].tolist() == pytest.approx([0.2, 0.5, nan], nan_ok=True)
+    assert changed.changes[1] == "Resistance of 1-2 set to 0.2 pu, reactance to 0.5 pu, rating to none"
+
+
+@pytest.mark.parametrize(
+    ("changes", "left", "dependent"),
+    [
+        (["4:add-load=1", "4:add-load=2", "L4.2:p=3", "L4.3:q=4"], ["4:add-load=2", "L4.2:q=4"], [2]),
+        (["L4:remove", "4:add-load=2", "L4:off"], ["4:add-load=2", "L4.2:off"], []),
+        (
+            ["4:add-bus=7,r=1pu,x=1pu", "7:add-load=1", "L7:p=2", "5:add-line=7,r=1pu,x=1pu", "G2:p=9"],
+            ["G2:p=9"],
+            [1, 2, 3],
+        ),
+        (
+            ["1:add-line=2,r=1pu,x=1pu", "1:add-line=2,r=2pu,x=2pu", "1-2.3:off"],
+            ["1:add-line=2,r=2pu,x=2pu", "1-2.2:off"],
+            [],
+        ),
+    ],
+)
+def test_without_the_first_change_the_others_keep_their_elements(changes, left, dependent):
+    assert undone(losstrace.load("six-bus"), changes, 0)[:2] == (left, dependent)

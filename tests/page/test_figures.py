@@ -82,7 +82,11 @@ class Library:
                 found = value if found is None else found.add(value, fill_value=0)
             return found
 
-        return (total(view.change).sub(total(()), fill_value=0) if diff else total(view.change)).fillna(0)
+        return (
+            total(view.change).sub(total(view.change[:-1] if view.diff_last else ()), fill_value=0)
+            if diff
+            else total(view.change)
+        ).fillna(0)
 
     def shares(self, symbol, diff=False, method=None, load_share=None, part=None):
         method, load_share = method or self.view.method, self.load_share if load_share is None else load_share

@@ -114,7 +114,7 @@ def _check_range(amount: Amount) -> None:
     elif key == "uk":
         is_fine, rule = 0 < value < 100, "between 0 and 100%"
     elif key in ("length", "rating"):
-        is_fine, rule = value > 0, "more than 0"
+        is_fine, rule = value > 0 or isnan(value), "more than 0"  # NaN is no rating
     else:
         is_fine, rule = value >= 0 or key == "x", "0 or more"  # a series capacitor has a negative reactance
     if not is_fine:

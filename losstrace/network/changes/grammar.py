@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import isfinite
+from math import isfinite, isnan, nan
 from typing import NamedTuple
 
 from losstrace.errors import LosstraceError
@@ -50,6 +50,8 @@ FORMS = (
 # Ids may hold any character, so a change is known by its last action, and a new line's data are read from the end.
 _CHANGE = re.compile(rf"(.+):({'|'.join([*ACTIONS, *NEW_LINES, *QUANTITIES])})(?:=(.*))?", re.DOTALL)
 _AMOUNT = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?) *(.*)", re.DOTALL)
+_FURTHER = re.compile(rf", *({'|'.join(QUANTITIES)})=")  # the next of a branch's data
+_MEGA = re.compile(r"M(?=W|var)")
 _SPELLINGS = str.maketrans({"Ω": "ohm", "µ": "u", "μ": "u"})
 
 
@@ -69,6 +71,8 @@ class Amount(NamedTuple):
     @classmethod
     def parse(cls, key: str, text: str) -> "Amount":
         noun, units = QUANTITIES[key]
+        if (key, text.strip()) == ("rating", "none"):
+            return cls(key, nan, "MVA")
         found = _AMOUNT.fullmatch(text.strip())
         default = units[0] if len(units) == 1 else ""
         unit = (found[2].translate(_SPELLINGS) or default) if found else ""
@@ -80,6 +84,8 @@ class Amount(NamedTuple):
         return cls(key, float(found[1]), unit)
 
     def __str__(self) -> str:
+        if isnan(self.value):
+            return "none"
         return f"{self.value:g}{'' if self.unit == '%' else ' '}{self.unit.replace('uS', 'µS')}"
 
 
@@ -96,7 +102,8 @@ class Change:
         found = _CHANGE.fullmatch(str(text))
         target, action, rest = found.groups("") if found else ("", "", "")
         if action in QUANTITIES:
-            return cls(target, action, amounts=(Amount.parse(action, rest),))
+            pieces = [action, *_FURTHER.split(rest)]
+            return cls(target, action, amounts=tuple(map(Amount.parse, pieces[::2], pieces[1::2])))
         if action in NEW_LINES:
             other, amounts = _line_data(rest)
             return cls(target, action, amounts=amounts, other=other)
@@ -111,13 +118,20 @@ class Change:
         return cls(target, action, values, other=other)
 
     def __str__(self) -> str:
+        return self.in_words()
+
+    def in_words(self, in_kilowatts: bool = False) -> str:
         if self.action in QUANTITIES:
-            return f"{QUANTITIES[self.action][0].capitalize()} of {self.target} set to {self.amounts[0]}"
+            further = "".join(f", {QUANTITIES[amount.key][0]} to {amount}" for amount in self.amounts[1:])
+            return f"{QUANTITIES[self.action][0].capitalize()} of {self.target} set to {self.amounts[0]}{further}"
         if self.action in NEW_LINES:
             data = ", ".join(f"{QUANTITIES[amount.key][0]} {amount}" for amount in self.amounts)
             return f"{NEW_LINES[self.action].format(target=self.target, other=self.other)} ({data})"
         like = f", peaking with the profile of {self.other}" if self.other else ""
-        return ACTIONS[self.action][0].format(*self.values, 0, target=self.target) + like
+        sentence, values = ACTIONS[self.action][0], self.values
+        if in_kilowatts and _MEGA.search(sentence):
+            sentence, values = _MEGA.sub("k", sentence), tuple(1e3 * value for value in values)
+        return sentence.format(*values, 0, target=self.target) + like
 
 
 def _line_data(text: str) -> tuple[str, tuple[Amount, ...]]:

@@ -96,7 +96,7 @@ def overview_layers(study: Study, zones: Overview) -> tuple[dict[str, Layer], st
     net, (losses, loss_unit) = net_flow(study), branch_values(study, "loss")
     between = summed(losses, links)
     if name == "flow":
-        between = (net - net_flow(study.unchanged) if study.view.diff else net) * np.where(net < 0, -1, 1)
+        between = (net - net_flow(study.baseline) if study.view.diff else net) * np.where(net < 0, -1, 1)
     scale = Scale.fitted(study.theme, study.power_unit if name == "flow" else loss_unit, between)
     columns = (
         scale.colours(between),

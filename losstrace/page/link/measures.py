@@ -67,7 +67,7 @@ def _measure(study: Study, name: str, grouped_rows: bool) -> Measure:
     """Without the unexpected devices that have no part in it, such as a capacitor among the sources of P."""
     table, unit = _real_table(study, name, grouped_rows)
     if study.view.diff:
-        before, its_unit = _real_table(study.unchanged, name, grouped_rows)
+        before, its_unit = _real_table(study.baseline, name, grouped_rows)
         check_same_quantity(unit, its_unit)
         table = _difference(table, before)
     # A row or column is all zero if its sum with uneven weights is.

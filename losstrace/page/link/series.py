@@ -18,7 +18,7 @@ def series_unit(study: Study) -> Unit:
 def loss_series(study: Study) -> Floats:
     """By interval of the period; NaN where one is left out."""
     values = study.settlement.intervals["loss_mw" if study.view.part == "p" else "loss_mvar"].to_numpy()
-    return values - loss_series(study.unchanged) if study.view.diff else values
+    return values - loss_series(study.baseline) if study.view.diff else values
 
 
 def share_series(study: Study) -> Floats:
@@ -30,7 +30,7 @@ def share_series(study: Study) -> Floats:
         sides = blend(study.view.load_share) if study.is_charged else {study.side: 1.0}
         found = settled.power_series(pd.Index([party]), sides, "real" if study.view.part == "p" else "imag")
         values = found.to_numpy()[:, 0]
-    return values - share_series(study.unchanged) if study.view.diff else values
+    return values - share_series(study.baseline) if study.view.diff else values
 
 
 def export_series(study: Study) -> Floats:

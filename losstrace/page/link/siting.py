@@ -20,6 +20,7 @@ from losstrace.studies.planning.siting import FLAT, period_siting, shape_like, s
 from losstrace.support.numbers import Unit
 
 MOST_WORK = 500_000_000  # nodes times power flows: some minutes
+NO_NEWCOMER = dict.fromkeys(("site_mw", "site_mvar", "site_as", "site_like", "buses"))
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,15 @@ def newcomer(study: Study) -> complex:
     return complex(study.view.site_mw, study.view.site_mvar)
 
 
+def is_load(study: Study) -> bool:
+    return study.view.site_as == "load" if study.view.site_as else study.view.site_mw < 0
+
+
+def own_power(study: Study) -> complex:
+    """What the newcomer produces or, as a load, draws."""
+    return 0 - newcomer(study) if is_load(study) else newcomer(study)
+
+
 @cached
 def sites(study: Study, start: bool = True) -> tuple[pd.DataFrame, Unit]:
     """As `losstrace.siting`, the best first, and the unit of its column `change`. This may raise `Waiting`."""
@@ -76,10 +86,8 @@ def sites(study: Study, start: bool = True) -> tuple[pd.DataFrame, Unit]:
 
 
 def connection(study: Study, bus: str) -> dict[str, Any]:
-    """The link's changes that make a candidate a what-if, and show the difference."""
-    view, is_load = study.view, study.view.site_mw < 0
-    power = 0 - newcomer(study) if is_load else newcomer(study)
+    """The link's changes that make a candidate a what-if, and show the difference that it alone makes."""
+    view, power = study.view, own_power(study)
     like = f",like={view.site_like}" if study.is_period and view.site_like else ""
-    change = f"{bus}:add-{'load' if is_load else 'generator'}={power.real:.12g},{power.imag:.12g}{like}"
-    ended = dict.fromkeys(("site_mw", "site_mvar", "site_like", "buses"))
-    return {"change": [*view.change, change], "diff": "1", "element": bus, **ended}
+    change = f"{bus}:add-{'load' if is_load(study) else 'generator'}={power.real:.12g},{power.imag:.12g}{like}"
+    return {"change": [*view.change, change], "diff": "1", "diff_last": "1", "element": bus, **NO_NEWCOMER}

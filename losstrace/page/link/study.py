@@ -132,6 +132,11 @@ class Study(Timed):
         return self.with_view(change=(), diff=False)
 
     @property
+    def baseline(self) -> "Study":
+        """What the difference is taken against."""
+        return self.with_view(change=self.view.change[:-1], diff=False) if self.view.diff_last else self.unchanged
+
+    @property
     def as_changed(self) -> "Study":
         """The changed network itself, in place of the difference; without the party, if a change switched it off."""
         study = self.with_view(diff=False)

@@ -23,7 +23,7 @@ def loss_answer(study: Study) -> LossAnswer:
 
 
 def _or_difference(study: Study, amounts: Callable[[Study], Amounts]) -> Amounts:
-    return amounts(study).minus(amounts(study.unchanged)) if study.view.diff else amounts(study)
+    return amounts(study).minus(amounts(study.baseline)) if study.view.diff else amounts(study)
 
 
 def _shares(study: Study) -> pd.Series:
@@ -51,7 +51,7 @@ def total_losses(study: Study) -> Amount:
     """From the power flow alone."""
     losses, unit = as_shown(study, study.part_of(study.flows.losses), lambda: _branch_costs(study).sum())
     if study.view.diff:
-        losses -= total_losses(study.unchanged).value
+        losses -= total_losses(study.baseline).value
     return Amount(float(losses), unit)
 
 

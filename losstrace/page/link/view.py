@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from losstrace.errors import LosstraceError
 from losstrace.methods import METHODS
-from losstrace.network.changes import MOST_CHANGES
+from losstrace.network.changes import MOST_CHANGES, BadValue
 from losstrace.page.link.parameters import ChangeList, Choice, Flag, Number, Parameter, Text
 from losstrace.page.link.passes import Run
 from losstrace.support.recorded import Inputs
@@ -38,6 +38,11 @@ class View:
     diff = Flag(
         label="Show the difference",
         help="Everything becomes the changed network minus the unchanged one.",
+        in_report="unused",
+    )
+    diff_last = Flag(
+        label="Of the last change only",
+        help="The difference is taken against the step before, with all the other changes made.",
         in_report="unused",
     )
     period = Text(longest=200)  # this and the next as in times.py
@@ -164,6 +169,7 @@ class View:
     sweep_to = Number(0.0, in_report="unused")  # where the two are equal, the page chooses the range
     site_mw = Number(0.0, in_report="unused")  # what a newcomer injects, which is tried at each bus
     site_mvar = Number(0.0, in_report="unused")
+    site_as = Choice(options={"generator": "Generator", "load": "Load"}, in_report="unused")  # or by site_mw's sign
     site_like = Text(in_report="unused")  # over a period, the device whose profile it follows
     lesson = Text(in_report="unused")
     step = Number(1, 1, 999, in_report="unused")
@@ -226,6 +232,21 @@ class View:
             notices.append(f"Only the first {MOST_CHANGES} changes are made.")
             values["change"] = values["change"][:MOST_CHANGES]
         return cls(**values), notices
+
+    @staticmethod
+    def check(query: str) -> None:
+        """Refuses the changes and numbers that `parse` would leave out. It is for what was typed into a form."""
+        given = parse_qsl(query)
+        for name, text in given:
+            parameter = PARAMETERS.get(name)
+            try:
+                if isinstance(parameter, Number | ChangeList):
+                    parameter.parse(text)
+            except ValueError:
+                assert isinstance(parameter, Number)
+                raise BadValue(f"The number must be from {parameter.low:g} to {parameter.high:g}.", name) from None
+        if sum(name == "change" for name, _ in given) > MOST_CHANGES:
+            raise LosstraceError(f"A link holds up to {MOST_CHANGES} changes. Save the network to make more.")
 
     def texts(self) -> dict[str, str]:
         """Every parameter but `change`, as a link writes it."""

@@ -26,6 +26,8 @@ NAMES = {
     "copper": "Copper loss",
     "tap": "Tap",
 }
+FLATTENS = "The value will hold in every interval, in place of the profile."
+_SET_POINTS = {"p": "p_mw", "q": "q_mvar", "v": "vm", "hold": "vm"}
 _SYMBOLS = {"ohm": "Ω", "ohm/km": "Ω/km", "uS": "µS", "uS/km": "µS/km"}
 
 
@@ -48,10 +50,19 @@ def edits_for(study: Study, element: str) -> tuple[Edit, ...]:
         "v": number("Voltage", round(row.vm, 6), "pu"),
     }
     actions = settable(network, element) if row.in_service else ()
-    edits = [Edit("Set", f"{element}:{action}", (values[action],)) for action in actions]
+    remarks = {action: FLATTENS for action in actions if replaces_readings(study, element, action)}
+    edits = [Edit("Set", f"{element}:{each}", (values[each],), remark=remarks.get(each, "")) for each in actions]
     if actions and row.kind == "generator" and row.control == "fixed":
         edits.append(Edit("Hold", f"{element}:hold", (number("Voltage", 1.0, "pu"),)))
     return (*edits, _switch(element, row.in_service), remove)
+
+
+def replaces_readings(study: Study, device: str, action: str) -> bool:
+    """Whether this action puts one value in place of what varies over time."""
+    if action not in _SET_POINTS or not study.has_readings:
+        return False
+    readings = study.profiles.readings
+    return bool(((readings.device == device) & (readings.quantity == _SET_POINTS[action])).any())
 
 
 def _switch(element: str, is_on: bool) -> Edit:
@@ -70,8 +81,8 @@ def _field(sheet: DataSheet, key: str) -> Field:
                     _SYMBOLS.get(unit, unit), None if isnan(value) else float(f"{round(value, 10) + 0:.5g}"), unit
                 )
             )
-    is_known = bool(units) and units[0].value is not None
-    return Field(NAMES[key], tuple(units), key, is_known, follows="rating" if key in ("uk", "copper") else "")
+    is_required = key != "rating" and bool(units) and units[0].value is not None
+    return Field(NAMES[key], tuple(units), key, is_required, follows="rating" if key in ("uk", "copper") else "")
 
 
 def _data_sheet(study: Study, branch: str) -> Edit:

@@ -41,13 +41,14 @@ class Field:
 
 @dataclass(frozen=True)
 class Edit:
-    """The fields' values complete `change`; or, in a data sheet, each altered one makes a change of that element."""
+    """The fields' values complete `change`; or, in a data sheet, the altered ones make a change of that element."""
 
     button: str
     change: str
     fields: tuple[Field, ...] = ()
     group: str = ""  # of the forms that have one, one group shows at a time
     is_data_sheet: bool = False
+    remark: str = ""  # what the change does beyond what the fields say
 
 
 def number(name: str, value: float, unit: str = "") -> Field:

@@ -10,7 +10,7 @@ from losstrace.network.changes import modify
 from losstrace.network.typical_day import with_typical_day
 from losstrace.page.canvas.growth import removed
 from losstrace.page.link.study import Study
-from losstrace.readers.rates.typed import pairs
+from losstrace.page.panels.changes import retyped
 
 MOST_READINGS = 2_500_000  # cells, which take about half a minute to write
 
@@ -32,11 +32,8 @@ def network_workbook(name: str, stored: Network, changes: Sequence[str], typical
 
 def saved_link(study: Study) -> tuple[str, list[str]]:
     """The query of the same study once its changes are part of the network, and what will not be the same."""
-    view, gone = study.view, removed(study)
-    typed = {
-        name: ",".join(f"{element}={value:.12g}" for element, value in pairs(text) if element not in gone)
-        for name, text in (("factors", view.factors), ("costs", view.costs))
-    }
+    view, gone = study.view, dict.fromkeys(removed(study))
+    typed = {name: retyped(getattr(view, name), gone) for name in ("factors", "costs")}
     remarks = []
     if view.diff:
         remarks.append("The changes are now part of the network, so their difference is no longer shown.")

@@ -253,11 +253,12 @@ def _difference(study: Study) -> Phrases:
         return f"{verb} by {amount}, from {unit.text(before)} to {unit.text(after)}"
 
     noun = "loss" if study.view.part == "p" else "net reactive loss"
-    total = moves(total_losses(study.unchanged).value, total_losses(changed).value)
-    text = f"{'with' if when(study) else 'With'} the changes, the total {noun} {total}."
+    total = moves(total_losses(study.baseline).value, total_losses(changed).value)
+    which = "last change" if study.view.diff_last else "changes"
+    text = f"{'with' if when(study) else 'With'} the {which}, the total {noun} {total}."
     if study.party is None:
         return [text]
-    before, after = (party_totals(each).of(study.party).value for each in (study.unchanged, changed))
+    before, after = (party_totals(each).of(study.party).value for each in (study.baseline, changed))
     return [
         f"{text} Under {study.method.title} the share of ",
         named_party(study, study.party),

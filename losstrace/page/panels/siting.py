@@ -8,7 +8,7 @@ import pandas as pd
 from losstrace.errors import Busy, LosstraceError
 from losstrace.page.link.jobs import Waiting
 from losstrace.page.link.names import called, name_of
-from losstrace.page.link.siting import connection, newcomer, sites
+from losstrace.page.link.siting import connection, is_load, newcomer, own_power, sites
 from losstrace.page.link.study import Study
 from losstrace.page.panels.forms import Field, power_fields
 from losstrace.support.numbers import Unit, significant
@@ -30,6 +30,7 @@ class Siting:
     power: tuple[Field, Field]
     profiles: tuple[tuple[str, str], ...]  # id and label, the chosen one first; none for an instant
     is_tried: bool
+    is_load: bool
     answer: Sites | str | None  # a string is a refusal
 
 
@@ -41,12 +42,11 @@ def siting(study: Study) -> Siting:
         raise
     except LosstraceError as error:
         answer = str(error)
-    return Siting(_fields(study), _profiles(study), bool(newcomer(study)), answer)
+    return Siting(_fields(study), _profiles(study), bool(newcomer(study)), is_load(study), answer)
 
 
 def _fields(study: Study) -> tuple[Field, Field]:
-    power = newcomer(study)
-    return power_fields(study, (0 - power if power.real < 0 else power) or None)
+    return power_fields(study, own_power(study) or None)
 
 
 def _profiles(study: Study) -> tuple[tuple[str, str], ...]:
@@ -133,7 +133,7 @@ def described(study: Study) -> str:
     amounts = " and ".join(f"{significant(each.value or 0)} {each.units[0].label}" for each in (p, q) if each.value)
     like = study.view.site_like if study.is_period else ""
     peak = f" at its peak, with the profile of {name_of(study, like, short=True)}," if like else ""
-    return f"{'load' if study.view.site_mw < 0 else 'generator'} of {amounts}{peak}"
+    return f"{'load' if is_load(study) else 'generator'} of {amounts}{peak}"
 
 
 def at_bus(study: Study, bus: str) -> tuple[tuple[tuple[str, str], ...], tuple[str, dict[str, Any]] | None]:
@@ -146,7 +146,7 @@ def at_bus(study: Study, bus: str) -> tuple[tuple[tuple[str, str], ...], tuple[s
         return (), None
     if bus not in table.index:
         return (), None
-    label = f"Losses with the new {'load' if study.view.site_mw < 0 else 'generator'} here"
+    label = f"Losses with the new {'load' if is_load(study) else 'generator'} here"
     if not table.solved[bus]:
         return ((label, "no solution"),), None
     facts = [(label, unit.text(table.change[bus], signed=True))]
