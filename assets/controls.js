@@ -1,7 +1,7 @@
 // Makes the controls of layouts/widgets.py work, and show the state of the view.
 import * as diagram from "./diagram.js";
 import * as frame from "./diagram-frame.js";
-import { byId } from "./dom.js";
+import { byId, create } from "./dom.js";
 import { savePng } from "./downloads.js";
 import * as editor from "./editor.js";
 import * as forms from "./forms.js";
@@ -40,8 +40,18 @@ function setAttribute(element, name, value) {
   if (element.getAttribute(name) !== value) element.setAttribute(name, value);
 }
 
+// Options that only this network has, such as the columns of its customers' table.
+function updateOptions(select, other, options = []) {
+  const key = JSON.stringify(options);
+  if (key === (select.dataset.more ?? "[]")) return;
+  select.dataset.more = key;
+  for (const option of select.querySelectorAll(".more")) option.remove();
+  other.before(...options.map(([value, label]) => create("option", { value, className: "more" }, label)));
+}
+
 function updateSelect(select, value) {
   const other = select.querySelector("[data-other]");
+  updateOptions(select, other, scene.moreOptions[select.dataset.name]);
   const listed = [...select.options].filter((option) => option !== other);
   for (const option of listed) {
     const reason = reasonAgainst(select.dataset.name, option.value);

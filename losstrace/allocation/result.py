@@ -8,7 +8,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 import pandas as pd
 
-from losstrace.allocation.groups import find_groups, group_shares, party_key
+from losstrace.allocation.groups import GroupBy, find_groups, group_shares, party_key
 from losstrace.errors import LosstraceError
 from losstrace.methods import DEFAULT_METHOD, METHODS, Method
 from losstrace.methods.shares import POWER_TABLES, Shares, Side, Table
@@ -192,11 +192,14 @@ class Allocation(Result[OperatingPoint]):
     def __repr__(self) -> str:
         return f"<Allocation of {self.point.network.name} by {self.method.name}: {len(self.totals)} parties>"
 
-    def grouped(self, by: str) -> "Allocation":
-        """The same answer by zone, area, voltage or fuel. Rows of supply, loss and pair-loss are groups too."""
-        shares = group_shares(self.shares, find_groups(self.point.network, by), rows_too=True)
+    def grouped(self, by: GroupBy) -> "Allocation":
+        """The same answer by zone, area, voltage, fuel, customer, class, another column of the customers' table, or a
+        mapping from devices to groups. Rows of supply, loss and pair-loss are groups too.
+        """
+        groups = find_groups(self.point.network, by)
+        shares = group_shares(self.shares, groups, rows_too=True)
         result = Allocation(self.point, self.method, shares, self.load_share)
-        result.grouped_by = by
+        result.grouped_by = groups.by
         return result
 
 

@@ -1,7 +1,7 @@
 """From anything that names a network to its allocation."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -15,26 +15,40 @@ from losstrace.network import Network
 from losstrace.network.changes import modify as modified
 from losstrace.powerflow import OperatingPoint, factors
 from losstrace.readers import read_files, read_source, sources
+from losstrace.readers.billing_files import Kind
 from losstrace.studies import comparison
 from losstrace.studies.with_and_without import with_and_without as measured
 
 
-def load(source: Any, *, profiles: Any = None) -> Network:
+def load(source: Any, *, profiles: Any = None, customers: Any = None, tariff: Any = None) -> Network:
     """Read a file, a folder, a list of files, an example by its name, a pandapower net or a PYPOWER dict.
 
     Meter files among the files become the network's profiles. So does `profiles`, in place of any that it has: a
-    DataFrame whose index is the time, a meter file, or a folder or list of them.
+    DataFrame whose index is the time, a meter file, or a folder or list of them. A customers' table, a tariff and a
+    file of prices may be among the files too, in any order, or be passed as `customers` and `tariff`.
 
     >>> load("six-bus")
     <Network six-bus: 6 buses, 10 branches, 6 devices>
     """
-    if profiles is not None:
-        return sources.with_profiles(load(source), profiles)
+    tables = [] if profiles is None else sources.profile_sources(profiles)
+    for name, table, kinds in (
+        ("customers", customers, {Kind.CUSTOMERS}),
+        ("tariff", tariff, {Kind.TARIFF, Kind.PRICES}),
+    ):
+        if table is not None:
+            sources.check_kind(table, kinds, name)
+            tables.append(table)
+    if profiles is not None and customers is None:
+        return sources.with_tables(load(source), tables)
     if isinstance(source, list | tuple) and len(source) > 1:
-        networks = [isinstance(part, Network) or (isinstance(part, str) and part in EXAMPLES) for part in source]
-        if sum(networks) == 1:
-            at = networks.index(True)
-            return load(source[at], profiles=[*source[:at], *source[at + 1 :]])
+        own = [part for part in source if _is_whole_network(part)]
+        if not own and (customers is not None or not all(isinstance(part, str | os.PathLike) for part in source)):
+            own = [part for part in source if _may_be_of_network(part)]
+        if own and len(own) < len(source):
+            others = [part for part in source if not any(part is each for each in own)]
+            return sources.with_tables(load(own[0] if len(own) == 1 else own), [*others, *tables])
+    if tables:
+        return sources.with_tables(load(source), tables)
     if isinstance(source, Network):
         return source
     if isinstance(source, list | tuple) and len(source) == 1 and isinstance(source[0], str | os.PathLike):
@@ -42,6 +56,16 @@ def load(source: Any, *, profiles: Any = None) -> Network:
     if isinstance(source, str) and source in EXAMPLES:
         return EXAMPLES[source].build()
     return read_files(files_at(source)) if isinstance(source, str | os.PathLike) else read_source(source)
+
+
+def _is_whole_network(part: Any) -> bool:
+    return isinstance(part, Network | Mapping) or (isinstance(part, str) and part in EXAMPLES)
+
+
+def _may_be_of_network(part: Any) -> bool:
+    if isinstance(part, str | os.PathLike):
+        return sources.content_at(part) is sources.Content.OTHER
+    return not isinstance(part, pd.DataFrame | pd.Series)
 
 
 def files_at(source: str | os.PathLike[str]) -> list[tuple[str, bytes]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from losstrace.allocation.groups import Groups, find_groups
+from losstrace.allocation.groups import GroupBy, Groups, find_groups
 from losstrace.allocation.result import Allocation
 from losstrace.api.stages import as_point
 from losstrace.errors import LosstraceError
@@ -32,7 +32,7 @@ def emissions(
     factors: Any = None,
     *,
     life_cycle: bool = False,
-    group: str | None = None,
+    group: GroupBy | None = None,
     table: str | None = None,
 ) -> pd.DataFrame:
     """By consumer, and for `network` (the losses): mwh, tonnes, g_per_kwh and the fraction that is carbon_free.
@@ -63,7 +63,7 @@ def charges(
     recover: str = "full",
     cost_per_km: float | None = None,
     cost_per_mva: float | None = None,
-    group: str | None = None,
+    group: GroupBy | None = None,
     table: str | None = None,
 ) -> Any:
     """A Series by party: its part of the branches' costs, by average participation. `network` has the rest.
@@ -113,15 +113,16 @@ def _listings(source: Any, keys: Sequence[str]) -> list[Listing]:
     return listings(source, keys, files_at(source) if isinstance(source, str | os.PathLike) else ())
 
 
-def _scope(source: Any, group: str | None) -> tuple[Scope, Groups | None]:
+def _scope(source: Any, group: GroupBy | None) -> tuple[Scope, Groups | None]:
     """A grouped result keeps its groups."""
     if isinstance(source, Settlement):
-        scope, group = Scope(source.point), group or (source.groups.by if source.groups else None)
+        scope, own = Scope(source.point), source.groups.by if source.groups else ""
     elif isinstance(source, Allocation):
-        scope, group = Scope(source.point), group or source.grouped_by
+        scope, own = Scope(source.point), source.grouped_by
     else:
-        scope = Scope(as_point(source))
-    return scope, find_groups(scope.network, group) if group else None
+        scope, own = Scope(as_point(source)), ""
+    by = own if group is None or not len(group) else group
+    return scope, find_groups(scope.network, by) if len(by) else None
 
 
 def _check_table(table: str | None, known: Sequence[str]) -> None:

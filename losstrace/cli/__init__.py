@@ -17,8 +17,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(arguments)
     try:
         from losstrace.cli.commands import COMMANDS
+        from losstrace.cli.inputs import sort_inputs
 
         with _ending_tidily():
+            sort_inputs(options)
             COMMANDS[options.command](options)
     except LosstraceError as error:
         tell(f"losstrace: {error}")

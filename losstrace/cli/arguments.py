@@ -5,15 +5,14 @@ from collections.abc import Sequence
 
 from losstrace.support.version import version
 
+GROUP_HELP = "gather the parties by zone, area, voltage, fuel, customer, class or a column of the customers' table"
 FORMATS = ("text", "csv", "json")
 
 
 def parse(arguments: Sequence[str] | None) -> Namespace:
     main = parser()
     options, rest = main.parse_known_args(arguments)
-    if options.command in ("settle", "siting", "limits", "report", "emissions", "charges") and not any(
-        word.startswith("-") for word in rest
-    ):
+    if options.command != "convert" and "profiles" in options and not any(word.startswith("-") for word in rest):
         options.profiles += rest  # argparse passes over meter files that come after an option
     elif rest:
         main.error(f"unrecognized arguments: {' '.join(rest)}")
@@ -50,8 +49,13 @@ def parser() -> ArgumentParser:
     return main
 
 
+def _customers(command: ArgumentParser) -> None:
+    command.add_argument("profiles", metavar="CUSTOMERS", nargs="*", help="a customers' table, to group by")
+
+
 def _allocate(command: ArgumentParser) -> None:
     _solving(command)
+    _customers(command)
     _sharing(command)
     _extract(command, "supply, flow, current, loss, pair-loss or voltage")
     _output(command, "; FILE.xlsx is a workbook of all tables")
@@ -60,7 +64,8 @@ def _allocate(command: ArgumentParser) -> None:
 
 def _period(command: ArgumentParser) -> None:
     add = command.add_argument
-    add("profiles", metavar="PROFILES", nargs="*", help="meter files, CSV or .xlsx, unless the network has its own")
+    explained = "meter files, unless the network has its own; a customers' table, a tariff and prices; in any order"
+    add("profiles", metavar="PROFILES", nargs="*", help=explained)
     add("--start", metavar="TIME", help="the period's start, such as 2026-01-01 or an hour's number")
     add("--end", metavar="TIME", help="the period's end, which is not part of it")
     add("--follow-load", action="store_true", help="generators without a profile follow the load in proportion")
@@ -120,7 +125,7 @@ def _costs(command: ArgumentParser, share: str) -> None:
 
 def _traced(command: ArgumentParser, tables: Sequence[str], meaning: str) -> None:
     add = command.add_argument
-    add("--group", metavar="BY", default="", help="gather the parties by zone, area, voltage or fuel")
+    add("--group", metavar="BY", default="", help=GROUP_HELP)
     add("--table", choices=tables, help=f"{meaning}, in place of the totals")
     add("--period", action="store_true", help="over the network's own profiles, not its stored point")
     _period(command)
@@ -147,6 +152,7 @@ def _extract(command: ArgumentParser, tables: str) -> None:
 
 def _compare(command: ArgumentParser) -> None:
     _solving(command)
+    _customers(command)
     add = command.add_argument
     add("--method", metavar="M", action="append", help="only this method; repeat it for several (default: all)")
     _payers(command)
@@ -208,7 +214,7 @@ def _sharing(command: ArgumentParser) -> None:
 def _payers(command: ArgumentParser) -> None:
     explained = "the part that loads pay, from 0 (the default) to 1, where a method can charge either side"
     command.add_argument("--load-share", metavar="X", type=float, default=0.0, help=explained)
-    command.add_argument("--group", metavar="BY", default="", help="gather the parties by zone, area, voltage or fuel")
+    command.add_argument("--group", metavar="BY", default="", help=GROUP_HELP)
 
 
 def _output(command: ArgumentParser, more: str = "") -> None:

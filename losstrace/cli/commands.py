@@ -10,6 +10,7 @@ from losstrace.allocation.groups import find_groups
 from losstrace.allocation.result import Allocation, allocate, choose_method, find_method
 from losstrace.api.stages import load, modify
 from losstrace.cli.compared import compared_lines, compared_notes, compared_rows
+from losstrace.cli.inputs import named_network
 from losstrace.cli.listings import example_lines, method_lines
 from losstrace.cli.output import check_not_source, check_target, tell_notes, write, write_lines
 from losstrace.cli.planning import changed_point, write_limits, write_siting
@@ -81,7 +82,7 @@ def _convert(options: Namespace) -> None:
     check_not_source(options.output, options.network)
     for path in options.profiles or ():
         check_not_source(options.output, path, "the profiles are")
-    network = load(options.network, profiles=options.profiles)
+    network = named_network(options)
     write_plain(network, options.output)
     tell_notes(network.notes + (network.profiles.notes if network.profiles else ()))
 
@@ -130,7 +131,7 @@ def _settled(options: Namespace) -> Settlement:
         tables = listed([name for name in method.tables if name in POWER_TABLES])
         has = f"Its tables are {tables}." if tables else "It gives totals only."
         raise LosstraceError(f"Over a period, {method.name} has no table {options.table!r}. {has}")
-    network = modify(load(options.network, profiles=options.profiles or None), options.change)
+    network = modify(named_network(options), options.change)
     if network.profiles is None:
         tell_notes(network.notes)  # one of them may say why
     elif options.by:

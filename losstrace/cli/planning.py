@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from losstrace.api.planning import siting
-from losstrace.api.stages import load, modify
+from losstrace.api.stages import modify
 from losstrace.cli.columns import grid, note_lines, paragraph
+from losstrace.cli.inputs import named_network
 from losstrace.cli.output import tell_notes, write, write_lines
 from losstrace.cli.progress import pass_bars
 from losstrace.cli.records import object_pieces, origin
@@ -43,7 +44,7 @@ STATES = {
 
 def changed_point(options: Namespace, network: Network | None = None) -> OperatingPoint:
     """With a note on the limits that the changes pass or bring back. `network` is given if it has been read."""
-    network = network or load(options.network)
+    network = network or named_network(options)
     point, note = solve(modify(network, options.change), q_limits=options.q_limits), ""
     if options.change:
         with suppress(PowerFlowError):
@@ -52,7 +53,7 @@ def changed_point(options: Namespace, network: Network | None = None) -> Operati
 
 
 def write_siting(options: Namespace, form: str) -> None:
-    network = modify(load(options.network, profiles=options.profiles or None), options.change)
+    network = modify(named_network(options), options.change)
     if options.profiles and options.profile is None:
         raise LosstraceError("With meter files, give the newcomer a --profile too: flat, a device's id or a file.")
     point = solve(network, q_limits=options.q_limits)
@@ -81,7 +82,7 @@ def write_siting(options: Namespace, form: str) -> None:
 
 
 def write_limits(options: Namespace, form: str) -> None:
-    stored = load(options.network, profiles=options.profiles or None)
+    stored = named_network(options)
     is_period = bool(options.profiles or options.period or options.start or options.end or options.follow_load)
 
     def surveyed(network: Network) -> tuple[Survey, int, tuple[str, ...], OperatingPoint | None]:

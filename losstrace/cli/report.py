@@ -10,7 +10,8 @@ import numpy as np
 
 from losstrace.allocation.groups import find_groups
 from losstrace.allocation.result import allocate, choose_method
-from losstrace.api.stages import load, modify
+from losstrace.api.stages import modify
+from losstrace.cli.inputs import named_network
 from losstrace.cli.output import tell_notes, write
 from losstrace.cli.planning import changed_point
 from losstrace.cli.progress import pass_bars
@@ -48,7 +49,7 @@ def write_report(options: Namespace) -> None:
     choose_method(options.method, options.load_share)  # before a long file is read
     if options.price is not None and not isfinite(options.price):
         raise LosstraceError(f"The price per MWh must be a number, not {options.price}.")
-    network = load(options.network, profiles=options.profiles or None)
+    network = named_network(options)
     chosen = {name: getattr(options, name) for name in CHOSEN} | {"change": options.change, "view": options.view}
     names_time = any(f"&{name}=" in f"&{options.view.removeprefix('?')}" for name in ("at", "period"))
     if names_time and (options.period or options.start or options.end):

@@ -4,9 +4,10 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from losstrace.allocation.groups import Groups, find_groups
-from losstrace.api.stages import load, modify
+from losstrace.api.stages import modify
 from losstrace.api.tracing import read_assets, read_factors
 from losstrace.cli.columns import grid, note_lines, panels, paragraph, warning_lines
+from losstrace.cli.inputs import named_network
 from losstrace.cli.output import tell_notes, write, write_lines
 from losstrace.cli.progress import pass_bars
 from losstrace.cli.records import object_pieces, origin
@@ -58,7 +59,7 @@ def write_charges(options: Namespace, form: str) -> None:
 
 
 def _network(options: Namespace) -> tuple[Network, Groups | None]:
-    network = modify(load(options.network, profiles=options.profiles or None), options.change)
+    network = modify(named_network(options), options.change)
     return network, find_groups(network, options.group) if options.group else None
 
 

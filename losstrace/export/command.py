@@ -38,20 +38,20 @@ def command(verb: str, stored: Network, options: Mapping[str, Any], *, with_read
     `stored` is the network before any changes among the options.
     """
     profiles = stored.profiles if with_readings else None
-    if not stored.files or stored.changes or (profiles and profiles.files is None):
+    if not stored.files or stored.changes or stored.billing_files is None or (profiles and profiles.files is None):
         return None
-    meters = _apart(profiles.files or ()) if profiles else ()
+    tables = _apart([*((profiles.files or ()) if profiles else ()), *stored.billing_files])
     if len(stored.files) == 1 and (name := stored.files[0].example):
-        network, files = name, meters
+        network, files = name, tables
     elif len(stored.files) == 1:
         own = _apart(stored.files)
-        network, files = _path(own[0].path), (*own, *meters)
+        network, files = _path(own[0].path), (*own, *tables)
     else:
         folder = "" if stored.files[0].example else PurePosixPath(stored.files[0].path).parent.name
         folder = folder or FOLDER
         own = tuple(sorted(file._replace(path=f"{folder}/{PurePosixPath(file.path).name}") for file in stored.files))
-        network, files = _path(folder), (*own, *meters)
-    words = ["losstrace", verb, network, *(_path(file.path) for file in meters)]
+        network, files = _path(folder), (*own, *tables)
+    words = ["losstrace", verb, network, *(_path(file.path) for file in tables)]
     return Command(" ".join([*map(quoted, words), *_options(options)]), files)
 
 

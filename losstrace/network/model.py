@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from losstrace.network.customers import Customers
 from losstrace.network.profiles import Profiles
 from losstrace.network.sources import Source
+from losstrace.network.tariffs import Prices, Tariff
 from losstrace.support.notes import Code, Note
 from losstrace.support.renderers import render
 
@@ -106,6 +108,9 @@ class Network:
     files: tuple[Source, ...] = ()  # the files that it was read from, without those of `profiles`
     unchanged: "Network | None" = None  # as it was before the first of `changes`, without profiles
     constants: frozenset[tuple[str, str]] = frozenset()  # (device, column) that a what-if has set for the whole period
+    customers: Customers | None = None
+    tariffs: tuple[Tariff | Prices, ...] = ()  # they add to `profiles`, and to any that replace those
+    billing_files: tuple[Source, ...] | None = ()  # of these two, unless among `files`; None if a program gave one
 
     def __repr__(self) -> str:
         sizes = f"{len(self.buses)} buses, {len(self.branches)} branches, {len(self.devices)} devices"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from io import BytesIO
 from typing import Any
 
+from losstrace.allocation.groups import is_mapping
 from losstrace.errors import LosstraceError
 from losstrace.export.answer import TabledAnswer
 from losstrace.export.command import settle_command
@@ -143,7 +144,7 @@ def file_name(study: Study, file: str, only_party: bool = False) -> str:
         "q-limits" if view.q_limits else None,
         view.method if is_of_losses else view.subject,
         f"loads pay {100 * view.load_share:.0f}" if view.load_share and is_of_losses else None,
-        view.group and f"by {view.group}",
+        view.group and f"by {'group' if is_mapping(view.group) else view.group}",
         study.party if only_party or stem == "diagram" else side,
         stem,
         suffix=suffix,

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from losstrace.allocation.groups import GROUPINGS, grouping_noun
 from losstrace.errors import LosstraceError
 from losstrace.examples import EXAMPLES
 from losstrace.methods.shares import POWER_TABLES
@@ -14,7 +15,7 @@ from losstrace.page.canvas.sketch import Sketch
 from losstrace.page.link.availability import available_groupings, layout_of
 from losstrace.page.link.jobs import Waiting
 from losstrace.page.link.limits import ready_survey, survey_of
-from losstrace.page.link.names import name_of
+from losstrace.page.link.names import capital, name_of
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.page.link.totals import device_powers
@@ -40,8 +41,10 @@ def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
         | {"subject": view.subject},
         "otherLabels": {
             "network": study.original.network.name,
+            "group": capital(grouping_noun(view.group)),
             **{name: f"Loads pay {100 * getattr(view, name):.4g}%" for name in ("load_share", "charge_load_share")},
         },
+        "moreOptions": {"group": [(by, capital(by)) for by in available_groupings(study) if by not in GROUPINGS]},
         "unavailable": [[*choice, reason] for choice, reason in unavailable_choices(study).items()],
         "needs": _controls(study),
         "title": view.title or (example.title if example else study.network.name),

@@ -1,4 +1,4 @@
-"""Sorts a set of files into a network, meter readings and rates, and reads them into one Network."""
+"""Sorts a set of files into a network, meter readings, rates and billing tables, and reads them into one Network."""
 
 import hashlib
 from dataclasses import replace
@@ -9,7 +9,9 @@ from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.meters import MeterLinks
 from losstrace.network.sources import Source
+from losstrace.network.tariffs import with_tariffs
 from losstrace.readers.archives import unzip
+from losstrace.readers.billing_files import billing_files_among, with_billing_files
 from losstrace.readers.file_format import Files, InputFile
 from losstrace.readers.limits import MAX_ZIP_DEPTH, MB, check_file_count, check_file_size, check_unpacked_size
 from losstrace.readers.matpower import MATPOWER_BINARY, MATPOWER_TEXT
@@ -37,18 +39,24 @@ def read_files(files: Files) -> Network:
     network, given = _read_files(files), _sources(files)
     profiles = network.profiles
     meters = (profiles.files or ()) if profiles else ()
-    own = tuple(source for source in given if source not in meters)
-    if len(own) != 1 or len(own) + len(meters) != len(given):  # then the files cannot be given apart
-        own, meters = given, ()
-    return replace(network, files=own, profiles=profiles and replace(profiles, files=meters))
+    billing = network.billing_files or ()
+    own = tuple(source for source in given if source not in (*meters, *billing))
+    if len(own) != 1 or len(own) + len(meters) + len(billing) != len(given):  # then the files cannot be given apart
+        own, meters, billing = given, (), ()
+    return replace(network, files=own, billing_files=billing, profiles=profiles and replace(profiles, files=meters))
 
 
 def _read_files(files: Files) -> Network:
-    subject, name = _names(files)
-    check_file_count(subject, len(files))
+    check_file_count(_names(files)[0], len(files))
     for path, content in files:
         check_file_size(path, counted_size(path, len(content), content))
     found = _unpacked(files)
+    if len(billing := billing_files_among(found)) == len(found) > 0:
+        advice = "Give it together with the network's files."
+        raise ReadError(f"{_names(files)[0]} holds customers, a tariff or prices, but no network. {advice}")
+    found = [file for file in found if file not in billing]
+    files = [file for file in files if file not in _contents(billing)]
+    subject, name = _names(files)
     meters = meter_files_among(found)
     rates = rate_files_among([file for file in found if file not in meters])
     rest = [file for file in found if file not in meters and file not in rates]
@@ -72,6 +80,7 @@ def _read_files(files: Files) -> Network:
     unread = [file.path for file in rest if file not in used]
     notes = (f"Not read, being no part of the network: {listed(unread)}.",) if unread else ()
     network = replace(network, name=name, notes=network.notes + notes, checksum=_checksum(files))
+    network = _with_billing(network, billing, beside=used[0])
     if not meters:
         return network
 
@@ -86,11 +95,33 @@ def _read_files(files: Files) -> Network:
     return with_meter_files(network, readings)
 
 
+def with_files(network: Network, files: Files) -> Network:
+    """The network with the customers, tariff, prices and meter readings in these files."""
+    found = _unpacked(files)
+    billing = billing_files_among(found, has_network=True)
+    if not billing:
+        return with_meter_files(network, files)
+    network, rest = _with_billing(network, billing), [file for file in found if file not in billing]
+    if rest:
+        network = with_meter_files(network, _contents(rest))
+    if all(file in files for file in _contents(found)):
+        return network
+    # What was zipped together cannot be given apart.
+    profiles = replace(network.profiles, files=()) if rest and network.profiles else network.profiles
+    return replace(network, profiles=profiles, billing_files=_sources(files))
+
+
+def _with_billing(network: Network, files: list[InputFile], beside: InputFile | None = None) -> Network:
+    sources = None if network.billing_files is None else (*network.billing_files, *_sources(_contents(files)))
+    return replace(with_billing_files(network, files, beside), billing_files=sources)
+
+
 def with_meter_files(network: Network, files: Files, links: MeterLinks | None = None) -> Network:
     """The network with the profiles in these files, in place of any that it has."""
     found = _unpacked(files)
     if [file.format for file in found] == [CHANGE_TABLE]:
         network = with_change_table(network, found[0].path, found[0].content)
+        network = replace(network, profiles=network.profiles and with_tariffs(network.profiles, network.tariffs))
     else:
         notes: list[str] = []
         found.sort(key=lambda file: (file.path, file.content))
@@ -102,7 +133,8 @@ def with_meter_files(network: Network, files: Files, links: MeterLinks | None = 
 def without_meter_files(files: Files) -> list[tuple[str, bytes]]:
     """The files other than meter files. Zips are unpacked only if one of them holds readings."""
     found = _unpacked(files)
-    readings = _contents(meter_files_among(found))
+    billing = billing_files_among(found)
+    readings = _contents(meter_files_among([file for file in found if file not in billing]))
     given = files if all(file in files for file in readings) else _contents(found)
     return [file for file in given if file not in readings]
 

@@ -28,6 +28,7 @@ class Code(Enum):
     BASIS = auto()  # the rule by which carbon or costs are shared out
     FACTORS_NOT_READ = auto()
     COSTS_NOT_READ = auto()
+    TARIFF = auto()  # how a tariff or a file of prices fits the readings
 
 
 class Note(str):

@@ -27,6 +27,7 @@ def network_named(name):
     """The six buses in two zones: `plain`, `metered` with prices in EUR, or `small`, which is shown in kW."""
     network = losstrace.load("six-bus")
     network = replace(network, buses=network.buses.assign(zone=["West", "West", "East", "West", "East", "East"]))
+    network = losstrace.load(network, customers=pd.DataFrame({"Device": ["G2", "L4"], "Customer": "West"}))
     if name == "small":
         devices = network.devices
         network = replace(
@@ -61,7 +62,7 @@ VALUES = {
     "period": (0.7, ["all", "all", "2026-02"]),
     "at": (0.15, ["2026-02-01T01:00", "7"]),
     "typical_day": (0.3, [1]),
-    "group": (0.25, ["zone"]),
+    "group": (0.25, ["zone", "zone", "customer", '{"G2": "West", "L5": "West"}', "nothing known"]),
     "party": (0.7, ["G1", "G2", "G2", "L4", "L5", "West", "none"]),
     "side": (0.3, ["source", "sink"]),
     "show": (0.45, ["flow", "current", "carbon", "charge"]),

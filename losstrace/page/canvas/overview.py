@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from losstrace.allocation.groups import grouping_noun
 from losstrace.diagram.drawing import Drawing, Mark
 from losstrace.diagram.zones import draw_zones
 from losstrace.network.ids import NOBODY
@@ -19,7 +20,6 @@ from losstrace.page.canvas.paint import (
     line_widths,
 )
 from losstrace.page.canvas.scales import Scale, for_browser
-from losstrace.page.link.names import PLURALS
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.studies.planning.limits import Survey
@@ -129,7 +129,8 @@ def overview_layers(study: Study, zones: Overview) -> tuple[dict[str, Layer], st
     caption = f"Inside: {branch_caption(study, 'loss')}"
     in_zones = Layer(marks, scale.legend(caption), caption, scale.unit.symbol)
 
-    plural = PLURALS["zone" if study.view.group == "fuel" else study.view.group]
+    assert study.groups is not None
+    plural = f"{grouping_noun(study.groups.place)}s"
     scope = f"All {len(nodes)} {plural}."
     if len(nodes) < zones.zones_in_all:
         seen = abs(losses.reindex(zones.place.index)).sum() / (abs(losses).sum() or 1)

@@ -1,7 +1,8 @@
 """Which choices a network and a method offer, and the reason for each that they do not."""
 
-from losstrace.allocation.groups import GROUPINGS, groupings
+from losstrace.allocation.groups import GROUPINGS, find_groups, groupings, own_groupings
 from losstrace.diagram.layouts import layouts_for
+from losstrace.errors import LosstraceError
 from losstrace.methods import METHODS
 from losstrace.network.changes import settable
 from losstrace.page.link.request import cached
@@ -37,7 +38,7 @@ def available_layouts(study: Study) -> tuple[str, ...]:
     whole = layouts_for(network) if len(network.buses) <= MOST_BUSES_DRAWN else ()
     excerpts = ("footprint", "nearby") if len(network.buses) >= FEWEST_BUSES_EXCERPTED else ()
     drawings = whole + excerpts if len(network.buses) <= MOST_BUSES_OPENED_WHOLE else excerpts + whole
-    return (*drawings, *(("zones",) if available_groupings(study) else ()))
+    return (*drawings, *(("zones",) if own_groupings(network) else ()))
 
 
 @cached
@@ -61,6 +62,8 @@ def unavailable(study: Study) -> dict[tuple[str, str], str]:
         reasons["side", "sink"] = f"{method.title} does not trace power back from the loads. For that, choose {either}."
     for by in set(GROUPINGS) - set(available_groupings(study)):
         reasons["group", by] = f"This network has no two groups by {by}."
+    if view.group and view.group not in (*GROUPINGS, *available_groupings(study)):
+        reasons["group", view.group] = _why_no_groups(study)
     for layout in set(PARAMETERS["layout"].options) - set(available_layouts(study)):
         reasons["layout", layout] = _no_layout(study, layout)
     if not view.element:
@@ -77,6 +80,14 @@ def unavailable(study: Study) -> dict[tuple[str, str], str]:
     if view.diff:
         reasons["percent", "1"] = "Differences are shown in their own unit, not in percent."
     return {choice: reason for choice, reason in reasons.items() if reason}
+
+
+def _why_no_groups(study: Study) -> str:
+    try:
+        find_groups(study.network, study.view.group)
+    except LosstraceError as error:
+        return str(error)
+    return ""
 
 
 def _no_layout(study: Study, layout: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from losstrace.allocation.groups import grouping_noun
 from losstrace.methods import METHODS
 from losstrace.network import NETWORK_PARTY, Network
 from losstrace.page.link.request import HEAVY, cached_as
@@ -12,7 +13,6 @@ from losstrace.page.link.study import Study
 from losstrace.studies.comparison import who_pays
 from losstrace.support.frames import entries
 
-PLURALS = {"zone": "zones", "area": "areas", "voltage": "voltage levels", "fuel": "fuels"}
 NEARLY_ALL = 0.8
 
 
@@ -87,7 +87,7 @@ def party_name(study: Study, party: str, short: bool = False) -> str:
 def party_noun(study: Study, name: str = "loss") -> str:
     """What the parties of a table are, in the singular."""
     if study.view.group:
-        return PLURALS[study.view.group].removesuffix("s")
+        return grouping_noun(study.view.group)
     if study.table_kind(name).is_by_load:
         return "generator"
     if name in study.subject_tables or study.method.charges == "both" or (name == "loss" and study.is_blended):

@@ -242,7 +242,7 @@ def _allocation(study: Study) -> Allocation:
 
 @cached
 def _groups(study: Study) -> Groups:
-    return find_groups(study.network, study.view.group)
+    return find_groups(study.network, study.view.group, is_checked=False)  # it may name a device that a change adds
 
 
 @cached

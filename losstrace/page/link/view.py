@@ -53,7 +53,7 @@ class View:
         in_report="option",
     )
     typical_day = Flag()  # stands in for readings
-    group = Choice(
+    group = Text(  # also a further column of the customers' table, or a mapping as JSON
         label="Group by",
         options={"": "Nothing", "zone": "Zone", "area": "Area", "voltage": "Voltage level", "fuel": "Fuel"},
         resets=("party", "side", "zone"),

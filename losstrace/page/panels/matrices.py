@@ -72,7 +72,11 @@ def described(study: Study, name: str) -> tuple[str, str]:
     """A heatmap's title and caption."""
     party, across = party_noun(study, name), study.table_kind(name).row
     if study.groups is not None and name in SUMMED_DOWN:
-        across = "place" if study.view.group == "fuel" else party
+        across = (
+            party
+            if study.groups.place == study.groups.by or (name != "loss" and study.groups.by != "fuel")
+            else "place"
+        )
     return f"{capital(party)} × {across}: {noun_of(study, name)}", caption_of(study, name, across)
 
 

@@ -49,7 +49,10 @@ class Names:
     """Looks up devices. A linked meter beats an id, an id a name, and an exact match one in another letter case."""
 
     def __init__(self, network: Network, links: MeterLinks | None = None) -> None:
-        self._links = {normalized(meter): link for meter, link in (links or {}).items()}
+        """Without `links`, those of the network's customers count."""
+        if links is None:
+            links = network.customers.links if network.customers else {}
+        self._links = {normalized(meter): link for meter, link in links.items()}
         self._ids = network.devices.index.tolist()
         self._tiers: list[dict[str, list[str]]] = [defaultdict(list) for _ in range(4)]
         for device, name in zip(self._ids, network.devices["name"].tolist(), strict=True):

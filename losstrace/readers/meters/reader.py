@@ -10,6 +10,7 @@ from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.meters import MeterLinks
 from losstrace.network.profiles import Profiles
+from losstrace.network.tariffs import with_tariffs
 from losstrace.readers.meters.alignment import Alignment, ScaledSeries
 from losstrace.readers.meters.headers import FILLED, LEFT_OUT, PROFILES_SHEET, SCALES_SHEET
 from losstrace.readers.meters.names import Names
@@ -49,7 +50,8 @@ def with_meter_tables(
 ) -> Network:
     profiles = _profiles(tables, network, Names(network, links))
     replaced = [] if network.profiles is None else ["These readings replace the profiles that the network came with."]
-    return replace(network, profiles=replace(profiles, checksum=checksum, notes=(*replaced, *notes, *profiles.notes)))
+    profiles = replace(profiles, checksum=checksum, notes=(*replaced, *notes, *profiles.notes))
+    return replace(network, profiles=with_tariffs(profiles, network.tariffs))
 
 
 def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> Profiles:
@@ -94,7 +96,7 @@ def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> P
         raise ReadError(" ".join([f"{name} has no interval with all of its readings.", *gaps.notes]))
     notes += [*alignment.notes, *gaps.notes, *resolver.doubt_notes(), *coverage_notes(network.devices, readings)]
     if prices:
-        intervals["price"] = _prices(name, alignment, prices, ~intervals["left_out"].to_numpy(), notes)
+        intervals["price"] = price_column(name, alignment, prices, ~intervals["left_out"].to_numpy(), notes)
     currency = prices[0][1].unit.symbol if prices else ""
     return Profiles(
         intervals, shapes, readings, tuple(notes), currency, gaps=gaps, meters=summarise(network, parts, alignment)
@@ -109,7 +111,7 @@ def _unknown_meters(parts: list[MeterTable], names: Names) -> str:
     return listed(texts, MAX_SUGGESTIONS)
 
 
-def _prices(
+def price_column(
     name: str, alignment: Alignment, pieces: list[ScaledSeries], is_used: np.ndarray, notes: list[str]
 ) -> Floats:
     """The price in each interval. A missing one is interpolated or noted, and leaves its interval in."""

@@ -37,7 +37,7 @@ _MONTHS = (
     "november novembre noviembre",
     "december dezember décembre diciembre",
 )
-_MONTH_NUMBERS = {
+MONTH_NUMBERS = {
     name[:length]: number
     for number, names in enumerate(_MONTHS, start=1)
     for name in names.split()
@@ -162,7 +162,7 @@ def _match(text: str) -> re.Match[str] | None:
         year, month, day, *time = compact.groups()
         text = f"{year}-{month}-{day} {':'.join(filter(None, time))}".strip() + text[compact.end() :]
     match = _STAMP.fullmatch(f"{text}-01" if _MONTH_ALONE.fullmatch(text) else text)
-    return match if match and all(part.isdigit() or part in _MONTH_NUMBERS for part in match.group("a", "b")) else None
+    return match if match and all(part.isdigit() or part in MONTH_NUMBERS for part in match.group("a", "b")) else None
 
 
 def _time_of_day(match: re.Match[str]) -> int:
@@ -199,7 +199,7 @@ def _orders(match: re.Match[str]) -> tuple[str, ...]:
 def _dates(column: _Column, matches: list[re.Match[str]], time: Seconds, header: str) -> Seconds:
     forms = [_orders(match) for match in matches]
     column.refuse(np.array([not form for form in forms]), f"is not a date and time. {EXAMPLE}")
-    parts = np.array([[_MONTH_NUMBERS.get(part) or int(part) for part in m.group("a", "b", "c")] for m in matches])
+    parts = np.array([[MONTH_NUMBERS.get(part) or int(part) for part in m.group("a", "b", "c")] for m in matches])
     orders = [order for order in _ORDERS if all(order in form for form in set(forms))]
     if not orders:
         # A spreadsheet that expects the other order converts the dates up to the 12th, wrongly, and leaves the rest.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from losstrace.allocation.groups import Groups, find_groups, group_shares
+from losstrace.allocation.groups import GroupBy, Groups, find_groups, group_shares
 from losstrace.allocation.result import Allocation, Result, allocate, blend, checked_price, choose_method, positions_in
 from losstrace.errors import LosstraceError
 from losstrace.methods import DEFAULT_METHOD, METHODS
@@ -203,8 +203,8 @@ class Settlement(Result[Energies]):
         sums = pd.DataFrame(np.stack(parts, axis=1).reshape(-1, len(SUMS)), index, SUMS)
         return factor_table(sums, has_cost, marginal)
 
-    def grouped(self, by: str) -> "Settlement":
-        """The same settlement by zone, area, voltage or fuel. Rows of supply, loss and pair-loss are groups too."""
+    def grouped(self, by: GroupBy) -> "Settlement":
+        """The same settlement by groups, as `Allocation.grouped` describes them."""
         return self.with_groups(find_groups(self.period.network, by), rows_too=True)
 
     def with_groups(self, groups: Groups, rows_too: bool) -> "Settlement":
