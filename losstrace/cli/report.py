@@ -17,7 +17,7 @@ from losstrace.cli.planning import changed_point
 from losstrace.cli.progress import pass_bars
 from losstrace.errors import LosstraceError, PowerFlowError
 from losstrace.network import Network
-from losstrace.page.link.jobs import Done, Job, Value
+from losstrace.page.link.jobs import Bench, Done, Job, Value
 from losstrace.page.link.times import Calendar
 from losstrace.powerflow import OperatingPoint, solve
 from losstrace.report import render_report
@@ -33,13 +33,17 @@ class Passes:
 
     scheduler: str | None
     values: dict[Job[Any], Done[Any]] = field(default_factory=dict)
+    bench: Bench = field(default_factory=Bench)
+
+    def offer(self, name: str, network: Network, job: Job[Any]) -> None:
+        """Only what the report needs is done."""
 
     def ready(self, name: str, job: Job[Value]) -> Done[Value] | None:
         return self.values.get(job)
 
     def ask(self, name: str, network: Network, job: Job[Value], wait: float = 0) -> Done[Value]:
         if job not in self.values:
-            with pass_bars(f"Pass {len(self.values) + 1}") as bar:
+            with pass_bars(f"Pass {len(self.values) + 1}") as bar, self.bench.in_use():
                 value = job.run(network, lambda done, total: bar(int(done), int(total)), self.scheduler)
             self.values[job] = Done(value)
         return self.values[job]

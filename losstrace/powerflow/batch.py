@@ -12,6 +12,7 @@ from losstrace.powerflow.newton import newton
 from losstrace.powerflow.operators import factorise
 from losstrace.powerflow.triangles import LevelSolver, PlainFactors
 from losstrace.support.arrays import Complexes, Flags, Floats, Positions
+from losstrace.support.budget import check_budget
 
 MOST_STEPS = 40
 BATCH_NODES = 60_000  # nodes times cases: enough to spread Python's overhead, few enough for the processor's cache
@@ -25,6 +26,9 @@ class Solutions:
     voltage: Complexes
     magnitude_held: Flags  # as in the equations, less the nodes at a reactive limit
     is_solved: Flags  # by case
+
+    def cases(self, chosen: Positions) -> "Solutions":
+        return Solutions(*(array.take(chosen, axis=-1) for array in vars(self).values()))
 
     def losses(self, equations: Equations) -> Complexes:
         """By case, in per unit."""
@@ -61,6 +65,7 @@ class Batch:
             if self._q_limits:
                 is_solved &= ~equations.beyond_limits(equations.surplus(voltage)).any(axis=0)
             for case in np.flatnonzero(~is_solved).tolist():
+                check_budget()
                 alone = equations.cases(case)
                 attempt = newton(alone, voltage[:, case].copy()) if is_near[case] else first_solution(alone)
                 if self._q_limits:

@@ -76,6 +76,9 @@ class ServerJobs:
         content = self._repository.content(name)
         return self._done(content, _key(content, job))
 
+    def offer(self, name: str, network: Network, job: Job[Any]) -> None:
+        """Jobs are done only when they are asked for."""
+
     def poll(self, job: str, waiter: str) -> Running | Failed | None:
         """The job's state, for a browser that still waits. After None, `ask` has its value or starts it again."""
         entry = self._registry.entry(job)

@@ -81,10 +81,10 @@ class Scope:
         """The task's sums, and its series written out with the settled intervals down."""
         if isinstance(self.flows, OperatingPoint):
             kept = task(Block(self.flows, np.zeros(1, dtype=np.intp), 1.0))
-            return kept.sums | {name: columns.values for name, columns in kept.series.items()}
+            return kept.sums | kept.series
         period, rows = self.flows.period, self.flows.rows
         folded = period.fold(task, rows, progress)
         if folded.failures:
             row, reason = min(folded.failures.items())
             raise LosstraceError(f"Power cannot be traced at {stamp(period.intervals.index[row])}. {reason}")
-        return folded.sums | {name: record.whole() for name, record in folded.series.items()}
+        return folded.sums | folded.series

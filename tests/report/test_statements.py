@@ -101,6 +101,7 @@ def test_a_partys_months_and_tariff_periods():
 
 def test_a_network_too_large_for_its_tables_still_has_its_statements(monkeypatch):
     monkeypatch.setattr(periods, "MOST_CELLS", 1)
+    monkeypatch.setattr("losstrace.page.link.passes.MOST_CELLS_AT_FIRST", 1)
     report = report_of(study_of([("grid.m", SIX_BUS_FILE), ("m.csv", MONTHS)], "period=all&party=G2"))
     assert number(tables_of(report)[0]["Total"]["Loss charged, MWh"]) == approx(4 * G2, 1e-4)
     assert "too large to split" in report

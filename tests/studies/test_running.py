@@ -32,7 +32,7 @@ def test_block_sizes_and_workers(network, monkeypatch):
     assert results[0].series().equals(results[1].series())
     assert results[0].point.devices.equals(results[1].point.devices)
     assert_equal(results[0].series(), whole.series(), 1e-2)
-    assert told == 2 * [(min(done, 60), 60) for done in range(8, 68, 8)]
+    assert told == 2 * [(min(done, 60), 60) for done in range(4, 68, 8)]  # January has four of the hours
 
 
 def test_pieces_run_side_by_side():

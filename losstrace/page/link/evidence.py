@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from losstrace.methods import METHODS
-from losstrace.page.link.periods import period_sums
+from losstrace.page.link.periods import period_pass
 from losstrace.page.link.prices import cost, is_in_money
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
@@ -38,7 +38,7 @@ def comparison_at(study: Study, load_share: float, start: bool = True, what: str
     if not study.is_period:
         return comparison(study.point, load_share=load_share, group=study.view.group or None)
     label = f"Settling the period under all {len(METHODS)} methods"
-    sums = period_sums(study, EveryMethod(), label, len(METHODS), start=start)
+    sums = period_pass(study, EveryMethod(), label, len(METHODS), start=start).sums
     return period_comparison(sums, study.settlement.point, load_share, study.groups, what)
 
 

@@ -2,30 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
 
 from losstrace.errors import LosstraceError
-from losstrace.network import Network
 from losstrace.network.outage import not_served
-from losstrace.page.link.jobs import Progress, Waiting
-from losstrace.page.link.passes import Run
-from losstrace.page.link.periods import is_brief
+from losstrace.page.link.jobs import Waiting
+from losstrace.page.link.periods import ledger_of, period_pass
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
-from losstrace.page.link.times import RowRange
-from losstrace.studies.planning.limits import Survey, period_survey, survey
+from losstrace.studies.planning.limits import CheckLimits, Limits, Survey, summed_survey, survey
 from losstrace.studies.planning.wording import value_text
+from losstrace.studies.settlement.blocks import Block, Kept
+from losstrace.studies.settlement.period import MISSING, NO_SOLUTION
 
 
 @dataclass(frozen=True)
-class CheckLimits:
-    run_as: Run
-    rows: RowRange
-
-    def run(self, network: Network, progress: Progress, scheduler: Any) -> Survey:
-        return period_survey(self.run_as.period(network, scheduler), np.arange(*self.rows), progress)
+class _CheckAlone:
+    def __call__(self, block: Block) -> Kept:
+        return CheckLimits(Limits(block.point.circuit.one, block.point.base_mva))(block)
 
 
 def survey_of(study: Study, start: bool = True) -> Survey:
@@ -40,9 +33,12 @@ def _point_survey(study: Study) -> Survey:
 
 @cached
 def _period_survey(study: Study, start: bool) -> Survey:
-    rows = study.row_range
-    job = CheckLimits(study.view.run, rows)
-    return study.require_job(job, "Checking the limits", is_brief=is_brief(study, rows[1] - rows[0]), start=start)
+    ledger = ledger_of(study) if start else ledger_of(study, start=False)
+    period, sums, failures = ledger.period, ledger.sums, ledger.failures
+    if not set(failures.values()) <= {MISSING, NO_SOLUTION}:  # what the method refuses has limits all the same
+        folded = period_pass(study, _CheckAlone(), "Checking the limits", start=start)
+        sums, failures = folded.sums, folded.failures
+    return summed_survey(period, Limits(period.circuit, period.network.base_mva), sums, failures)
 
 
 def ready_survey(study: Study) -> Survey | None:

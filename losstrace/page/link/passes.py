@@ -1,8 +1,7 @@
 """The passes over a period that the page asks for, as jobs."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,19 +10,18 @@ from losstrace.methods import METHODS
 from losstrace.network import Network
 from losstrace.network.changes import modify
 from losstrace.network.typical_day import with_typical_day
-from losstrace.page.link.jobs import Progress
+from losstrace.page.link.jobs import BENCH, Bench, Progress
 from losstrace.page.link.times import Calendar, RowRange
-from losstrace.studies.settlement import Settlement
-from losstrace.studies.settlement.blocks import Block, Kept, Task
-from losstrace.studies.settlement.energies import add_energies
-from losstrace.studies.settlement.ledger import Ledger
-from losstrace.studies.settlement.period import Period
-from losstrace.support.cache import Cache, lazy
+from losstrace.studies.planning.limits import CheckLimits, Limits
+from losstrace.studies.settlement.blocks import Task, Together
+from losstrace.studies.settlement.ledger import Totals
+from losstrace.studies.settlement.period import PassResult, Period
+from losstrace.studies.settlement.tables import WholeTable
+from losstrace.support.numbers import significant
 
 Sums = Mapping[Hashable, np.ndarray]
-LEFT_OUT = "left out"  # among the sums: how many intervals are in none of the others
-PARTS_KEPT = 16
-ROWS_OF_A_STRETCH = 100  # where there are no days
+FIRST_TABLES = ("loss", "supply")  # of the diagram and the two heatmaps
+MOST_CELLS_AT_FIRST = 400_000  # branches and devices, times devices
 
 
 @dataclass(frozen=True)
@@ -39,87 +37,60 @@ class Run:
         return modify(with_typical_day(stored) if self.typical_day else stored, self.change)
 
     def period(self, stored: Network, scheduler: Any = None) -> Period:
-        follows = self.follow_load or self.typical_day
-        return Period(self.network(stored), q_limits=self.q_limits, follow_load=follows, scheduler=scheduler)
+        bench, follows = BENCH.get() or Bench(), self.follow_load or self.typical_day
+        period = bench.periods.get(
+            self,
+            lambda: Period(
+                self.network(stored), q_limits=self.q_limits, follow_load=follows, store=bench.store_for(self)
+            ),
+        )
+        period.scheduler = scheduler
+        return period
+
+
+@dataclass(frozen=True)
+class Pass:
+    """A task over some rows. The task is a frozen dataclass, like a job."""
+
+    run_as: Run
+    task: Task
+    rows: RowRange
+
+    def run(self, network: Network, progress: Progress, scheduler: Any) -> PassResult:
+        return self.run_as.period(network, scheduler).fold(self.task, np.arange(*self.rows), progress, is_part=True)
 
 
 @dataclass(frozen=True, eq=False)
-class SettledReadings:
-    """All the readings, settled. With the energies by day, any part of them takes no more than a moment."""
-
-    ledger: Ledger
-    energies: Mapping[RowRange, Sums]
-
-    @lazy
-    def parts(self) -> Cache[Settlement]:
-        """They hold the ledger, so they are kept here and go with it."""
-        return Cache(PARTS_KEPT)
+class Settled:
+    result: PassResult
+    headline: str
 
 
 @dataclass(frozen=True)
 class Settle:
+    """One pass for the first screen: the totals of both sides, the limits and, unless they are large, its tables."""
+
     run_as: Run
     method: str
+    rows: RowRange
 
-    def run(self, network: Network, progress: Progress, scheduler: Any) -> SettledReadings:
+    def run(self, network: Network, progress: Progress, scheduler: Any) -> Settled:
         period = self.run_as.period(network, scheduler)
-        calendar, count = Calendar(period.intervals), len(period.intervals)
-        starts = calendar.starts("D") if calendar.has_dates else [*range(0, count, ROWS_OF_A_STRETCH), count]
-        sides = ("source", "sink") if METHODS[self.method].charges == "either" else ("source",)
-        ledger = Ledger(period, np.arange(count), self.method, sides, progress, _EnergiesByDay(np.array(starts)))
-        period.scheduler = "synchronous"  # what is left for a request is small
-        energies: dict[RowRange, dict[Hashable, np.ndarray]] = {day: {} for day in pairwise(starts)}
-        for key in [key for key in ledger.sums if isinstance(key, tuple) and key[0] == "day"]:
-            energies[starts[key[1]], starts[key[1] + 1]][key[2]] = ledger.sums.pop(key)
-        return SettledReadings(ledger, energies)
-
-
-@dataclass(frozen=True, eq=False)
-class _EnergiesByDay:
-    starts: np.ndarray
-
-    def __call__(self, block: Block) -> Kept:
-        days = np.searchsorted(self.starts, block.rows, side="right") - 1
-        firsts = np.flatnonzero(np.diff(days, prepend=-1))
-        sums = add_energies(block, firsts).sums
-        return Kept({("day", int(days[at]), name): sums[name][i] for i, at in enumerate(firsts) for name in sums})
-
-
-@dataclass(frozen=True)
-class Add:
-    """The sums of a task, for each range of rows. The task is a frozen dataclass, like a job."""
-
-    run_as: Run
-    task: Task
-    ranges: tuple[RowRange, ...]
-
-    def run(self, network: Network, progress: Progress, scheduler: Any) -> dict[RowRange, Sums]:
-        found: dict[RowRange, Sums] = {}
-        period, before = self.run_as.period(network, scheduler), 0
-        for first, stop in self.ranges:
-
-            def told(done: int, _: int, before: int = before) -> None:
-                progress(before + done, self.rows)
-
-            folded = period.fold(self.task, np.arange(first, stop), told)
-            found[first, stop] = {**folded.sums, LEFT_OUT: np.array(len(folded.failures))}
-            before += stop - first
-        return found
+        c, rows = period.circuit, np.arange(*self.rows)
+        tasks: list[Task] = [Totals(self.method, ("source", "sink")), CheckLimits(Limits(c, network.base_mva))]
+        if (len(c.branches) + len(c.devices)) * len(c.devices) <= MOST_CELLS_AT_FIRST:
+            tasks += [WholeTable(self.method, name, "source") for name in FIRST_TABLES if name in self._tables]
+        result = period.fold(Together(tuple(tasks)), rows, progress, is_part=True)
+        return Settled(result, _headline(Calendar(period.intervals.iloc[rows]), result))
 
     @property
-    def rows(self) -> int:
-        return sum(stop - first for first, stop in self.ranges)
+    def _tables(self) -> tuple[str, ...]:
+        return METHODS[self.method].tables
 
 
-def added(
-    wanted: RowRange, known: Mapping[RowRange, Sums], work_out: Callable[[list[RowRange]], Iterable[Sums]]
-) -> Sums:
-    """The sums over `wanted`: those of the known ranges inside it, which adjoin, and of what is left at its ends."""
-    inside = [each for each in known if wanted[0] <= each[0] and each[1] <= wanted[1]]
-    ends = [(wanted[0], inside[0][0]), (inside[-1][1], wanted[1])] if inside else [wanted]
-    ends = [(first, stop) for first, stop in ends if first < stop]
-    total: dict[Hashable, np.ndarray] = {}
-    for sums in (*(known[each] for each in inside), *(work_out(ends) if ends else ())):
-        for name, values in sums.items():
-            total[name] = total[name] + values if name in total else values
-    return total
+def _headline(calendar: Calendar, result: PassResult) -> str:
+    words = calendar.period_words(calendar.whole)
+    if "losses" not in result.series:
+        return f"{words}: left out"
+    losses = significant(float(result.series["losses"][:, 0].real @ calendar.hours))
+    return f"{words}: {losses} MWh{', with gaps' if result.failures else ''}"

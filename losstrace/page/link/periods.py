@@ -1,24 +1,28 @@
 """The settlement of a view's period, whose long passes are jobs that a panel waits for."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from losstrace.errors import LosstraceError
 from losstrace.methods import METHODS
-from losstrace.page.link.jobs import TooLargeForPage, Waiting
-from losstrace.page.link.passes import LEFT_OUT, Add, Settle, SettledReadings, Sums, added
-from losstrace.page.link.request import LIGHT, cached_as
+from losstrace.page.link.jobs import Job, Several, TooLargeForPage, Value, Waiting
+from losstrace.page.link.passes import Pass, Settle, Sums
+from losstrace.page.link.request import HEAVY, LIGHT, cached_as
 from losstrace.page.link.table_kinds import TABLE_KINDS
 from losstrace.page.link.times import RowRange
 from losstrace.page.link.timing import Timed
 from losstrace.studies.settlement import Settlement
 from losstrace.studies.settlement.blocks import Task
-from losstrace.studies.settlement.energies import add_energies
-from losstrace.studies.settlement.tables import WholeTable
+from losstrace.studies.settlement.ledger import Ledger, ShareSeries
+from losstrace.studies.settlement.period import PassResult, Period
+from losstrace.studies.settlement.tables import BY_CONSUMER, WholeTable
 
 BRIEF = 40_000  # nodes times intervals of a plain pass: about a tenth of a second, which a request does itself
+MOST_WORK_OFFERED = 20_000_000  # of all the readings, to be settled without anyone asking
 COLUMNS_OF_A_PASS = 40  # of a table, that take as long as the plain pass
 MOST_CELLS = 5_000_000  # of a table over a period
 MOST_CELLS_BY_MONTH = 400_000
@@ -26,70 +30,97 @@ TOO_LARGE = "This network is too large for its tables over a period. Choose one 
 
 
 def is_brief(study: Timed, intervals: float) -> bool:
-    """Whether a request may pass over this many intervals by itself."""
+    """Whether a request may try to pass over this many intervals by itself."""
+    return _work(study, intervals) <= BRIEF
+
+
+def _work(study: Timed, intervals: float) -> float:
     circuit = study.original.circuit
-    return intervals * max(circuit.size, len(circuit.device_node) // 2) <= BRIEF
+    return intervals * max(circuit.size, len(circuit.device_node) // 2)
 
 
-def _settled_readings(study: Timed) -> SettledReadings:
-    """One job settles all the readings, whichever period or party is then chosen."""
-    count, view = len(study.calendar.intervals), study.view
-    changes = ", with the changes" if view.change else ""
+def _months(study: Timed, rows: RowRange) -> list[RowRange]:
+    """These rows, cut at the start of each month. Periods have the results of their whole months in common."""
+    return list(pairwise([rows[0], *(row for row in study.calendar.starts("M") if rows[0] < row < rows[1]), rows[1]]))
+
+
+def _in_parts(part: Callable[[RowRange], Job[Value]], ranges: list[RowRange]) -> Several[Value]:
+    return Several(tuple(map(part, ranges)), tuple(stop - first for first, stop in ranges))
+
+
+@cached_as(HEAVY)
+def period_of(study: Timed) -> Period:
+    return study.view.run.period(study.original.network, "synchronous")
+
+
+@cached_as(LIGHT, size=lambda ledger: ledger.nbytes)
+def ledger_of(study: Timed, start: bool = True) -> Ledger:
+    """The first pass over the study's period, or `Waiting`. The other months follow if the server is idle."""
+    view, rows, whole = study.view, study.row_range, study.calendar.whole
+    count, changes = rows[1] - rows[0], ", with the changes" if view.change else ""
     label = f"Settling {count:,} intervals under {METHODS[view.method].title}{changes}"
-    return study.require_job(Settle(view.run, view.method), label, is_brief=is_brief(study, count))
+
+    job = partial(_in_parts, partial(Settle, view.run, view.method))
+    brief, period = is_brief(study, count), period_of(study)
+    parts = study.require_job(job([rows] if brief else _months(study, rows)), label, is_brief=brief, start=start)
+    if not brief and rows != whole and _work(study, whole[1]) <= MOST_WORK_OFFERED:
+        study.offer_job(job(_months(study, whole)))
+    return Ledger(period, view.method, PassResult.joined([part.result for part in parts]))
+
+
+@cached_as(HEAVY, size=lambda result: result.ledger.nbytes)
+def _settled(study: Timed) -> Settlement:
+    result = Settlement(ledger_of(study), study.view.load_share)
+    _ = result.totals  # so that every copy has them
+    return result
 
 
 @cached_as(None)
 def settlement(study: Timed, is_priced: bool = False) -> Settlement:
     """With `is_priced`, its loss table is in money, at each interval's own price."""
-    readings, rows, load_share = _settled_readings(study), study.row_range, study.view.load_share
-    ledger = readings.ledger
-
-    def energies(ranges: list[RowRange]) -> list[Sums]:
-        return [ledger.period.fold(add_energies, ledger.settled(np.arange(*each))).sums for each in ranges]
-
-    def part() -> Settlement:
-        result = Settlement(ledger, np.arange(*rows), load_share, sums=added(rows, readings.energies, energies))
-        _ = result.totals  # so that every copy has them
-        return result
+    result = _settled(study)
 
     def sums_of(task: Task) -> Sums:
         if isinstance(task, WholeTable):
-            sums = _table_sums(study, replace(task, is_priced=is_priced and task.name == "loss"))
-        else:
-            sums = period_sums(study, task, "Working out the loss factors", 2)
-        if more := sums[LEFT_OUT] - (len(result.rows) - len(result.settled)):
-            raise LosstraceError(f"This cannot be worked out for {more:,} of the intervals that were settled.")
-        return sums
+            wanted = replace(task, is_priced=is_priced and task.name == "loss")
+            sums = result.ledger.sums
+            return {task: (sums if wanted in sums else checked(_table_pass(study, wanted, result)))[wanted]}
+        if isinstance(task, ShareSeries):
+            return checked(period_pass(study, task, "Following the shares interval by interval"))
+        return checked(period_pass(study, task, "Working out the loss factors", 2))
 
-    result = readings.parts.get((rows, load_share), part)
+    def checked(folded: PassResult) -> Sums:
+        if more := len(folded.failures) - len(result.ledger.failures):
+            raise LosstraceError(f"This cannot be worked out for {more:,} of the intervals that were settled.")
+        return folded.sums | folded.series
+
     return result.served_by(sums_of)
 
 
-def _table_sums(study: Timed, table: WholeTable) -> Sums:
-    label, passes = f"Working out {TABLE_KINDS[table.name].work}", 1 + len(table.positions) / COLUMNS_OF_A_PASS
+def _table_pass(study: Timed, table: WholeTable, result: Settlement) -> PassResult:
+    sums, label = result.ledger.sums, f"Working out {TABLE_KINDS[table.name].work}"
+    rows = int(np.sum(sums["consumers"])) if table.name in BY_CONSUMER else len(result.period.circuit.branches)
+    parties = int(np.sum(sums["parties", table.side]))
     try:
-        if table.cells > MOST_CELLS:
+        if rows * parties > MOST_CELLS:
             raise TooLargeForPage(label, TOO_LARGE)
-        return period_sums(study, table, label, passes, by_month=table.cells <= MOST_CELLS_BY_MONTH)
+        passes = 1 + min(rows, parties) / COLUMNS_OF_A_PASS
+        return period_pass(study, table, label, passes, by_month=rows * parties <= MOST_CELLS_BY_MONTH)
     except Waiting as waiting:
         waiting.table = table.name
         raise
 
 
-@cached_as(LIGHT, size=lambda sums: sum(values.nbytes for values in sums.values()))
-def period_sums(
+@cached_as(LIGHT, size=lambda folded: folded.nbytes)
+def period_pass(
     study: Timed, task: Task, label: str, passes: float = 1, by_month: bool = True, start: bool = True
-) -> Sums:
-    """The sums of a task over the study's period, or `Waiting`. The task is a frozen dataclass, like a job.
+) -> PassResult:
+    """A task's result over the study's period, or `Waiting`. The task is a frozen dataclass, like a job.
 
-    `passes` is its cost against a plain pass. The whole period is kept by month, and a part of it uses those.
+    `passes` is its cost against a plain pass.
     """
-    calendar = study.calendar
-    months = Add(study.view.run, task, tuple(pairwise(calendar.starts("M"))) if by_month else (calendar.whole,))
-
-    def ask(job: Add) -> dict[RowRange, Sums]:
-        return study.require_job(job, label, is_brief=is_brief(study, job.rows * passes), start=start)
-
-    known = ask(months) if study.row_range == calendar.whole else study.job_value(months) or {}
-    return added(study.row_range, known, lambda ranges: ask(replace(months, ranges=tuple(ranges))).values())
+    rows = study.row_range
+    brief = is_brief(study, (rows[1] - rows[0]) * passes)
+    ranges = _months(study, rows) if by_month and not brief else [rows]
+    job = _in_parts(partial(Pass, study.view.run, task), ranges)
+    return PassResult.joined(study.require_job(job, label, is_brief=brief, start=start))

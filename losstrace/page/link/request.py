@@ -11,11 +11,14 @@ from losstrace.examples import DEFAULT_EXAMPLE
 from losstrace.page.link.jobs import Done, InProcess, Job, Jobs, Waiting
 from losstrace.page.link.view import DEFAULTS, View
 from losstrace.powerflow.point import OperatingPoint
+from losstrace.support.budget import OverBudget, check_budget, time_budget
 from losstrace.support.cache import lazy
 from losstrace.support.recorded import Call, Inputs, RecordedCache, Result
 
 Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
+
+REQUEST_SECONDS = 1.0  # of the processor, for a job that a request tries by itself
 
 # A cached result weighs by the size of its network, in buses.
 CACHED_BUSES = 1_200_000
@@ -107,18 +110,17 @@ class Context:
             self.request.interruptions += 1
             return None
 
-    def job_value(self, job: Job[Value]) -> Value | None:
-        """If it has been done. It is not started."""
-        done = self.workspace.jobs.ready(self.request.network, job)
-        return done.value if done else None
+    def offer_job(self, job: Job[Any]) -> None:
+        self.workspace.jobs.offer(self.request.network, self.original.network, job)
 
     def require_job(self, job: Job[Value], label: str, *, is_brief: bool = False, start: bool = True) -> Value:
         """A job's value. Until there is one this raises `Waiting`, which a panel shows as its progress.
 
-        A brief job is done in the request. Without `start`, any other is used only if it has been done.
+        A brief job is done in the request, unless it turns out to take long. Without `start`, any other is used only
+        if it has been done.
         """
-        if is_brief:
-            return _run_at_once(self, job)
+        if is_brief and (done := _run_at_once(self, job)):
+            return done.value
         jobs, network = self.workspace.jobs, self.request.network
         name = sha256(repr((network, job)).encode()).hexdigest()[:16]
         is_wanted = start and name not in self.request.screen.stopped
@@ -203,5 +205,10 @@ def _share(request: Request, call: Call, result: Result, weight: float, size: in
 
 
 @cached_as(HEAVY)
-def _run_at_once(study: Context, job: Job[Value]) -> Value:
-    return job.run(study.original.network, lambda *_: None, "synchronous")
+def _run_at_once(study: Context, job: Job[Value]) -> Done[Value] | None:
+    """None if it takes too long. That is cached too, so the next request goes straight to the job."""
+    try:
+        with time_budget(REQUEST_SECONDS):
+            return Done(job.run(study.original.network, lambda *_: check_budget(), "synchronous"))
+    except OverBudget:
+        return None

@@ -15,7 +15,7 @@ from losstrace.methods.shares import POWER_TABLES, Table
 from losstrace.network import NETWORK_PARTY, Network
 from losstrace.network.ids import NOBODY
 from losstrace.page.link.passes import Run
-from losstrace.page.link.periods import settlement
+from losstrace.page.link.periods import period_of, settlement
 from losstrace.page.link.request import HEAVY, Request, Screen, Workspace, cached, cached_as
 from losstrace.page.link.table_kinds import TABLE_KINDS, TableKind
 from losstrace.page.link.times import WHOLE
@@ -26,7 +26,6 @@ from losstrace.powerflow.point import OperatingPoint
 from losstrace.studies.scope import Scope
 from losstrace.studies.settlement import Settlement
 from losstrace.studies.settlement.energies import Energies
-from losstrace.studies.settlement.period import Period
 from losstrace.support.amounts import Amounts
 from losstrace.support.cache import lazy
 from losstrace.support.numbers import Unit
@@ -226,13 +225,8 @@ def _changed_point(study: Study) -> OperatingPoint:
 
 
 @cached_as(HEAVY)
-def _period(study: Study) -> Period:
-    return study.view.run.period(study.original.network)
-
-
-@cached_as(HEAVY)
 def _interval_point(study: Study) -> OperatingPoint:
-    return solve(_period(study).network_at(study.calendar.row(study.view.at)), q_limits=study.view.q_limits)
+    return solve(period_of(study).network_at(study.calendar.row(study.view.at)), q_limits=study.view.q_limits)
 
 
 @cached_as(HEAVY)

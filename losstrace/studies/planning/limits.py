@@ -1,6 +1,7 @@
 """Ratings and voltage bands, and how an operating point or a period stands against them."""
 
 from collections import Counter
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -96,10 +97,17 @@ def survey(point: OperatingPoint) -> Survey:
 
 def period_survey(period: Period, rows: Positions, progress: Progress | None = None) -> Survey:
     limits = Limits(period.circuit, period.network.base_mva)
-    folded = period.fold(_CheckLimits(limits), rows, progress)
-    sums, notes = folded.sums, []
-    for reason, count in Counter(folded.failures.values()).items():
-        first = stamp(period.intervals.index[min(row for row, why in folded.failures.items() if why == reason)])
+    folded = period.fold(CheckLimits(limits), rows, progress)
+    return summed_survey(period, limits, folded.sums, folded.failures)
+
+
+def summed_survey(
+    period: Period, limits: Limits, sums: Mapping[Hashable, np.ndarray], failures: Mapping[int, str]
+) -> Survey:
+    """From a pass in which `CheckLimits` took part."""
+    notes = []
+    for reason, count in Counter(failures.values()).items():
+        first = stamp(period.intervals.index[min(row for row, why in failures.items() if why == reason)])
         notes.append(f"Not checked: {counted(count, 'interval')}, the first at {first}. {reason}")
     if not sums:
         raise LosstraceError(" ".join(notes))
@@ -132,7 +140,7 @@ class _Worst:
 
 
 @dataclass(frozen=True, eq=False)
-class _CheckLimits:
+class CheckLimits:
     limits: Limits
 
     def __call__(self, block: Block) -> Kept:

@@ -2,26 +2,14 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from losstrace.methods.shares import STACKED_NETWORK, Side
+from losstrace.methods import METHODS
+from losstrace.methods.shares import STACKED_NETWORK, Shares, Side
 from losstrace.powerflow import OperatingPoint
 from losstrace.support.arrays import Complexes, Flags, Floats, Positions
-
-
-class Columns(NamedTuple):
-    """Values for a block's intervals, in some of the columns of a wider table. The other columns are 0."""
-
-    values: np.ndarray  # intervals down
-    positions: Positions
-    width: int
-
-    @classmethod
-    def whole(cls, values: np.ndarray) -> "Columns":
-        return cls(values, np.arange(values.shape[1]), values.shape[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +17,7 @@ class Kept:
     """What a task keeps of one block."""
 
     sums: dict[Hashable, np.ndarray] = field(default_factory=dict)  # added up over the blocks; flags are joined by or
-    series: dict[Hashable, Columns] = field(default_factory=dict)  # kept for each interval
+    series: dict[Hashable, np.ndarray] = field(default_factory=dict)  # kept for each interval, with those down
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +30,13 @@ class Block:
     point: OperatingPoint
     rows: Positions  # among the profiles' intervals
     hours: float  # of each
+    _shares: dict[str, Shares] = field(default_factory=dict)
+
+    def shares(self, method: str) -> Shares:
+        """The tasks of one pass share a method's work on the block."""
+        if method not in self._shares:
+            self._shares[method] = METHODS[method].share_out(self.point)
+        return self._shares[method]
 
     @property
     def devices(self) -> int:
@@ -99,32 +94,15 @@ class Block:
 Task = Callable[[Block], Kept]
 
 
-class StoredSeries:
-    """One series of a task, for all intervals. Columns that never come up take no memory."""
+@dataclass(frozen=True)
+class Together:
+    """Several tasks in one pass. They must keep things under different names."""
 
-    def __init__(self, length: int, width: int, dtype: np.dtype) -> None:
-        self._slots = np.full(width, -1)
-        self._cells = np.zeros((width, length), dtype=dtype)  # the system provides the pages only once they are written
+    tasks: tuple[Task, ...]
 
-    def put(self, places: Positions, columns: Columns) -> None:
-        new = columns.positions[self._slots[columns.positions] < 0]
-        self._slots[new] = self._slots.max(initial=-1) + 1 + np.arange(len(new))
-        self._cells[np.ix_(self._slots[columns.positions], places)] = columns.values.T
-
-    def close(self) -> None:
-        self._cells = self._cells[: self._slots.max(initial=-1) + 1]
-
-    def values(self, positions: Positions, places: Positions) -> np.ndarray:
-        """These columns in these intervals, with the intervals down."""
-        slots, found = self._slots[positions], np.zeros((len(positions), len(places)), dtype=self._cells.dtype)
-        for row, slot in zip(found, slots.tolist(), strict=True):
-            if slot >= 0:
-                self._cells[slot].take(places, out=row)
-        return found.T
-
-    def whole(self) -> np.ndarray:
-        return self.values(np.arange(len(self._slots)), np.arange(self._cells.shape[1]))
-
-    def weighted(self, weights: np.ndarray) -> np.ndarray:
-        """By column, the sum over the intervals with these weights."""
-        return np.append(np.einsum("ij,j->i", self._cells, weights), 0)[self._slots]
+    def __call__(self, block: Block) -> Kept:
+        kept = Kept()
+        for own in (task(block) for task in self.tasks):
+            kept.sums.update(own.sums)
+            kept.series.update(own.series)
+        return kept

@@ -12,17 +12,15 @@ from losstrace.support.arrays import Complexes, Floats, Positions
 from losstrace.support.cache import lazy
 
 
-def add_energies(block: Block, firsts: Positions | None = None) -> Kept:
-    """A task that sums a block's energies; with `firsts`, apart for each run of intervals that begins at one."""
+def add_energies(block: Block) -> Kept:
+    """A task that sums a block's energies."""
     point = block.point
     powers = {name: getattr(point, name) for name in ("injection", "power_from", "power_to")}
     powers["given"] = point.injection.real.clip(0) + 1j * point.injection.imag.clip(0)
     powers["charging"] = line_charging(point).sum(axis=1)
     losses = block.by_interval((point.power_from + point.power_to).real)
     powers["cost"] = (losses * block.prices[:, None]).ravel()
-    if firsts is None:
-        return Kept({name: block.energy(each) for name, each in powers.items()})
-    return Kept({name: np.add.reduceat(block.by_interval(each), firsts) * block.hours for name, each in powers.items()})
+    return Kept({name: block.energy(each) for name, each in powers.items()})
 
 
 class Energies:

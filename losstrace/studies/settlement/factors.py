@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from losstrace.allocation.result import blend
-from losstrace.methods import METHODS
 from losstrace.powerflow.factors import loss_derivatives
 from losstrace.studies.settlement.blocks import Block, Kept
 from losstrace.studies.settlement.times import breakdown
@@ -27,7 +26,7 @@ class FactorSums:
     is_marginal: bool
 
     def __call__(self, block: Block) -> Kept:
-        point, shares = block.point, METHODS[self.method].share_out(block.point)
+        point, shares = block.point, block.shares(self.method)
         loss = point.base_mva * sum(
             (part * block.totals(shares.sides[side]).real for side, part in blend(self.load_share).items()),
             np.zeros(1),

@@ -1,34 +1,34 @@
-"""The first pass over a period: each interval's losses, and who is charged for them."""
+"""The first pass over a period: each interval's losses, and who is charged for them in all."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 
-from losstrace.methods import METHODS
 from losstrace.methods.islands import IslandNote
-from losstrace.studies.settlement.blocks import Block, Columns, Kept, StoredSeries, Task
+from losstrace.powerflow.operators import scatter
+from losstrace.studies.settlement.blocks import Block, Kept, Task
 from losstrace.studies.settlement.energies import add_energies
-from losstrace.studies.settlement.period import Period, Progress
-from losstrace.support.arrays import Positions
+from losstrace.studies.settlement.period import PassResult, Period, Progress
+from losstrace.support.arrays import Floats, Positions
 
 
 @dataclass(frozen=True)
 class Totals:
-    """The first pass's task. It keeps each interval's shares for `sides`, and for any other side only its parties."""
+    """The first pass's task. It sums the shares of `sides`, and of any other side it keeps only the parties."""
 
     method: str
     sides: tuple[str, ...]
-    also: Task = add_energies
 
     def __call__(self, block: Block) -> Kept:
-        point, kept = block.point, self.also(block)
-        shares, base, one = METHODS[self.method].share_out(point), point.base_mva, point.circuit.one
+        point, kept = block.point, add_energies(block)
+        shares, base, one = block.shares(self.method), point.base_mva, point.circuit.one
         for name, side in shares.sides.items():
-            kept.sums["parties", name] = is_party = block.named(side.parties)
+            kept.sums["parties", name] = block.named(side.parties)
             if name in self.sides:
-                parties = np.flatnonzero(is_party)
-                kept.series[name] = Columns(block.totals(side)[:, parties] * base, parties, len(is_party))
+                totals = block.totals(side)
+                kept.sums["energy", name] = totals.sum(axis=0) * (base * block.hours)
+                kept.sums["cost", name] = np.einsum("i,ij->j", block.prices, totals.real) * (base * block.hours)
         if shares.consumers is not None:
             kept.sums["consumers"] = block.named(shares.consumers)
         for note in shares.notes:
@@ -37,37 +37,65 @@ class Totals:
         losses = block.by_interval(point.power_from + point.power_to).sum(axis=1, keepdims=True)
         at_limit = one.holds_voltage & ~block.by_interval(point.circuit.holds_voltage)
         lowest = block.by_interval(abs(point.voltage)).min(axis=1)
-        kept.series["losses"] = Columns.whole(losses * base)
-        kept.series["slacks"] = Columns.whole(block.by_interval(point.injection.real)[:, one.is_slack] * base)
-        kept.series["state"] = Columns.whole(np.column_stack([lowest, at_limit.sum(axis=1)]))
+        kept.series["losses"] = losses * base
+        kept.series["slacks"] = block.by_interval(point.injection.real)[:, one.is_slack] * base
+        kept.series["state"] = np.column_stack([lowest, at_limit.sum(axis=1)])
         return kept
 
 
+@dataclass(frozen=True)
+class ShareSeries:
+    """A task that keeps each interval's shares in MW or Mvar, with the parties added up in columns."""
+
+    method: str
+    sides: tuple[tuple[str, float], ...]  # each with its weight
+    part: str  # "real" or "imag"
+    columns: tuple[int, ...]  # by position among the devices and `network`; -1 for none
+
+    def __call__(self, block: Block) -> Kept:
+        sides, columns = block.shares(self.method).sides, np.array(self.columns)
+        members = np.flatnonzero(columns >= 0)
+        shares = sum(weight * getattr(block.totals(sides[name]), self.part).T[members] for name, weight in self.sides)
+        added = scatter(columns[members], columns.max() + 1).matrix @ shares
+        return Kept(series={"shares": added.T * block.point.base_mva})
+
+
 class Ledger:
-    """What a settlement shares with its groupings and with the parts of its period."""
+    """What a settlement shares with its groupings: the result of `Totals`, and of any task that ran with it."""
 
-    def __init__(
-        self,
-        period: Period,
-        rows: Positions,
-        method: str,
-        sides: tuple[str, ...],
-        progress: Progress | None,
-        energies: Task = add_energies,
-    ) -> None:
-        self.period, self.rows, self.method = period, rows, method
-        first = period.fold(Totals(method, sides, energies), rows, progress)
-        self.sums, self.failures, self._series = first.sums, first.failures, first.series
+    def __init__(self, period: Period, method: str, first: PassResult) -> None:
+        self.period, self.method = period, method
+        self.rows, self.sums, self.failures, self._series = first.rows, first.sums, first.failures, first.series
+        self.nbytes = first.nbytes
+        self._latest: dict[Task, Floats] = {}
 
-    def record(self, name: Hashable) -> StoredSeries:
-        """A stored series. That of a side which the first pass left out takes one more pass."""
-        if name not in self._series:
-            self._series[name] = self.period.fold(Totals(self.method, (str(name),)), self.rows).series[name]
-        return self._series[name]
+    @classmethod
+    def of(
+        cls, period: Period, rows: Positions, method: str, sides: tuple[str, ...], progress: Progress | None = None
+    ) -> "Ledger":
+        return cls(period, method, period.fold(Totals(method, sides), rows, progress))
+
+    def shares(self, what: str, side: str) -> np.ndarray:
+        """By position, a side's "energy" in MVAh, or its "cost". One that the first pass left out takes another."""
+        if (what, side) not in self.sums:
+            sums = self.period.fold(Totals(self.method, (side,)), self.settled(self.rows)).sums
+            self.sums.update({(each, side): sums[each, side] for each in ("energy", "cost")})
+        return self.sums[what, side]
+
+    def share_series(self, task: ShareSeries) -> Floats:
+        """With all the rows down. It takes a pass, unless it is the one that was last asked for."""
+        if (found := self._latest.get(task)) is None:
+            settled = self.settled(self.rows)
+            found = self.period.fold(task, settled).series["shares"]
+            if len(settled) < len(self.rows):
+                found, known = np.zeros((len(self.rows), found.shape[1])), found
+                found[self.places(settled)] = known
+            self._latest = {task: found}
+        return found
 
     def series(self, name: Hashable, positions: Positions | list[int], rows: Positions) -> np.ndarray:
-        """Some columns of a stored series, with these intervals down; 0 in those that failed."""
-        return self.record(name).values(np.asarray(positions, dtype=np.intp), self.places(rows))
+        """Some columns of a series of the first pass, with these intervals down; 0 in those that failed."""
+        return self._series[name][np.ix_(self.places(rows), np.asarray(positions, dtype=np.intp))]
 
     def places(self, rows: Positions) -> Positions:
         return np.searchsorted(self.rows, rows)

@@ -3,30 +3,37 @@
 Losses, tables, loss factors and whatever else is asked of a period are all tasks.
 """
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
 from losstrace.powerflow import OperatingPoint
-from losstrace.powerflow.batch import Batch
+from losstrace.powerflow.batch import Batch, Solutions
 from losstrace.powerflow.circuit import build_circuit
 from losstrace.powerflow.devices import Devices
+from losstrace.powerflow.equations import Equations
 from losstrace.powerflow.stack import Stack
-from losstrace.studies.settlement.blocks import Block, Columns, Kept, StoredSeries, Task
-from losstrace.studies.settlement.running import run
+from losstrace.studies.settlement.blocks import Block, Kept, Task
+from losstrace.studies.settlement.running import FEWEST_PIECES, is_local, run
 from losstrace.studies.settlement.schedule import Schedule, profiles_of
+from losstrace.studies.settlement.stored_flows import BYTES_OF_A_VOLTAGE, FlowStore, InMemory, StoredFlows
 from losstrace.studies.settlement.times import stamp
+from losstrace.studies.settlement.unsolvable import likely_cause
 from losstrace.support.arrays import Complexes, Flags, Positions
+from losstrace.support.budget import check_budget
 from losstrace.support.cache import Cache, lazy
 from losstrace.support.notes import Code, Note
 
 STACK_NODES = 30_000
-STACKS_KEPT = 4
+STACKS_KEPT = 8
+SPREAD = 16  # intervals that are tried before a pass
+GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and keep in step with no time of day
 MISSING = "Readings are missing."
 NO_SOLUTION = "The power flow has no solution."
 
@@ -35,56 +42,86 @@ Progress = Callable[[int, int], object]  # told how many intervals are done, and
 
 @dataclass(frozen=True, eq=False)
 class PassResult:
-    rows: Positions  # those that were asked for, which the series follow
+    rows: Positions  # those that were asked for
     sums: dict[Hashable, np.ndarray] = field(default_factory=dict)
-    series: dict[Hashable, StoredSeries] = field(default_factory=dict)
+    series: dict[Hashable, np.ndarray] = field(default_factory=dict)  # with those rows down; 0 in any that failed
     failures: dict[int, str] = field(default_factory=dict)  # by row that is in no sum, why
 
+    @classmethod
+    def joined(cls, parts: Sequence["PassResult"]) -> "PassResult":
+        """One task's results over rows that follow each other, as if they came from one pass."""
+        whole = cls(np.concatenate([part.rows for part in parts]))
+        for part in parts:
+            whole.add(part.rows, Kept(part.sums, part.series))
+            whole.failures.update(part.failures)
+        return whole
 
-@dataclass(frozen=True, eq=False)
-class _Piece:
-    """What one worker makes of a few blocks."""
+    def add(self, rows: Positions, kept: Kept) -> None:
+        for name, values in kept.sums.items():
+            self.sums[name] = self.sums[name] + values if name in self.sums else values
+        for name, values in kept.series.items():
+            if name not in self.series:
+                self.series[name] = np.zeros((len(self.rows), *values.shape[1:]), dtype=values.dtype)
+            self.series[name][np.searchsorted(self.rows, rows)] = values
 
-    sums: dict[Hashable, np.ndarray] = field(default_factory=dict)
-    series: list[tuple[Hashable, Positions, Columns]] = field(default_factory=list)
-    failures: dict[int, str] = field(default_factory=dict)
+    @property
+    def nbytes(self) -> int:
+        arrays: list[Any] = [*self.sums.values(), *self.series.values()]
+        return sum(each.data.nbytes + each.indices.nbytes if sparse.issparse(each) else each.nbytes for each in arrays)
 
 
 class Period:
-    """A network with its profiles, and how to run them."""
+    """A network with its profiles, and how to run them. The power flows of its first pass are kept in `store`."""
 
     def __init__(
-        self, network: Network, *, q_limits: bool = False, follow_load: bool = False, scheduler: Any = None
+        self,
+        network: Network,
+        *,
+        q_limits: bool = False,
+        follow_load: bool = False,
+        scheduler: Any = None,
+        store: FlowStore | None = None,
     ) -> None:
         self.network, self.q_limits, self.follow_load, self.scheduler = network, q_limits, follow_load, scheduler
         self.intervals = profiles_of(network).intervals
         self.circuit, self.notes = build_circuit(network)
         self.devices = Devices(self.circuit, network.base_mva)
         self.schedule = Schedule(network, self.circuit, self.devices.stored, follow_load)
+        self._store = store or InMemory()
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leave out the caches, and a Dask client, which belongs to its process."""
+        """Leave out the caches and the power flows, and a Dask client, which belongs to its process."""
         state = {name: value for name, value in vars(self).items() if name not in ("_batch", "_stacks")}
-        return state | {"scheduler": self.scheduler if isinstance(self.scheduler, str) else None}
+        return state | {"scheduler": self.scheduler if isinstance(self.scheduler, str) else None, "_store": InMemory()}
 
-    def fold(self, task: Task, rows: Positions, progress: Progress | None = None) -> PassResult:
-        """Run a task over these rows, which must rise. Its sums are added in that order, whoever computes them."""
+    def fold(
+        self, task: Task, rows: Positions, progress: Progress | None = None, *, is_part: bool = False
+    ) -> PassResult:
+        """Run a task over these rows, which must rise. Its sums are added in that order, whoever computes them.
+
+        Rows without any solution are refused early, unless they `is_part` of readings that have some elsewhere.
+        """
         is_missing = self.intervals.left_out.to_numpy()[rows]
         folded = PassResult(rows, failures=dict.fromkeys(rows[is_missing].tolist(), MISSING))
-        usable, size = rows[~is_missing], 2 * self._stack_size
-        pieces = [usable[start : start + size] for start in range(0, len(usable), size)]
-        for number, piece in enumerate(run(partial(self._work, task), pieces, self.scheduler), 1):
-            _add(folded.sums, piece.sums)
+        usable, done, scheduler = rows[~is_missing], 0, self.scheduler
+        if len(usable) > SPREAD:
+            self._check_solvable([usable, np.flatnonzero(self._piece_of >= 0)] if is_part else [usable])
+        pieces = np.split(usable, np.flatnonzero(np.diff(self._piece_of[usable])) + 1) if len(usable) else []
+        if is_local(scheduler) and len(usable) <= (FEWEST_PIECES - 1) * 2 * self._stack_size:
+            scheduler = "synchronous"
+        needed = (len(self.intervals) if is_part else len(usable)) * self.circuit.size * BYTES_OF_A_VOLTAGE
+        stores = is_local(scheduler) and needed <= self._store.room
+        for piece in run(partial(self._work, task, stores), pieces, scheduler):
+            folded.add(piece.rows, Kept(piece.sums, piece.series))
             folded.failures.update(piece.failures)
-            for name, some, columns in piece.series:
-                if name not in folded.series:
-                    folded.series[name] = StoredSeries(len(rows), columns.width, columns.values.dtype)
-                folded.series[name].put(np.searchsorted(rows, some), columns)
+            done += len(piece.rows)
             if progress:
-                progress(min(number * size, len(usable)), len(usable))
-        for record in folded.series.values():
-            record.close()
+                progress(done, len(usable))
         return folded
+
+    def why_unsolved(self, rows: Positions) -> str:
+        """The likely cause, for rows without a solution."""
+        return likely_cause(self.network, self.circuit, self.schedule.set_points(rows[:SPREAD]).p_mw, self.q_limits)
 
     def network_at(self, row: int) -> Network:
         """One interval as a network of its own."""
@@ -96,7 +133,7 @@ class Period:
         note = Note(f"These figures are for the interval {start}{filled}.", Code.INTERVAL)
         return replace(network, notes=(*network.notes, note))
 
-    @property
+    @lazy
     def _stack_size(self) -> int:
         return max(STACK_NODES // max(self.circuit.size, len(self.circuit.device_node) // 2), 1)
 
@@ -108,11 +145,49 @@ class Period:
     def _stacks(self) -> Cache[Stack]:
         return Cache(STACKS_KEPT)
 
-    def _work(self, task: Task, rows: Positions) -> _Piece:
+    @lazy
+    def _piece_of(self) -> Positions:
+        """By row, the first row of the piece that it is solved with, or -1 if it has no readings.
+
+        No piece crosses the end of a month, so a month and its year have their power flows in common.
+        """
+        months = self.intervals.clock.to_numpy().astype("datetime64[M]").view(np.int64)
+        rows, size = np.arange(len(months)), 2 * self._stack_size
+        start = np.maximum.accumulate(rows * (months != np.roll(months, 1)))
+        return np.where(self.intervals.left_out.to_numpy(), -1, rows - (rows - start) % size)
+
+    def _check_solvable(self, among: list[Positions]) -> None:
+        """An interval without a solution takes hundreds of times as long as one with, so they are not all tried."""
+        fractions = (0.5 + GOLDEN * np.arange(SPREAD)) % 1
+        tried = list(dict.fromkeys(int(row) for rows in among for row in rows[(fractions * len(rows)).astype(int)]))
+        for row in tried:
+            if self._store.get(int(self._piece_of[row])) is not None:
+                return
+            if self._batch.solve(self.devices.equations(self.schedule.set_points(np.array([row]))), 1).is_solved[0]:
+                return
+        first, last = (stamp(self.intervals.index[row]) for row in (min(tried), max(tried)))
+        raise LosstraceError(
+            f"The power flow has no solution in any of {len(tried)} intervals from {first} to {last}, so the others "
+            f"were not tried. {self.why_unsolved(np.array(tried))}"
+        )
+
+    def _solutions(self, rows: Positions, equations: Equations, stores: bool) -> Solutions:
+        """The power flows of some rows of one piece. Only a whole piece is stored."""
+        first = int(self._piece_of[rows[0]])
+        whole = first + np.flatnonzero(self._piece_of[first : first + 2 * self._stack_size] == first)
+        if (stored := self._store.get(first)) is None:
+            solutions = self._batch.solve(equations, len(rows))
+            if not stores or len(rows) < len(whole) or (stored := StoredFlows.of(solutions)) is None:
+                return solutions
+            self._store.put(first, stored)
+        solutions = stored.solutions()  # in the first pass too, so that all passes agree to the last digit
+        return solutions if len(rows) == len(whole) else solutions.cases(np.searchsorted(whole, rows))
+
+    def _work(self, task: Task, stores: bool, rows: Positions) -> PassResult:
         c, set_points = self.circuit, self.schedule.set_points(rows)
         equations = self.devices.equations(set_points)
-        solutions = self._batch.solve(equations, len(rows))
-        piece = _Piece(failures=dict.fromkeys(rows[~solutions.is_solved].tolist(), NO_SOLUTION))
+        solutions = self._solutions(rows, equations, stores)
+        piece = PassResult(rows, failures=dict.fromkeys(rows[~solutions.is_solved].tolist(), NO_SOLUTION))
         voltage, hours = solutions.voltage, self.intervals.hours.to_numpy()[rows]
         with np.errstate(invalid="ignore"):  # the columns without a solution
             power = self.devices.injections(set_points, voltage, equations.surplus(voltage))
@@ -123,6 +198,7 @@ class Period:
             def stacked(values: Complexes | Flags) -> np.ndarray:
                 return values.T[cases].ravel()
 
+            check_budget()
             stack = self._stacks.get(len(cases), lambda: Stack.of(c, len(cases))).holding(stacked(holds))
             try:
                 point = OperatingPoint(
@@ -136,8 +212,7 @@ class Period:
                     keep(cases[: len(cases) // 2])
                     keep(cases[len(cases) // 2 :])
                 return
-            _add(piece.sums, kept.sums)
-            piece.series.extend((name, rows[cases], columns) for name, columns in kept.series.items())
+            piece.add(rows[cases], kept)
 
         for cases in self._blocks(hours, solutions.is_solved):
             keep(cases)
@@ -147,8 +222,3 @@ class Period:
         for length in np.unique(hours[is_solved]):
             cases = np.flatnonzero(is_solved & (hours == length))
             yield from (cases[start : start + self._stack_size] for start in range(0, len(cases), self._stack_size))
-
-
-def _add(sums: dict[Hashable, np.ndarray], more: dict[Hashable, np.ndarray]) -> None:
-    for name, values in more.items():
-        sums[name] = sums[name] + values if name in sums else values

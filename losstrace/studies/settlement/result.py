@@ -1,6 +1,6 @@
 """A settled period, and every question that can be put to it."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable
 from copy import copy
 from functools import partial
 from typing import Any
@@ -17,15 +17,18 @@ from losstrace.network import NETWORK_PARTY, Network
 from losstrace.powerflow import solve
 from losstrace.studies.settlement.energies import Energies
 from losstrace.studies.settlement.factors import SUMS, FactorSums, factor_table
-from losstrace.studies.settlement.ledger import Ledger
+from losstrace.studies.settlement.ledger import Ledger, ShareSeries
 from losstrace.studies.settlement.notes import coverage, method_notes, period_notes, unaccounted
-from losstrace.studies.settlement.period import Period, Progress
+from losstrace.studies.settlement.period import NO_SOLUTION, Period, Progress
 from losstrace.studies.settlement.tables import BY_CONSUMER, PeriodTable, ServedTable, TaskRunner
 from losstrace.studies.settlement.times import breakdown, row_at, rows_between, stamp
 from losstrace.support.arrays import Complexes, Floats, Positions
 from losstrace.support.cache import lazy
 
 SOLVED, FILLED_IN, LEFT_OUT = "solved", "filled in", "left out"
+# A party's series takes a pass, which serves its neighbours in the ranking too. So many values are worked out at once:
+SERIES_CELLS, SERVED_SERIES_CELLS = 20_000_000, 1_000_000
+MOST_SERVED_SERIES = 40
 BY_PARTY = ("totals", "offsetting", "notes", "_charged", "_party_of")  # cached values that regrouping outdates
 
 
@@ -47,38 +50,27 @@ def settle(
     period = Period(network, q_limits=bool(q_limits), follow_load=bool(follow_load), scheduler=scheduler)
     rows = rows_between(period.intervals, start, end)
     sides = ("source", "sink") if both_sides else tuple(blend(load_share))
-    return Settlement(Ledger(period, rows, method, sides, progress), rows, float(load_share))
+    return Settlement(Ledger.of(period, rows, method, sides, progress), float(load_share))
 
 
 class Settlement(Result[Energies]):
-    """An allocation in MWh + j Mvarh. The totals are at hand; any cells of a table take another pass.
+    """An allocation in MWh + j Mvarh. The totals are at hand; a series or any cells of a table take another pass.
 
     `losses`, `totals`, `tables`, `table`, `series`, `intervals`, `at`, `factors`, `costs`, `unaccounted`, `grouped`,
     `heatmap`, `diagram` and `notes` are public.
     """
 
-    def __init__(
-        self,
-        ledger: Ledger,
-        rows: Positions,
-        load_share: float,
-        groups: Groups | None = None,
-        rows_too: bool = True,
-        sums: Mapping[Hashable, np.ndarray] | None = None,
-    ) -> None:
-        """`sums` are the energies of these rows, if they are known."""
-        self.ledger, self.period, self.rows, self.groups, self._rows_too = ledger, ledger.period, rows, groups, rows_too
+    def __init__(self, ledger: Ledger, load_share: float, groups: Groups | None = None, rows_too: bool = True) -> None:
+        self.ledger, self.period, self.groups, self._rows_too = ledger, ledger.period, groups, rows_too
+        self.rows = rows = ledger.rows
         self.settled = settled = ledger.settled(rows)
         if not len(settled):
-            first = int(rows[0])
-            start = stamp(self.period.intervals.index[first])
-            raise LosstraceError(f"No interval can be settled. The first is {start}. {ledger.failures[first]}")
-        self._weights = np.zeros(len(ledger.rows))
-        self._weights[ledger.places(settled)] = self.period.intervals.hours.to_numpy()[settled]
-        self.losses = complex(ledger.record("losses").weighted(self._weights)[0])
-        if sums is None and len(rows) == len(ledger.rows) and "injection" in ledger.sums:
-            sums = ledger.sums
-        energies = Energies(self.period, settled, self.losses, period_notes(ledger, rows), sums)
+            start, reason = stamp(self.period.intervals.index[rows[0]]), ledger.failures[int(rows[0])]
+            cause = f" {self.period.why_unsolved(rows[:1])}" if reason == NO_SOLUTION else ""
+            raise LosstraceError(f"No interval can be settled. The first is {start}. {reason}{cause}")
+        hours = self.period.intervals.hours.to_numpy()[settled]
+        self.losses = complex((ledger.series("losses", [0], settled)[:, 0] * hours).sum())
+        energies = Energies(self.period, settled, self.losses, period_notes(ledger, rows), ledger.sums)
         self._ids = and_network(self.period.circuit.devices.index)
         self._operators: dict[tuple[str, str], PeriodTable] = {}
         self._run_task: TaskRunner | None = None
@@ -134,19 +126,29 @@ class Settlement(Result[Energies]):
 
     def power_series(self, parties: pd.Index, sides: dict[str, float], part: str) -> pd.DataFrame:
         """The real or imaginary part of these parties' shares, with each side counting by its weight."""
-        cells, members = np.zeros((len(parties), len(self.rows))), self._party_of.groupby(self._party_of).indices
-        for row, party in zip(cells, parties, strict=True):
-            for side, weight in sides.items():
-                shares = self.ledger.series(side, np.asarray(members[party]), self.rows)
-                row += weight * getattr(shares, part).sum(axis=1)
-        cells[:, ~np.isin(self.rows, self.settled)] = np.nan
-        return pd.DataFrame(cells.T, self.period.intervals.index[self.rows], parties.rename("party"), copy=False)
+        worked_out = self._with_neighbours(parties[0], sides) if len(parties) == 1 else parties.unique()
+        cells = np.zeros((len(self.rows), 0))
+        if len(parties):
+            columns = tuple(worked_out.get_indexer(pd.Index(self._party_of)).tolist())
+            task = ShareSeries(self.method.name, tuple(sides.items()), part, columns)
+            found = self._run_task(task)["shares"] if self._run_task else self.ledger.share_series(task)
+            cells = found.take(worked_out.get_indexer(parties), axis=1)
+        cells[~np.isin(self.rows, self.settled)] = np.nan
+        return pd.DataFrame(cells, self.period.intervals.index[self.rows], parties.rename("party"), copy=False)
+
+    def _with_neighbours(self, party: str, sides: dict[str, float]) -> pd.Index:
+        shares = np.sum([weight * self.ledger.shares("energy", side).real for side, weight in sides.items()], axis=0)
+        ranked = pd.Series(shares).groupby(self._party_of).sum().abs().sort_values(ascending=False, kind="stable").index
+        size = max((SERVED_SERIES_CELLS if self._run_task else SERIES_CELLS) // len(self.rows), 1)
+        size = min(size, MOST_SERVED_SERIES) if self._run_task else size
+        first = list(ranked).index(party) // size * size
+        return ranked[first : first + size]
 
     def costs(self, price: float | None = None) -> pd.Series:
         """By party, its active losses at this price per MWh, or else at each interval's own."""
-        weights = self._weights.copy()
-        weights[self.ledger.places(self.settled)] *= self.prices(price)[self.settled]
-        by_device = sum(part * self.ledger.record(side).weighted(weights).real for side, part in self._blend.items())
+        prices = self.prices(price)  # refuses where there are none
+        what, factor = ("cost", 1.0) if price is None else ("energy", prices[0])
+        by_device = sum(part * factor * self.ledger.shares(what, side).real for side, part in self._blend.items())
         return self._by_party(np.asarray(by_device), self.totals.index).rename("cost")
 
     def prices(self, price: float | None = None) -> Floats:
@@ -217,7 +219,7 @@ class Settlement(Result[Energies]):
         return self._copy_with((*BY_PARTY, "_blend"), load_share=float(side == "sink"))
 
     def served_by(self, run_task: TaskRunner) -> "Settlement":
-        """A copy whose tables and factors make no pass of their own, but ask `run_task`: the page runs them as jobs."""
+        """A copy whose tables, series and factors make no pass of their own, but ask `run_task`, which may be a job."""
         return self._copy_with((), _run_task=run_task)
 
     def _copy_with(self, outdated: tuple[str, ...], **changed: Any) -> "Settlement":
@@ -229,9 +231,10 @@ class Settlement(Result[Energies]):
         return other
 
     def within(self, start: Any = None, end: Any = None) -> "Settlement":
-        """A part of the period, whose totals need no new pass. It keeps the whole period's parties."""
+        """A part of the period, allocated again from the stored power flows."""
         rows = self.rows[rows_between(self.period.intervals.iloc[self.rows], start, end)]
-        return Settlement(self.ledger, rows, self.load_share, self.groups, self._rows_too)
+        ledger = Ledger.of(self.period, rows, self.method.name, tuple(self._blend))
+        return Settlement(ledger, self.load_share, self.groups, self._rows_too)
 
     def form_tables(
         self, names: Iterable[str] | None = None, progress: Progress | None = None, side: str | None = None
@@ -250,7 +253,7 @@ class Settlement(Result[Energies]):
 
     def side_totals(self, name: str) -> Complexes:
         parties = self.side(name).parties
-        return self._by_party(self.ledger.record(name).weighted(self._weights), parties).to_numpy()
+        return self._by_party(self.ledger.shares("energy", name), parties).to_numpy()
 
     @lazy
     def _party_of(self) -> pd.Series:

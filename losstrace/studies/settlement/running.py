@@ -16,14 +16,18 @@ CONNECT_SECONDS = 10
 LOCAL = ("threads", "synchronous")
 
 
+def is_local(scheduler: Any) -> bool:
+    return scheduler is None or scheduler in LOCAL
+
+
 def run(work: Callable[[Piece], Outcome], pieces: Sequence[Piece], scheduler: Any = None) -> Iterator[Outcome]:
     """The outcome of the work on each piece, in order.
 
     `scheduler` is nothing or "threads" for this machine's cores, "synchronous", or a cluster's address or client.
     """
-    if scheduler == "synchronous" or (scheduler in (None, *LOCAL) and len(pieces) < FEWEST_PIECES):
+    if scheduler == "synchronous" or (is_local(scheduler) and len(pieces) < FEWEST_PIECES):
         yield from map(work, pieces)
-    elif scheduler is None or scheduler in LOCAL:
+    elif is_local(scheduler):
         yield from _on_threads(work, pieces)
     else:
         with cluster_client(scheduler) as client:

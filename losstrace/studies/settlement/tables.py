@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from losstrace.methods import METHODS
-from losstrace.powerflow.operators import Operator, diagonal, gather, scatter
+from losstrace.powerflow.operators import Operator, gather, scatter
 from losstrace.powerflow.sparse_tracing import sparse_cells
-from losstrace.studies.settlement.blocks import Block, Kept, Task
+from losstrace.studies.settlement.blocks import Block, Kept, Task, Together
 from losstrace.studies.settlement.period import Period, Progress
 from losstrace.support.arrays import Complexes, Positions
 
@@ -19,36 +19,28 @@ COLUMNS_AT_ONCE = 4  # more would leave the processor's cache
 FEWEST_FOR_SPARSE = 16  # columns, from which all cells at once are quicker than a solve for each
 
 
-class Product(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Product:
     """A side's table times weights by party or, if transposed, its conjugate transpose times weights by element.
 
     Both go by position, as in `Block`, with one more place after the last.
     """
 
-    table: str
+    method: str
+    name: str
     side: str
     weights: np.ndarray
     is_transposed: bool
 
-
-@dataclass(frozen=True, eq=False)
-class Products:
-    method: str
-    wanted: Sequence[Product]
-    is_priced: bool = False  # for tables of branches: each interval counts with its price
-
     def __call__(self, block: Block) -> Kept:
-        shares, kept = METHODS[self.method].share_out(block.point), Kept()
-        for number, (name, side, weights, is_transposed) in enumerate(self.wanted):
-            table = shares.sides[side].tables[name]()
-            elements = block.devices if name in BY_CONSUMER else len(block.point.circuit.one.from_node)
-            across, down = block.positions(table.parties, block.devices), block.positions(table.rows, elements)
-            operator = table.operator
-            if self.is_priced:
-                operator = diagonal(block.prices[table.rows.to_numpy() // elements]) @ operator
-            folded = scatter(down, elements + 1) @ operator @ gather(across, block.devices + 1)
-            kept.sums[number] = times(folded, weights, is_transposed) * block.hours
-        return kept
+        table, elements = block.shares(self.method).sides[self.side].tables[self.name](), _elements(block, self.name)
+        across, down = block.positions(table.parties, block.devices), block.positions(table.rows, elements)
+        folded = scatter(down, elements + 1) @ table.operator @ gather(across, block.devices + 1)
+        return Kept({"product": times(folded, self.weights, self.is_transposed) * block.hours})
+
+
+def _elements(block: Block, table: str) -> int:
+    return block.devices if table in BY_CONSUMER else len(block.point.circuit.one.from_node)
 
 
 def times(table: LinearOperator, weights: np.ndarray, is_transposed: bool) -> np.ndarray:
@@ -62,25 +54,41 @@ def times(table: LinearOperator, weights: np.ndarray, is_transposed: bool) -> np
 
 @dataclass(frozen=True)
 class WholeTable:
-    """A task that works out these columns of a table or, if transposed, these rows."""
+    """A task that sums all the cells of a table by position, as a sparse matrix. It keeps them under its own self."""
 
     method: str
     name: str
     side: str
-    is_transposed: bool
-    positions: tuple[int, ...]
-    places: int  # how many positions there are, counting the one after the last
-    cells: int
-    is_priced: bool = False
+    is_priced: bool = False  # for tables of branches: each interval counts with its price
 
     def __call__(self, block: Block) -> Kept:
-        weights = np.zeros((self.places, len(self.positions)))
-        weights[self.positions, range(len(self.positions))] = 1
-        product = Product(self.name, self.side, weights, self.is_transposed)
-        return Products(self.method, [product], self.is_priced)(block)
+        table, elements = block.shares(self.method).sides[self.side].tables[self.name](), _elements(block, self.name)
+        rows, down = _in_use(block.positions(table.rows, elements))
+        parties, across = _in_use(block.positions(table.parties, block.devices))
+        weights = block.prices[table.rows.to_numpy() // elements] if self.is_priced else None
+        folded = scatter(down, len(rows), weights) @ table.operator @ gather(across, len(parties))
+        cells = all_cells(folded) * block.hours
+        row, party = np.nonzero(cells)
+        entries = (cells[row, party], (rows[row].astype(np.intc), parties[party].astype(np.intc)))
+        return Kept({self: sparse.csr_array(entries, shape=(elements + 1, block.devices + 1), dtype=complex)})
 
 
-TaskRunner = Callable[[Task], Mapping[Hashable, np.ndarray]]  # gives a task's sums over the period
+def _in_use(positions: Positions) -> tuple[Positions, Positions]:
+    """Those that occur, and each one's place among them."""
+    occurs = np.bincount(positions) > 0
+    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[positions]
+
+
+def all_cells(table: LinearOperator) -> np.ndarray:
+    """A block's table, by whichever of columns and rows takes fewer solves."""
+    if not (count := min(table.shape)):
+        return np.zeros(table.shape)
+    by_rows = table.shape[0] < table.shape[1]
+    cells = times(table, np.eye(count), by_rows)
+    return cells.conj().T if by_rows else cells
+
+
+TaskRunner = Callable[[Task], Mapping[Hashable, np.ndarray]]  # gives a task's sums and series over the period
 
 
 class ServedTable(Operator):
@@ -90,7 +98,7 @@ class ServedTable(Operator):
         super().__init__(complex, table.shape)
         self._cells: Complexes | Callable[[], Complexes] = np.zeros(table.shape, dtype=complex)
         if min(table.shape):
-            self._cells = lambda: table.from_whole(run_task(table.whole)[0])
+            self._cells = lambda: table.from_whole(run_task(table.whole))
 
     @property
     def cells(self) -> Complexes:
@@ -126,27 +134,19 @@ class PeriodTable(Operator):
         wanted = self._parties if is_transposed else self._rows
         if not x.any():
             return np.zeros((len(wanted), *x.shape[1:]), dtype=complex)
-        task = Products(self._method, [self._product(x.reshape(len(x), -1), is_transposed)])
-        return self._period.fold(task, self._settled).sums[0][wanted].reshape(len(wanted), *x.shape[1:])
-
-    def _product(self, x: np.ndarray, is_transposed: bool) -> Product:
-        weights = np.zeros((self._places(is_transposed), x.shape[1]), dtype=x.dtype)
-        weights[self._rows if is_transposed else self._parties] = x
-        return Product(self._name, self._side, weights, is_transposed)
-
-    def _places(self, is_transposed: bool) -> int:
-        c = self._period.circuit
-        return len(c.from_node if is_transposed and self._name not in BY_CONSUMER else c.device_node) + 1
+        c, columns = self._period.circuit, x.reshape(len(x), -1)
+        places = len(c.from_node if is_transposed and self._name not in BY_CONSUMER else c.device_node) + 1
+        weights = np.zeros((places, columns.shape[1]), dtype=x.dtype)
+        weights[self._rows if is_transposed else self._parties] = columns
+        task = Product(self._method, self._name, self._side, weights, is_transposed)
+        return self._period.fold(task, self._settled).sums["product"][wanted].reshape(len(wanted), *x.shape[1:])
 
     @property
     def whole(self) -> WholeTable:
-        """The task that works out every cell, by whichever of columns and rows takes fewer solves."""
-        by_rows = self.shape[0] < self.shape[1]
-        positions, cells = tuple((self._rows if by_rows else self._parties).tolist()), self.shape[0] * self.shape[1]
-        return WholeTable(self._method, self._name, self._side, by_rows, positions, self._places(by_rows), cells)
+        return WholeTable(self._method, self._name, self._side)
 
-    def from_whole(self, found: np.ndarray) -> Complexes:
-        return found[self._parties].conj().T if self.shape[0] < self.shape[1] else found[self._rows]
+    def from_whole(self, sums: Mapping[Hashable, Any]) -> Complexes:
+        return sums[self.whole][self._rows][:, self._parties].toarray()
 
     @staticmethod
     def form(tables: Sequence["PeriodTable"], progress: Progress | None = None) -> None:
@@ -154,7 +154,7 @@ class PeriodTable(Operator):
         tables = [table for table in tables if table._cells is None and min(table.shape)]
         if not tables:
             return
-        wanted = [table._product(np.eye(min(table.shape)), table.shape[0] < table.shape[1]) for table in tables]
-        sums = tables[0]._period.fold(Products(tables[0]._method, wanted), tables[0]._settled, progress).sums
-        for number, table in enumerate(tables):
-            table._cells = table.from_whole(sums[number])
+        task = Together(tuple(table.whole for table in tables))
+        sums = tables[0]._period.fold(task, tables[0]._settled, progress).sums
+        for table in tables:
+            table._cells = table.from_whole(sums)

@@ -7,7 +7,7 @@ import numpy as np
 from losstrace.methods.proportional import active_part
 from losstrace.network.profiles import Profiles
 from losstrace.powerflow.operators import scatter
-from losstrace.studies.settlement.blocks import Block, Columns, Kept
+from losstrace.studies.settlement.blocks import Block, Kept
 from losstrace.support.arrays import Floats, Positions, ratio
 
 GRAMS, FREE, STORED = range(3)  # the first columns of what is carried; any others are fuels
@@ -93,7 +93,7 @@ class Hourly:
         each = (power[:, :, None] * traced.at_node[nodes]).reshape(len(members), -1)
         drawn = (scatter(self.columns[members], self.columns.max() + 1) @ each).reshape(-1, len(block.rows), 3)
         values = np.dstack([drawn[..., -1:] * point.base_mva, ratio(drawn[..., :-1], drawn[..., -1:])])
-        return Kept(series={"drawn": Columns.whole(np.hstack(list(values)).astype(np.float32))})
+        return Kept(series={"drawn": np.hstack(list(values)).astype(np.float32)})
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from losstrace.network.rates import Assets
 from losstrace.page.link.jobs import TooLargeForPage
-from losstrace.page.link.periods import COLUMNS_OF_A_PASS, MOST_CELLS, MOST_CELLS_BY_MONTH, period_sums
+from losstrace.page.link.periods import COLUMNS_OF_A_PASS, MOST_CELLS, MOST_CELLS_BY_MONTH, period_pass
 from losstrace.page.link.request import HEAVY, cached, cached_as
 from losstrace.page.link.study import Study
 from losstrace.page.subjects.common import typed_values
@@ -43,7 +43,7 @@ def charges_of(study: Study) -> Charges:
         if cells > MOST_CELLS:
             raise TooLargeForPage(label, TOO_LARGE)
         passes = 1 + 2 * min(shape) / COLUMNS_OF_A_PASS
-        return period_sums(study, Uses(is_whole=True), label, passes, by_month=cells <= MOST_CELLS_BY_MONTH)
+        return period_pass(study, Uses(is_whole=True), label, passes, by_month=cells <= MOST_CELLS_BY_MONTH).sums
 
     terms = view.charge_load_share, view.recover
     return Charges(study.scope, assets_of(study), *terms, uses=uses if study.is_period else None)
