@@ -24,6 +24,8 @@ class MeterSummary(NamedTuple):
     import_mwh: float  # NaN unless it measures active power. Without a device, positive readings count as import.
     export_mwh: float
     gaps: int  # intervals without a reading
+    likely_device: str = ""  # for a meter without one, if an id or a name is much like its own
+    likely_unit: str = ""  # if its readings seem to be in another
 
 
 def meter_summaries(rows: Iterable[MeterSummary] = ()) -> pd.DataFrame:

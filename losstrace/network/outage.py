@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import pandas as pd
+
 from losstrace.network.model import Network
 from losstrace.network.topology import energised
 from losstrace.support.arrays import Positions
+from losstrace.support.notes import Code, about
 
 
 class NotServed(NamedTuple):
@@ -25,6 +28,19 @@ def not_served(network: Network, rows: Positions | None = None) -> NotServed:
         energy = readings.scale * (hours @ profiles.shapes[:, readings["shape"].to_numpy()][rows])
         power = energy.reindex(devices.index).fillna(power * hours.sum())
     return NotServed(*(float(power[devices.kind == kind].sum()) for kind in ("load", "generator")))
+
+
+def idle_readings(network: Network, rows: Positions | slice = slice(None)) -> pd.Series:
+    """By device that its file has out of service and no change switches on: the MWh of its readings, if it has any."""
+    profiles = network.profiles
+    if profiles is None or not about(profiles.notes, Code.IDLE_READINGS):
+        return pd.Series(dtype=float)
+    now, stored = (each.devices.index[~each.devices.in_service] for each in (network, network.unchanged or network))
+    readings = profiles.readings
+    readings = readings[(readings.quantity == "p_mw") & readings.device.isin(now.intersection(stored))]
+    powers = abs(profiles.shapes[:, readings["shape"].to_numpy()][rows] * readings.scale.to_numpy())
+    energy = pd.Series(profiles.intervals.hours.to_numpy()[rows] @ powers, readings.device.to_numpy())
+    return energy[energy > 0].sort_values(ascending=False, kind="stable")
 
 
 def with_outage(network: Network, lost: Sequence[str]) -> Network:

@@ -92,7 +92,10 @@ def _read_files(files: Files) -> Network:
         return with_optional_profiles(network, partial(with_meter_files, network, readings))
     if (own := [file for file in files if file not in readings]) and len(own) < len(files):
         network = replace(network, name=name if rates else _names(own)[1], checksum=_checksum(own))
-    return with_meter_files(network, readings)
+    if any(file.format in (CSV, WORKBOOK) for file in meters):
+        return with_meter_files(network, readings)
+    # A stored upload may hold these from before their formats were read, and must still open.
+    return with_optional_profiles(network, partial(with_meter_files, network, readings), is_meant=True)
 
 
 def with_files(network: Network, files: Files) -> Network:

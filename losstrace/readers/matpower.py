@@ -79,7 +79,9 @@ def _network(name: str, case: Mapping[str, Any], problems: list[str]) -> Network
     notes = list(_unmodelled(case))
 
     def texts(field: str, count: int) -> list[str]:
-        given = np.asarray(case.get(field, []), dtype=object).ravel()
+        given = np.asarray(case.get(field, []), dtype=object)
+        is_table = given.ndim == 2 and len(given) == count > 0 and given.size  # RTS-GMLC adds a type and a fuel
+        given = given[:, 0] if is_table else given.ravel()
         if len(given) == count:
             return [text.strip() if isinstance(text, str) else "" for text in given]
         if len(given):

@@ -2,7 +2,7 @@
 
 from losstrace.errors import ReadError
 from losstrace.readers.file_format import InputFile, suffix_of
-from losstrace.readers.registry import UNKNOWN, check_not_refused
+from losstrace.readers.registry import METER_FORMATS, UNKNOWN, check_not_refused
 from losstrace.readers.tabular.table import InputTable
 from losstrace.readers.workbook import CSV, WORKBOOK, network_sheets
 
@@ -41,6 +41,6 @@ def meter_tables(file: InputFile, notes: list[str]) -> list[InputTable]:
     check_not_refused(file)
     if not (reader := (CSV if file.format is UNKNOWN else file.format).meters):
         raise ReadError(
-            f"{file.path} is no meter file: it looks like {file.format.name}. Give readings as CSV or .xlsx."
+            f"{file.path} is no meter file: it looks like {file.format.name}. Give readings as {METER_FORMATS}."
         )
     return reader.tables(file.path, file.content, notes)

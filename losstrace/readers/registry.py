@@ -6,6 +6,10 @@ from losstrace.readers.cdf import CDF
 from losstrace.readers.file_format import Evidence, Format, InputFile, Sample, suffix_of
 from losstrace.readers.matpower import MATPOWER_BINARY, MATPOWER_TEXT
 from losstrace.readers.matpower_changes import CHANGE_TABLE
+from losstrace.readers.meter_formats.green_button import GREEN_BUTTON
+from losstrace.readers.meter_formats.mscons import MSCONS
+from losstrace.readers.meter_formats.nem12 import NEM12
+from losstrace.readers.meter_formats.parquet import PARQUET
 from losstrace.readers.pandapower_net import PANDAPOWER_JSON
 from losstrace.readers.powsybl import CGMES, UCTE, XIIDM
 from losstrace.readers.raw import RAW
@@ -35,9 +39,15 @@ FORMATS = (
     UCTE,
     CGMES,
     XIIDM,
+    NEM12,
+    GREEN_BUTTON,
+    MSCONS,
+    PARQUET,
     ZIP,
     PYTHON,
 )
+
+METER_FORMATS = listed([each.name for each in FORMATS if each.meters], len(FORMATS), "or")
 
 _SAMPLE_BYTES = 65_536
 

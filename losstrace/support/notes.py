@@ -23,6 +23,9 @@ class Code(Enum):
     STORED_POINT = auto()  # the network has profiles, which these figures ignore
     INTERVAL = auto()  # names the interval that the figures are for
     COVERAGE = auto()  # names the hours that the totals cover
+    UNKNOWN_METERS = auto()  # readings that name no device
+    UNITS = auto()  # readings that seem to be in another unit
+    IDLE_READINGS = auto()  # readings of devices that are out of service
     NO_LOAD = auto()
     OFFSETTING = auto()  # charges and credits cancel each other
     BASIS = auto()  # the rule by which carbon or costs are shared out

@@ -91,6 +91,8 @@ def understood(study: Study) -> tuple[tuple[str, str], ...]:
     names = listed([name_of(study, device, short=True) for device in devices[is_read]], MOST_NAMED)
     gaps = {"filled in": int(intervals.filled.sum()), "left out": int(intervals.left_out.sum())}
     missing = [f"{counted(count, 'interval')} {what}" for what, count in gaps.items() if count]
+    if unknown := profiles.meters.meter[profiles.meters.device == ""].nunique():
+        missing.append(f"{counted(unknown, 'meter')} without a device left out")
     return (
         ("Period", span(intervals)),
         ("Step", f"{counted(len(intervals), 'interval')} of {_step(intervals.hours.to_numpy())}"),

@@ -8,12 +8,14 @@ from typing import NamedTuple
 from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.meters import MeterLinks
+from losstrace.readers.meters.channels import PLAIN, Channel, without_channel
 from losstrace.readers.tabular.cells import quoted
 from losstrace.readers.tabular.metered_headings import MeteredUnit, metered_unit
 from losstrace.readers.tabular.words import normalized
 
 DEVICE_GROUPS = {"loads": "load", "all loads": "load", "generators": "generator", "all generators": "generator"}
 MAX_COMPARED = 20_000  # ids, for a suggestion
+CLOSE = 0.75  # the likeness from which a name may be another, mistyped
 
 _QUANTITIES = {
     word: quantity
@@ -39,6 +41,7 @@ class DeviceMatch(NamedTuple):
     every: str = ""  # load or generator
     name: str = ""  # as the file has it
     is_linked: bool = False  # the name is a meter's id, and the device may have further meters
+    channel: Channel = PLAIN
 
 
 def quantity_named(text: str) -> str:
@@ -69,7 +72,22 @@ class Names:
         return next((tuple(tier[key]) for tier, key in zip(self._tiers, keys, strict=True) if key in tier), ())
 
     def find(self, subject: str) -> DeviceMatch | None:
-        """The device and quantity in a header without its unit, such as "L4" or "L4 Q"."""
+        """The device and quantity in a header without its unit, such as "L4", "L4 Q" or "L4 export"."""
+        if found := self._find(subject):
+            return found
+        matches = ((self._find(rest), channel) for rest, channel in without_channel(subject))
+        return next((match._replace(channel=channel) for match, channel in matches if match and match.devices), None)
+
+    def meter_in(self, subject: str) -> str:
+        """The meter's id in a header without its unit, whether or not it has a device."""
+        if normalized(subject) in self._links:
+            return subject
+        if found := self.find(subject):
+            return found.name
+        name = next((rest for rest, _ in without_channel(subject)[-1:]), subject)
+        return next((match["name"] for form in _FORMS if (match := form.fullmatch(name))), name)
+
+    def _find(self, subject: str) -> DeviceMatch | None:
         parts = [(match["name"], _QUANTITIES[match["word"].lower()]) for f in _FORMS if (match := f.fullmatch(subject))]
         for name, quantity in [(subject, ""), *parts]:
             if devices := self.devices(name):
@@ -87,9 +105,9 @@ class Names:
             return unit
         raise ReadError(f"The meter {quoted(meter)} is given the unit {quoted(link.unit)}. Use one such as kW or kWh.")
 
-    def nearest(self, subject: str) -> str:
+    def nearest(self, subject: str, is_close: bool = False) -> str:
         """The id of the device whose id or name is most alike, to suggest in a message."""
         name = next((match["name"] for form in _FORMS if (match := form.fullmatch(subject))), subject)
         known = self._tiers[3] | self._tiers[2]
-        close = get_close_matches(name.casefold()[:100], list(known)[:MAX_COMPARED], 1, cutoff=0)
+        close = get_close_matches(name.casefold()[:100], list(known)[:MAX_COMPARED], 1, cutoff=CLOSE if is_close else 0)
         return known[close[0]][0] if close else ""

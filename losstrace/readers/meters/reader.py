@@ -8,37 +8,45 @@ import pandas as pd
 
 from losstrace.errors import ReadError
 from losstrace.network import Network
-from losstrace.network.meters import MeterLinks
+from losstrace.network.meters import MeterLinks, MeterSummary, meter_summaries
 from losstrace.network.profiles import Profiles
 from losstrace.network.tariffs import with_tariffs
 from losstrace.readers.meters.alignment import Alignment, ScaledSeries
 from losstrace.readers.meters.headers import FILLED, LEFT_OUT, PROFILES_SHEET, SCALES_SHEET
+from losstrace.readers.meters.layouts import tidy_tables
 from losstrace.readers.meters.names import Names
 from losstrace.readers.meters.scales import is_scales, scaled_readings
-from losstrace.readers.meters.series import MeterTable, meter_table
-from losstrace.readers.meters.summary import summarise
+from losstrace.readers.meters.series import UNIT_ADVICE, MeterTable, meter_table
+from losstrace.readers.meters.shapes import Shapes
+from losstrace.readers.meters.summary import refusal, unknown_meters, unread_summaries
 from losstrace.readers.meters.targets import Target, TargetResolver
+from losstrace.readers.meters.time_columns import is_sum
 from losstrace.readers.tabular.cells import Grid, quoted
 from losstrace.readers.tabular.table import InputTable
 from losstrace.readers.timeseries.gaps import close_gaps, interpolate
 from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.profiles import coverage_notes
 from losstrace.support.arrays import Floats
+from losstrace.support.notes import Code, as_note, warning
 from losstrace.support.words import counted, listed
 
-MAX_SUGGESTIONS = 5
+TABLE_ADVICE = "A table with the columns Meter and Device can say which device each one measures."
 
 
 def is_profile_sheet(grid: Grid) -> bool:
     return not grid.delimiter and grid.name.casefold() in (PROFILES_SHEET.casefold(), SCALES_SHEET.casefold())
 
 
-def with_optional_profiles(network: Network, add_profiles: Callable[[], Network]) -> Network:
-    """The result of `add_profiles`, or else the network with a note that says why it was refused."""
+def with_optional_profiles(network: Network, add_profiles: Callable[[], Network], is_meant: bool = False) -> Network:
+    """The result of `add_profiles`, or else the network with a note that says why it was refused.
+
+    The note is a warning if the files are plainly meant as readings.
+    """
     try:
         return add_profiles()
     except ReadError as error:
-        return replace(network, notes=(*network.notes, f"Not read as profiles: {' '.join(str(error).split())}"))
+        text = f"Not read as profiles: {' '.join(str(error).split())}"
+        return replace(network, notes=(*network.notes, warning(text) if is_meant else text))
 
 
 def with_meter_tables(
@@ -58,25 +66,30 @@ def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> P
     """The profiles in all the tables together, which may hold different devices, periods or steps."""
     name, resolver = listed([table.place for table in tables]), TargetResolver(network)
     notes: list[str] = []
-    parts = [meter_table(table, names, notes) for table in tables if not is_scales(table.headers)]
+    tidied = [each for table in tables if not is_scales(table.headers) for each in tidy_tables(table, names, notes)]
+    parts = [meter_table(table, names, notes) for table in tidied]
     pieces: dict[Target, list[ScaledSeries]] = {}
     for number, part in enumerate(parts):
         for series in part.series:
             if found := resolver.target(part.place, series):
                 pieces.setdefault(found[0], []).append((number, series, found[1]))
-    prices, unknown_meters = pieces.pop(Target("price"), []), _unknown_meters(parts, names)
-    if unknown_meters:
-        notes.append(f"Not read, naming no device of the network: {unknown_meters}.")
+    prices = pieces.pop(Target("price"), [])
     notes += resolver.unread_notes()
-    if not pieces:
-        raise ReadError(" ".join([f"{name} has no readings for any device of {network.name}.", *notes]))
+    nothing_read = f"{name} has no readings for any device of {network.name}."
+    if not parts:
+        raise ReadError(nothing_read)
 
     alignment = Alignment(name, parts)
     check_profile_size(name, len(alignment.hours), len(pieces))
-    shapes = np.empty((len(alignment.hours), len(pieces)), order="F")
-    for column, (target, own) in zip(shapes.T, pieces.items(), strict=True):
-        column[:] = alignment.column(own)
-        resolver.check_size(own[0][1], target, column)
+    shapes = Shapes(network, resolver, alignment, pieces)
+    unread = unread_summaries(parts, alignment, names)
+    meters = meter_summaries([*shapes.meters, *unread])
+    notes = [*_unknown_notes(parts, unread, names), *dict.fromkeys(notes)]
+    if fault := next((part.unit_fault for part in parts if part.unit_fault), ""):
+        raise refusal(f"{fault} {UNIT_ADVICE}", meters)
+    if not pieces:
+        advice = [TABLE_ADVICE] if unread else []
+        raise refusal(" ".join([nothing_read, *(as_note(note).text for note in notes), *advice]), meters)
     readings = resolver.readings(list(pieces))
     named_shapes = {target.device: at for at, target in enumerate(pieces) if target.quantity == "shape"}
     scaled = [scaled_readings(table, network, names, named_shapes) for table in tables if is_scales(table.headers)]
@@ -85,7 +98,7 @@ def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> P
         raise ReadError(f"{name} sets no device of {network.name}. Shapes need the table Profile scales beside them.")
 
     labels = [quoted(own[0][1].label) for own in pieces.values()]
-    intervals, gaps = close_gaps(alignment.intervals, shapes, labels, may_fill=not alignment.is_weighted)
+    intervals, gaps = close_gaps(alignment.intervals, shapes.values, labels, not alignment.is_weighted, shapes.filled)
     state = alignment.labels("state")
     intervals = intervals.assign(
         period=alignment.labels("period"),
@@ -94,21 +107,20 @@ def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> P
     )
     if intervals["left_out"].all():
         raise ReadError(" ".join([f"{name} has no interval with all of its readings.", *gaps.notes]))
-    notes += [*alignment.notes, *gaps.notes, *resolver.doubt_notes(), *coverage_notes(network.devices, readings)]
+    notes += [*alignment.notes, *gaps.notes, *shapes.notes, *coverage_notes(network.devices, readings)]
     if prices:
         intervals["price"] = price_column(name, alignment, prices, ~intervals["left_out"].to_numpy(), notes)
     currency = prices[0][1].unit.symbol if prices else ""
-    return Profiles(
-        intervals, shapes, readings, tuple(notes), currency, gaps=gaps, meters=summarise(network, parts, alignment)
-    )
+    return Profiles(intervals, shapes.values, readings, tuple(notes), currency, gaps=gaps, meters=meters)
 
 
-def _unknown_meters(parts: list[MeterTable], names: Names) -> str:
-    unknown_meters = {series.label: series.meter for part in parts for series in part.unknown}
-    texts = [quoted(label) for label in unknown_meters]
-    for at, name in enumerate(list(unknown_meters.values())[:MAX_SUGGESTIONS]):
-        texts[at] += f" (nearest: {names.nearest(name)})"
-    return listed(texts, MAX_SUGGESTIONS)
+def _unknown_notes(parts: list[MeterTable], unread: list[MeterSummary], names: Names) -> list[str]:
+    """A warning, unless none of them can be a device's power."""
+    if not (unknown := unknown_meters(parts, unread, names)):
+        return []
+    text = f"Not read, naming no device of the network: {unknown}."
+    series = (series for part in parts for series in part.unread if not is_sum(series.meter))
+    return [warning(text, Code.UNKNOWN_METERS) if any(s.unit.measure in ("p", "q", "pu") for s in series) else text]
 
 
 def price_column(

@@ -7,24 +7,33 @@ import numpy as np
 import pandas as pd
 
 from losstrace.errors import ReadError
-from losstrace.readers.meters.headers import holds_numbers, role_of
+from losstrace.readers.meters.channels import PLAIN, Channel, channel_in, without_channel
+from losstrace.readers.meters.columns import Keys, key_columns, one_row_a_stamp, reading_columns, row_groups
+from losstrace.readers.meters.flags import invalid_readings
+from losstrace.readers.meters.headers import role_of
 from losstrace.readers.meters.names import DEVICE_GROUPS, DeviceMatch, Names, quantity_named
-from losstrace.readers.meters.time_columns import TimeColumns, find_time_columns, interval_rows, stamps_in
+from losstrace.readers.meters.running_totals import is_running_total
+from losstrace.readers.meters.stamp_columns import stamps_in, strays
+from losstrace.readers.meters.time_columns import TimeColumns, find_time_columns, interval_rows
 from losstrace.readers.tabular.cells import name_rows, quoted
 from losstrace.readers.tabular.metered_headings import (
     NO_UNIT,
     MeteredUnit,
     metered_unit,
     split_heading,
+    unit_amid_words,
     without_brackets,
 )
 from losstrace.readers.tabular.table import MISSING, InputTable, column_numbers
+from losstrace.readers.timeseries.clock_changes import in_skipped_hour
 from losstrace.readers.timeseries.limits import check_profile_size
-from losstrace.readers.timeseries.stamps import HOUR, Stamps
-from losstrace.support.arrays import Floats, Positions
+from losstrace.readers.timeseries.numbered_periods import NO_PERIOD
+from losstrace.readers.timeseries.stamps import HOUR, Stamps, clock_text, usual_step
+from losstrace.support.arrays import Flags, Floats, Positions
+from losstrace.support.notes import warning
+from losstrace.support.numbers import significant
 from losstrace.support.words import listed
 
-NAMES_SAMPLED = 200
 UNIT_ADVICE = "Write it in brackets, such as (MW), (kW), (kWh), (Mvar) or (pu)."
 
 
@@ -36,6 +45,8 @@ class MeterSeries:
     values: Floats
     rows: Positions | slice  # among the table's
     meter: str = ""  # its id, or the device's name as the file has it
+    channel: Channel = PLAIN
+    serial: str = ""  # where one id stands for several meters
 
 
 @dataclass
@@ -49,98 +60,118 @@ class MeterTable:
     hours: Floats | None = None
     labels: dict[str, np.ndarray] = field(default_factory=dict)  # by role: period and state
     series: list[MeterSeries] = field(default_factory=list)
-    unknown: list[MeterSeries] = field(default_factory=list)  # those that name no device
+    unread: list[MeterSeries] = field(default_factory=list)  # those that name no device, or have no unit
+    unit_fault: str = ""  # about the first device's series that has no unit
+
+    @property
+    def has_only_totals(self) -> bool:
+        powers = [series for series in (*self.series, *self.unread) if series.unit.measure in ("p", "q")]
+        return bool(powers) and all(series.unit.is_total for series in powers)
 
 
 def meter_table(table: InputTable, names: Names, notes: list[str]) -> MeterTable:
-    table = _with_linked_units(_with_hour_numbers(table), names)
     headers, roles = table.headers, [role_of(header) for header in table.headers]
-    subjects = [names.find(split_heading(header).subject) if not role else None for header, role in zip(headers, roles)]  # noqa: B905
-    times = find_time_columns(table, [subject is not None for subject in subjects])
-    numeric = [c for c, header in enumerate(headers) if holds_numbers(header) and not header.startswith("#")]
-    _check_units(table, names, subjects)
-    if not numeric:
+    subjects = reading_columns(table, names)
+    times = find_time_columns(table, [column in subjects for column in range(len(headers))])
+    if not subjects:
         raise ReadError(f"{table.place} has no column with a unit. {UNIT_ADVICE}")
-
-    has_values = np.zeros(len(table.rows), dtype=bool)
-    for column in numeric:
-        cells = table.columns[column]
-        has_values |= pd.notna(cells) & (cells.dtype != object or ~pd.Series(cells).isin(MISSING).to_numpy())
-    kept = interval_rows(table, times, has_values, notes)
-    if not kept.any():
-        raise ReadError(f"{table.place} has no rows of readings.")
-    if not kept.all():
-        table = replace(table, columns=[column[kept] for column in table.columns], rows=table.rows[kept])
-
+    readings = {column: subject for column, subject in subjects.items() if roles[column] != "hours"}
+    table, stamps, left_out = _intervals(table, times, list(subjects), notes)
     if len(short := np.intersect1d(table.short_rows, table.rows) if table.short_rows else ()):
         rows = name_rows(table.place, short)
         notes.append(f"Fewer cells than headers, so check that no value has slipped or been cut: {rows}.")
 
-    part = MeterTable(table.place, table.rows)
-    used = {*times.columns, *numeric}
+    part, used = MeterTable(table.place, table.rows), {*times.columns, *times.ends, *subjects}
     for role in ("period", "state"):
         if role in roles and (role != "period" or times.form == "case" or roles.index(role) not in times.columns):
             part.labels[role] = table.text_column(roles.index(role))
             used.add(roles.index(role))
     if "hours" in roles:
         part.hours = _hours(table, roles.index("hours"))
-    readings = [column for column in numeric if roles[column] != "hours"]
-    meters = None if any(subjects[column] for column in readings) else _meter_column(table, names, used)
-    series_of_row = None
-    if meters is None:
-        for column in readings:
-            _add_column(part, table, column, subjects[column])
-    else:
-        keys = [meters, *(roles.index(role) for role in ("quantity", "unit") if role in roles)]
-        series_of_row = _add_long(part, table, names, keys, readings)
-        used.update(keys)
-
-    if times.form in ("stamp", "number"):
-        part.stamps = replace(stamps_in(table, times, notes), meters=series_of_row)
-    else:
+    keys = key_columns(table, names, readings, used)
+    used.update(keys.columns)
+    groups = _add_series(part, table, names, keys, readings, invalid_readings(table, names, readings, used, notes))
+    if stamps is None:
         part.cases = _cases(table, times, part)
+    else:
+        part.stamps = replace(stamps, meters=one_row_a_stamp(table, keys, groups, stamps.clock))
+        _find_totals(part, part.stamps, notes)
+        if left_out:
+            notes.append(_stray_warning(*left_out, names, keys, readings, usual_step(np.unique(stamps.clock))))
     unread = [quoted(header) for column, header in enumerate(headers) if header and column not in used]
     if unread := [header for header in unread if not header.startswith("'#")]:
         notes.append(f"Columns of {table.place} that are not read: {listed(unread, most=10)}.")
     return part
 
 
-def _with_hour_numbers(table: InputTable) -> InputTable:
-    """Renames a first column Hours to Hour if it counts 0, 1, 2: it then numbers the rows, and is no duration."""
-    if role_of(table.headers[0]) != "hours" or table.headers[0].casefold() != "hours" or len(table.rows) < 3:
-        return table
-    values = pd.to_numeric(table.columns[0], errors="coerce")
-    is_count = values[0] in (0, 1) and (np.diff(values[~np.isnan(values)]) == 1).all()
-    return replace(table, headers=["Hour", *table.headers[1:]]) if is_count else table
+def _intervals(
+    table: InputTable, times: TimeColumns, numeric: list[int], notes: list[str]
+) -> tuple[InputTable, Stamps | None, tuple[InputTable, Stamps] | None]:
+    """The rows that are intervals, and their stamps; and the same of any rows whose dates are mistyped."""
+    has_values = np.zeros(len(table.rows), dtype=bool)
+    for column in numeric:
+        cells = table.columns[column]
+        has_values |= pd.notna(cells) & (cells.dtype != object or ~pd.Series(cells).isin(MISSING).to_numpy())
+    kept = interval_rows(table, times, numeric, has_values, notes)
+    if not kept.any():
+        raise ReadError(f"{table.place} has no rows of readings.")
+    if not kept.all():
+        table, has_values = table.of_rows(kept), has_values[kept]
+    if times.form not in ("stamp", "number"):
+        return table, None, None
+    stamps = stamps_in(table, times, has_values, notes)
+    if not (exists := stamps.clock != NO_PERIOD).all():
+        table, stamps, has_values = table.of_rows(exists), stamps.of_rows(exists), has_values[exists]
+    is_weighted = any(role_of(header) == "hours" for header in table.headers)
+    is_stray = np.zeros_like(has_values) if is_weighted else strays(stamps)
+    if not (dropped := is_stray | in_skipped_hour(stamps, ~has_values)).any():
+        return table, stamps, None
+    is_stray &= has_values
+    left_out = (table.of_rows(is_stray), stamps.of_rows(is_stray)) if is_stray.any() else None
+    return table.of_rows(~dropped), stamps.of_rows(~dropped), left_out
 
 
-def _with_linked_units(table: InputTable, names: Names) -> InputTable:
-    def header(text: str) -> str:
-        subject, own = split_heading(text)
-        unit = names.unit(subject)
-        return f"{subject} ({unit.symbol})" if unit and (own is None or own.measure == unit.measure) else text
+def _find_totals(part: MeterTable, stamps: Stamps, notes: list[str]) -> None:
+    """Gives the series that are running totals a unit that says so. Their stamps are instants, and no ends."""
+    guessed = []
+    for listing in (part.series, part.unread) if part.hours is None else ():
+        for at, series in enumerate(listing):
+            if series.unit.is_energy and series.unit.is_total is None:
+                is_said = series.channel.may_be_total
+                if is_running_total(series.values, stamps.clock[series.rows], is_said):
+                    listing[at] = replace(series, unit=metered_unit(f"{series.unit.symbol} running total") or NO_UNIT)
+                    guessed += [] if is_said or listing is part.unread else [series]
+    if guessed:
+        notes.append(
+            warning(
+                f"Read as running totals, whose differences are the energies, since they keep rising: "
+                f"{listed([quoted(series.label) for series in guessed])}. Give them the unit ({guessed[0].unit.symbol} "
+                f"running total) to confirm it, or else ({guessed[0].unit.symbol} per interval)."
+            )
+        )
+    if part.has_only_totals:
+        part.stamps = replace(stamps, are_ends=False)
 
-    headers = [header(text) for text in table.headers]
-    return table if headers == table.headers else replace(table, headers=headers)
 
-
-def _check_units(table: InputTable, names: Names, subjects: list[DeviceMatch | None]) -> None:
-    """Refuses a device's column that has no unit, unless it plainly holds something other than readings."""
-    headers = table.headers
-    read = {s.devices for s, header in zip(subjects, headers, strict=True) if s and split_heading(header).unit}
-    for header in headers:
-        if role_of(header) == "price":
-            raise ReadError(f"{table.place}: the column {quoted(header)} needs a unit, such as Price (EUR/MWh).")
-        if not (split_heading(header).unit or role_of(header)):
-            subject = names.find(split_heading(header).subject) or names.find(without_brackets(header))
-            if subject and (subject.devices not in read or without_brackets(header) == header):
-                raise ReadError(f"{table.place}: the column {quoted(header)} has no unit that fits. {UNIT_ADVICE}")
+def _stray_warning(
+    table: InputTable, stamps: Stamps, names: Names, keys: Keys, readings: dict[int, DeviceMatch | None], step: int
+) -> str:
+    part = MeterTable(table.place, table.rows)
+    _add_series(part, table, names, keys, readings, {})
+    powers = [series for series in part.series if series.unit.measure == "p"]
+    energy = sum(np.nansum(abs(s.values)) * s.unit.factor * (1 if s.unit.is_energy else step / HOUR) for s in powers)
+    return warning(
+        f"Left out, with readings of {significant(energy)} MWh: {name_rows(table.place, table.rows)}, dated "
+        f"{clock_text(stamps.clock[0])}, far from all other rows. Is the date mistyped?"
+    )
 
 
 def _hours(table: InputTable, column: int) -> Floats:
     header = table.headers[column]
     unit = header.removeprefix(without_brackets(header)).strip(" ()[]").casefold()
-    seconds = {"": HOUR, "h": HOUR, "h/a": HOUR, "hours": HOUR, "min": 60, "minutes": 60, "s": 1}.get(unit)
+    seconds = {"": HOUR, "h": HOUR, "h/a": HOUR, "hours": HOUR, "min": 60, "minutes": 60, "s": 1, "seconds": 1}.get(
+        unit
+    )
     if seconds is None:
         raise ReadError(f"{table.place}: the column {quoted(header)} must be in hours. Name it Hours.")
     hours = column_numbers(table, column) * (seconds / HOUR)
@@ -157,83 +188,92 @@ def _cases(table: InputTable, times: TimeColumns, part: MeterTable) -> np.ndarra
     return np.array([f"Case {number}" for number in range(1, len(table.rows) + 1)], dtype=object)
 
 
-def _add_column(part: MeterTable, table: InputTable, column: int, subject: DeviceMatch | None) -> None:
-    header = table.headers[column]
-    name, unit = split_heading(header)
-    if unit and (subject or unit.measure in ("price", "shape")):
-        meter = subject.name if subject else ""
-        part.series.append(MeterSeries(header, subject, unit, column_numbers(table, column), slice(None), meter))
-    else:
-        values = np.full(len(table.rows), np.nan)
-        with suppress(ReadError):  # a column that is not read may hold anything
-            values = column_numbers(table, column)
-        part.unknown.append(MeterSeries(header, None, unit or NO_UNIT, values, slice(None), name or header))
-
-
-def _meter_column(table: InputTable, names: Names, used: set[int]) -> int | None:
-    """The column of a long table that names the meters, going by its cells and then by its header."""
-
-    def score(column: int) -> tuple[int, bool]:
-        texts = table.texts(column)[1][:NAMES_SAMPLED]
-        return sum(bool(names.find(split_heading(text).subject)) for text in texts), role_of(
-            table.headers[column]
-        ) == "meter"
-
-    roles = ("", "meter", "quantity")
-    free = [column for column, header in enumerate(table.headers) if column not in used and role_of(header) in roles]
-    scores = {column: score(column) for column in free}
-    best = max(scores, key=lambda column: (scores[column][0] > 0, *scores[column][::-1]), default=None)
-    return best if best is not None and any(scores[best]) else None
-
-
-def _add_long(part: MeterTable, table: InputTable, names: Names, keys: list[int], readings: list[int]) -> Positions:
-    """Adds a series for each meter, quantity and unit in each column of values. Returns each row's group number."""
-    codes, texts = zip(*(table.texts(column) for column in keys), strict=True)
-    groups = np.zeros(len(table.rows), dtype=np.intp)
-    for own, distinct in zip(codes, texts, strict=True):
-        groups = pd.factorize(groups * len(distinct) + own)[0]
-    check_profile_size(table.place, 1, (groups.max() + 1) * len(readings))
-    members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
-    for column in readings:
+def _add_series(
+    part: MeterTable,
+    table: InputTable,
+    names: Names,
+    keys: Keys,
+    readings: dict[int, DeviceMatch | None],
+    invalid: dict[int, Flags],
+) -> Positions | None:
+    """Adds a series for each column of readings and each group of rows with the same keys. Returns each row's group."""
+    groups, members = None, list[Positions | slice]([slice(None)])
+    if keys.columns:
+        groups = row_groups(table, keys.columns)
+        check_profile_size(table.place, 1, (groups.max() + 1) * len(readings))
+        members = [*np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])]
+    for column, subject in readings.items():
         header = table.headers[column]
         unit = split_heading(header).unit
-        if unit and unit.measure == "price":
-            _add_column(part, table, column, None)
+        if unit and (unit.measure == "price" or (unit.measure == "shape" and keys.meter is None)):
+            part.series.append(MeterSeries(header, subject, unit, column_numbers(table, column), slice(None)))
             continue
-        values = column_numbers(table, column)
+        values = _numbers(table, column, is_needed=keys.meter is not None or bool(subject and unit))
+        values = np.where(invalid[column], np.nan, values) if column in invalid else values
         for rows in members:
-            if np.isnan(values[rows]).all():
-                continue
-            labels = [distinct[own[rows[0]]] for distinct, own in zip(texts, codes, strict=True)]
-            meter, place = labels[0], f"{table.place}, row {table.rows[rows[0]]}"
-            if not meter:
-                raise ReadError(f"{place} has a reading but names no meter.")
-            by_role = {role_of(table.headers[key]): label for key, label in zip(keys, labels, strict=True)}
-            name, subject, own_unit = _long_meaning(names, meter, by_role, header)
-            if subject is None and not (own_unit and own_unit.measure == "price"):
-                part.unknown.append(MeterSeries(meter, None, own_unit or NO_UNIT, values[rows], rows, name or meter))
-            elif own_unit is None:
-                raise ReadError(
-                    f"{place}: the reading of {quoted(meter)} needs one unit that fits, and no other. {UNIT_ADVICE}"
-                )
-            else:
-                label, meter = f"{name} ({own_unit.symbol})", subject.name if subject else ""
-                part.series.append(MeterSeries(label, subject, own_unit, values[rows], rows, meter))
+            first = 0 if isinstance(rows, slice) else int(rows[0])
+            if not keys.columns or not np.isnan(values[rows]).all():
+                series = MeterSeries(header, subject, unit or NO_UNIT, values[rows], rows)
+                _add(part, _described(series, table, first, names, keys), first, is_long=keys.meter is not None)
     return groups
 
 
-def _long_meaning(
-    names: Names, meter: str, cells: dict[str, str], header: str
-) -> tuple[str, DeviceMatch | None, MeteredUnit | None]:
-    """The meter's name, device and unit. The unit is None unless all the cells and the header that give one agree."""
-    name, own_unit = (
-        (meter, None) if names.devices(meter) or meter.casefold() in DEVICE_GROUPS else split_heading(meter)
-    )
-    quantity, heading = split_heading(cells.get("quantity", "")), split_heading(header)
-    units: set[MeteredUnit | None] = {unit for unit in (own_unit, quantity.unit, heading.unit) if unit}
-    if cells.get("unit"):
-        units.add(metered_unit(cells["unit"].strip("()[]")))
-    if (subject := names.find(name)) and not subject.quantity:
-        subject = subject._replace(quantity=quantity_named(quantity.subject) or quantity_named(heading.subject))
-    unit, linked = units.pop() if len(units) == 1 else None, names.unit(name)
-    return name, subject, linked if linked and (unit is None or unit.measure == linked.measure) else unit
+def _numbers(table: InputTable, column: int, is_needed: bool) -> Floats:
+    if is_needed:
+        return column_numbers(table, column)
+    with suppress(ReadError):  # a column that is not read may hold anything
+        return column_numbers(table, column)
+    return np.full(len(table.rows), np.nan)
+
+
+def _add(part: MeterTable, series: MeterSeries, row: int, is_long: bool) -> None:
+    if series.unit.measure == "price" or (series.subject and series.unit.symbol):
+        part.series.append(series)
+        return
+    part.unread.append(series)
+    if series.subject and not part.unit_fault:
+        part.unit_fault = (
+            f"{part.place}, row {part.rows[row]}: the reading of {quoted(series.meter)} needs one unit that "
+            "fits, and no other."
+            if is_long
+            else f"{part.place}: the column {quoted(series.label)} has no unit that fits."
+        )
+
+
+def _described(series: MeterSeries, table: InputTable, row: int, names: Names, keys: Keys) -> MeterSeries:
+    """A column's series with what the keys in this row say about it."""
+
+    def cell(column: int | None) -> str:
+        return "" if column is None else table.texts(column)[1][table.texts(column)[0][row]]
+
+    heading, kinds = split_heading(series.label), [cell(column) for column in keys.kinds]
+    subject, name, unit = series.subject, heading.subject or series.label, series.unit
+    if keys.meter is not None:
+        if not (meter := cell(keys.meter)):
+            raise ReadError(f"{table.place}, row {table.rows[row]} has a reading but names no meter.")
+        is_whole = names.devices(meter) or meter.casefold() in DEVICE_GROUPS
+        name, own_unit = (meter, None) if is_whole else split_heading(meter)
+        name, subject = name or meter, names.find(name)
+        if subject and not subject.quantity:
+            quantities = (quantity_named(split_heading(text).subject) for text in [*kinds, series.label])
+            subject = subject._replace(quantity=next(filter(None, quantities), ""))
+        unit = _one_unit([own_unit, heading.unit, *map(_unit_in, kinds)], cell(keys.unit))
+        linked = names.unit(names.meter_in(name))
+        unit = linked if linked and unit.measure in ("", linked.measure) else unit
+        kinds.append(heading.subject)
+        series = replace(series, label=f"{name} ({unit.symbol})" if subject else meter)
+    channel = subject.channel if subject else next((found for _, found in without_channel(name)[-1:]), PLAIN)
+    if channel == PLAIN:
+        channel = channel_in(" ".join(kinds))
+    meter = subject.name if subject else names.meter_in(name)
+    return replace(series, subject=subject, unit=unit, meter=meter, channel=channel, serial=cell(keys.serial))
+
+
+def _unit_in(text: str) -> MeteredUnit | None:
+    return split_heading(text).unit or (found[1] if (found := unit_amid_words(text)) else None)
+
+
+def _one_unit(found: list[MeteredUnit | None], cell: str) -> MeteredUnit:
+    """The unit on which the header and all the cells that give one agree."""
+    units = {unit for unit in found if unit} | ({metered_unit(cell.strip("()[]")) or NO_UNIT} if cell else set())
+    return units.pop() if len(units) == 1 else NO_UNIT

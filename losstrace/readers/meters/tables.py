@@ -6,13 +6,16 @@ from itertools import islice
 import pandas as pd
 
 from losstrace.errors import ReadError
-from losstrace.readers.meters.headers import holds_numbers, role_of
+from losstrace.readers.meters.day_rows import FEWEST_PERIODS
+from losstrace.readers.meters.headers import holds_numbers, is_plain_title, may_hold_numbers, role_of
 from losstrace.readers.meters.scales import is_scales
 from losstrace.readers.tabular.cells import Grid, Row, cell_text
 from losstrace.readers.tabular.csv_table import csv_header, csv_table
 from losstrace.readers.tabular.header import Header, Titles, find_header
 from losstrace.readers.tabular.metered_headings import metered_unit, split_heading
+from losstrace.readers.tabular.numbers import is_number
 from losstrace.readers.tabular.table import InputTable, frame_table, grid_table
+from losstrace.readers.tabular.words import words
 from losstrace.readers.timeseries.limits import (
     MAX_COLUMNS,
     MAX_INTERVALS,
@@ -45,22 +48,21 @@ def from_csv(path: str, content: bytes) -> InputTable:
     check_csv_size(path, len(content))
     if not (found := csv_header(path, content, TOP_ROWS, _header)):
         raise no_header(path)
-    return csv_table(path, content, *found, holds_numbers, check_size)
+    return csv_table(path, content, *found, may_hold_numbers, check_size)
 
 
 def from_sheet(place: str, grid: Grid) -> InputTable | None:
     header = _header(list(islice(grid.rows, TOP_ROWS)))
-    return grid_table(place, grid, header, holds_numbers, MAX_READINGS // 10) if header else None
+    return grid_table(place, grid, header, may_hold_numbers, MAX_READINGS // 10) if header else None
 
 
-def from_frame(frame: pd.DataFrame) -> InputTable:
-    place = "the DataFrame"
+def from_frame(frame: pd.DataFrame, place: str = "the DataFrame") -> InputTable:
     if frame.shape[1] > MAX_COLUMNS or frame.size > MAX_READINGS:
         check_profile_size(place, *frame.shape)
     if len(frame) > MAX_INTERVALS:
         columns = (column for _, column in (*frame.index.to_frame(index=False).items(), *frame.items()))
         check_profile_size(place, min((each.nunique() for each in columns if each.dtype.kind == "M"), default=0))
-    return frame_table(place, frame, holds_numbers)
+    return frame_table(place, frame, may_hold_numbers)
 
 
 def no_header(place: str) -> ReadError:
@@ -70,9 +72,25 @@ def no_header(place: str) -> ReadError:
 def _header(top: list[Row]) -> Header | None:
     def count_known(header: Header) -> int:
         titles = islice(header.titles.values(), CELLS_SCORED if len(header.titles) > 1 else 0)
-        return sum(holds_numbers(title) or bool(role_of(title)) for title in titles)
+        known = sum(may_hold_numbers(title) or bool(role_of(title)) for title in titles)
+        # Lines of comment may hold as many known words, but the header is the last line before the readings.
+        is_last = header.below and _is_data(header.below[0]) and not _stamp_in(header.rows[0])
+        return known + CELLS_SCORED if is_last and (known or _is_plain(header)) else known
 
     return find_header(top, _titles, count_known, _with_units, prefer_wider=True)
+
+
+def _is_data(row: Row) -> bool:
+    return any(map(is_number, islice(row[1].values(), CELLS_SCORED))) and bool(_stamp_in(row))
+
+
+def _stamp_in(row: Row) -> str:
+    return next((text for cell in islice(row[1].values(), 10) if is_stamp(text := cell_text(cell))), "")
+
+
+def _is_plain(header: Header) -> bool:
+    titles = [title for title in islice(header.titles.values(), CELLS_SCORED) if words(title)]
+    return len(titles) > 1 and any(map(is_plain_title, titles))
 
 
 def _titles(row: Row) -> Titles:
@@ -92,8 +110,10 @@ def _with_units(titles: Titles, row: Row) -> Titles | None:
 
 
 def _has_readings(header: Header) -> bool:
-    titles = list(header.titles.values())
-    has_stamps = any(is_stamp(cell_text(cell)) for _, cells in header.below[:3] for cell in islice(cells.values(), 5))
+    titles, stamps = list(header.titles.values()), [_stamp_in(row) for row in header.below[:3]]
     roles = (role_of(title) for title in titles if title.casefold() not in ("from", "to"))  # a line has those too
-    has_time = any(role in ("time", "hour", "case", "hours") for role in roles)
-    return has_time or (has_stamps and any(map(holds_numbers, titles))) or is_scales(titles)
+    if any(role in ("time", "hour", "case", "hours") for role in roles) or is_scales(titles):
+        return True
+    has_periods = sum(title[-1:].isdigit() for title in titles) >= FEWEST_PERIODS
+    has_times = len({stamp for stamp in stamps if ":" in stamp}) > 1  # a list of equipment may have dates
+    return any(stamps) and (has_times or has_periods or any(map(holds_numbers, titles)))

@@ -1,4 +1,4 @@
-"""Decides which quantity of which device each series sets, and checks that its size is plausible."""
+"""Decides which quantity of which device each series sets."""
 
 from typing import NamedTuple
 
@@ -9,16 +9,11 @@ from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.profiles import reading_table
 from losstrace.readers.assemble import SET_POINT_RANGE
+from losstrace.readers.meters.channels import EXPORT, IMPORT
 from losstrace.readers.meters.series import MeterSeries
 from losstrace.readers.tabular.cells import quoted
-from losstrace.readers.tabular.metered_headings import PREFIXES, split_heading
-from losstrace.support.arrays import Floats
-from losstrace.support.numbers import significant
+from losstrace.readers.tabular.metered_headings import split_heading
 from losstrace.support.words import listed
-
-FAR_LARGER, FAR_SMALLER = 100, 1 / 300  # a peak over the stored size, beyond which a unit seems 1,000 times off
-LARGEST_FACTOR = 20
-RISING_ROWS = 24
 
 
 class Target(NamedTuple):
@@ -41,9 +36,7 @@ class TargetResolver:
     def __init__(self, network: Network) -> None:
         devices = network.devices.assign(kv=network.buses["kv"].reindex(network.devices["bus"]).to_numpy())
         self._stored = {row[0]: _Device(*row) for row in devices[list(_Device._fields[1:])].itertuples(name=None)}
-        self._total = float(devices["p_mw"][devices["kind"] == "load"].abs().sum())
         self._unread: dict[str, list[str]] = {}
-        self._doubts: list[str] = []
 
     def target(self, place: str, series: MeterSeries) -> tuple[Target, float] | None:
         """The series' target, and the factor to the model's unit (times hours, for energy); None if it is not read."""
@@ -66,7 +59,6 @@ class TargetResolver:
         if subject.every:
             if not is_factor:
                 return self._skip(label, "since all loads or generators together take only a factor in pu")
-            self._check_factor(series)
             return Target(name, every=subject.every, is_factor=True), unit.factor
 
         device = self._stored[subject.devices[0]]
@@ -80,8 +72,6 @@ class TargetResolver:
             if is_factor:
                 return self._skip(label, "since the slack supplies the balance")
             name = "metered_mw"
-        if is_factor:
-            self._check_factor(series)
         return Target(name, device.id, is_factor=is_factor), unit.factor
 
     def _skip(self, label: str, reason: str) -> tuple[Target, float] | None:
@@ -99,41 +89,21 @@ class TargetResolver:
             )
         return factor
 
-    def _check_factor(self, series: MeterSeries) -> None:
-        peak = np.nanmax(abs(series.values))
-        if series.unit.symbol == "pu" and peak >= LARGEST_FACTOR:
-            self._doubts.append(f"{quoted(series.label)} reaches {significant(peak, 3)}: is it in %?")
+    def positive(self, device: str, direction: int | None) -> int:
+        """The direction in which the device's power counts as positive, given the one that its meter has.
 
-    def check_size(self, series: MeterSeries, target: Target, column: Floats) -> None:
-        """Notes a series that seems to be in another unit, or a running total. `column` is in the model's unit."""
-        if target.is_factor or series.unit.measure not in ("p", "q"):
-            return
-        device, label = self._stored[target.device], quoted(series.label)
-        own = (
-            0.0
-            if device.control == "slack"
-            else np.hypot(device.p_mw, device.q_mvar if device.control == "fixed" else 0)
-        )
-        size, what = (own, "its stored size") if own else (self._total, "all stored loads")
-        ratio = np.fmax.reduce(abs(column)) / size if size else 1.0
-        is_small = 0 < ratio < FAR_SMALLER and series.unit.measure == "p" and (own or device.control == "slack")
-        if ratio > FAR_LARGER or is_small:
-            likely = series.unit.factor / ratio
-            prefix = min(PREFIXES, key=lambda prefix: abs(np.log(PREFIXES[prefix] / likely)))
-            unit = prefix + series.unit.symbol.lstrip("kMG")
-            question = f": is it in {unit}?" if unit != series.unit.symbol else "."
-            self._doubts.append(f"{label} peaks at {significant(ratio, 3)} times {what}{question}")
-        elif series.unit.is_energy and len(given := column[~np.isnan(column)]) >= RISING_ROWS:
-            steps = np.diff(given)
-            if steps.min() >= 0 and (steps > 0).mean() > 0.5:
-                self._doubts.append(f"{label} never falls: is it a meter's running total? Give each interval's energy.")
+        The slack's meter is at the boundary, where an import is what the network takes in.
+        """
+        stored = self._stored[device]
+        if stored.control == "slack":
+            return direction or IMPORT
+        return self.natural(device)
+
+    def natural(self, device: str) -> int:
+        return EXPORT if self._stored[device].kind == "generator" else IMPORT
 
     def unread_notes(self) -> list[str]:
         return [f"Not read, {reason}: {listed(labels)}." for reason, labels in self._unread.items()]
-
-    def doubt_notes(self) -> list[str]:
-        more = f" The like holds for {len(self._doubts) - 3:,} more." if len(self._doubts) > 3 else ""
-        return [f"Check the units. {' '.join(self._doubts[:3])}{more}"] if self._doubts else []
 
     def readings(self, targets: list[Target]) -> pd.DataFrame:
         """The table of readings, in which target k has shape k. A device's own series beats one for all loads."""

@@ -11,6 +11,7 @@ from losstrace.errors import ReadError
 from losstrace.readers.pandapower_net.json_file import frame, object_fields, unwrapped
 from losstrace.readers.pandapower_net.series import VARIABLES, ElementVariable, ScaledColumn, TimeSeries
 from losstrace.readers.pandapower_net.tables import Net, as_number, as_text, as_texts
+from losstrace.support.notes import warning
 from losstrace.support.words import counted, listed
 
 
@@ -19,6 +20,7 @@ class ControllerReader:
         self.series = TimeSeries()
         self.fault = ""  # the first fault; any fault drops all series, as the rest alone would mislead
         self._net = net
+        self._has_unread_series = False
         self._others: Counter[str] = Counter()
         self._frames: dict[int | str, tuple[int, dict[str, int]]] = {}
         self._rows: dict[str, dict[str, int]] = {}
@@ -37,10 +39,11 @@ class ControllerReader:
     def notes(self) -> list[str]:
         if not self._others:
             return []
-        return [
+        text = (
             f"Not run: {counted(self._others.total(), 'controller')} ({listed(self._others)}). "
             "The taps and set points that they control stay as they are in the tables."
-        ]
+        )
+        return [warning(text) if self._has_unread_series else text]
 
     def _read(self, controller: object) -> None:
         kind, fields = object_fields(controller)
@@ -56,6 +59,7 @@ class ControllerReader:
             return
         if variable not in VARIABLES.get(title, ()):
             self._others[f"ConstControl of {title[:40]}.{variable[:40]}"] += 1
+            self._has_unread_series = True
             return
         position, columns = self._frame(source)
         indices, names = _each(fields.get("element_index")), _each(fields.get("profile_name"))

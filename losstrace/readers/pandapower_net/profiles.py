@@ -19,9 +19,11 @@ from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.profiles import coverage_notes, stamped_profiles
 from losstrace.readers.timeseries.stamps import HOUR, Stamps, read_stamps, stamps_of
 
+_FACTORS = ("scaling", "in_service")
 _NOT_READ = "The net's profiles are not read: {}"
 # A file has times as milliseconds since 1970, which no step's number comes near.
 _MAX_STEPS, _MAX_MILLISECONDS = 1e8, 7e12
+_MINUTE = 60_000
 
 # The frames' columns whose product is a shape.
 _Shape = tuple[tuple[int, int], ...]
@@ -77,16 +79,17 @@ def _profiles(network: Network, net: Net, series: TimeSeries, parts: pd.DataFram
 def _readings(
     network: Network, net: Net, sources: dict[ElementVariable, ScaledColumn], parts: pd.DataFrame
 ) -> Iterator[tuple[str, str, _Shape, float]]:
-    """Yields each device, quantity, shape and scale. A power is multiplied by its `scaling`, and either may vary."""
+    """Yields each device, quantity, shape and scale. A power is multiplied by its _FACTORS, which may vary too."""
     parts = parts[parts["id"].isin(network.devices.index)].drop_duplicates(["table", "row"])  # a ward's load is first
     for title, variables in VARIABLES.items():
         table, own = net[title], parts[parts["table"] == title]
-        stored = {variable: table.number(variable, 1.0) for variable in variables}
+        stored = {variable: table.number(variable, 1.0) for variable in variables if variable != "in_service"}
+        stored["in_service"] = np.ones(len(table.index))  # the device keeps its own
         for device, row, kind, control in zip(own["id"], own["row"], own["kind"], own["control"], strict=True):
             for variable, quantity in variables.items():
-                if quantity == "scaling" or (quantity == "p_mw" and control == "slack"):
+                if quantity in _FACTORS or (quantity == "p_mw" and control == "slack"):
                     continue
-                factors = [variable, "scaling"] if quantity != "vm" and "scaling" in variables else [variable]
+                factors = [variable, *(name for name in _FACTORS if name in variables and quantity != "vm")]
                 changing = {
                     name: sources[cell] for name in factors if (cell := ElementVariable(title, row, name)) in sources
                 }
@@ -112,11 +115,20 @@ def _stamps(steps: pd.Index, by_step: pd.Series | None) -> tuple[Stamps, list[st
         times = times.to_timestamp()
     if isinstance(times, pd.DatetimeIndex) and not times.hasnans:
         return stamps_of(times), []
+    if isinstance(times, pd.TimedeltaIndex) and not times.hasnans:
+        return Stamps(np.rint(times.total_seconds().to_numpy()).astype(np.int64), are_hours=True), []
     if times.dtype.kind not in "iuf":
         # SimBench writes the day first.
         return read_stamps("their times", times, header="day first" if times is not steps else ""), []
     numbers = times.to_numpy(dtype=float, na_value=np.nan)
+    distinct, ranks = np.unique(numbers, return_inverse=True)
+    are_durations = len(distinct) > 1 and 0 <= distinct[0] < _MAX_STEPS and not (distinct % _MINUTE).any()
+    if are_durations and distinct[-1] < _MAX_MILLISECONDS:
+        note = "The time steps are read as milliseconds from the start, as pandapower's files keep durations."
+        return Stamps(numbers.astype(np.int64) // 1000, are_hours=True), [note]
     if ((abs(numbers) < _MAX_STEPS) & (numbers % 1 == 0)).all():
+        if 2 * (np.diff(distinct) == 1).sum() < len(distinct) - 1:  # they are labels, and do not count the steps
+            numbers = ranks
         note = "The time steps have no times, so each is taken as an hour. If they are not, give their table times."
         return Stamps(numbers.astype(np.int64) * HOUR, are_hours=True), [note]
     if ((numbers >= _MAX_STEPS) & (numbers < _MAX_MILLISECONDS)).all():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 # By table, the columns that may change in time, and the device's quantity that each sets.
-_POWERS = {"p_mw": "p_mw", "q_mvar": "q_mvar", "scaling": "scaling"}
+_POWERS = {"p_mw": "p_mw", "q_mvar": "q_mvar", "scaling": "scaling", "in_service": "in_service"}
 VARIABLES = {
     "load": _POWERS,
     "sgen": _POWERS,

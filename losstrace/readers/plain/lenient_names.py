@@ -11,6 +11,7 @@ from losstrace.readers.tabular.headings import HeadingParts, heading_parts
 from losstrace.readers.tabular.words import LONGEST_HEADER, fold_accents, spellings, word_set, words
 
 _ALWAYS_PER_PHASE = ("r", "x", "b", "g", "l", "c")
+_SENSES = ("lagging", "leading", "lag", "lead", "inductive", "capacitive")
 
 
 class LenientNames:
@@ -60,6 +61,13 @@ class LenientNames:
 
     def _named(self, header: str) -> Iterator[tuple[SheetField, HeadingParts]]:
         ways = () if header.startswith("#") else heading_parts(header[:LONGEST_HEADER])
+        # "Lagging p.f." says what "p.f. (lagging)" does.
+        ways += tuple(
+            parts._replace(name=name, remarks=(*parts.remarks, *senses))
+            for parts in ways
+            if len(senses := [word for word in parts.name if word in _SENSES]) == 1
+            if (name := tuple(word for word in parts.name if word not in _SENSES))
+        )
         for parts in ways:
             whole = "".join(parts.name)
             yield from ((field, parts) for field, names, _ in self._fields if whole in names)

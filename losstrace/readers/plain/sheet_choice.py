@@ -13,7 +13,7 @@ from losstrace.readers.plain.sheet_header import Strictness, sheet_header, title
 from losstrace.readers.plain.sheets import BUSES, CAVEATS, HELP_SHEET, LOADS, SETTINGS, SHEETS
 from losstrace.readers.plain.unread_columns import check_columns, is_power
 from losstrace.readers.tabular.cells import Grid, Row
-from losstrace.readers.tabular.words import compact, spellings, word_set
+from losstrace.readers.tabular.words import by_word, compact, spellings, word_set
 from losstrace.support.words import listed
 
 ROWS_GLANCED_AT = 5
@@ -25,6 +25,7 @@ _VERSION_WORDS = spellings(
     "variant, scenario, alternative, candidate, example, test, result, results, alt, neu, kopie, geplant, ancien, "
     "copie, copia",
 )
+_BUILDS = by_word(overhead="overhead ohl freileitungen", cable="cable cables underground kabel")
 
 
 @dataclass(eq=False)
@@ -131,7 +132,9 @@ def _is_distinct(layout: SheetLayout, earlier: list[SheetLayout], findings: Find
     for other in earlier:
         theirs = _locations(other)
         if shared := own & theirs:
-            if 2 * len(shared) > min(len(own), len(theirs)):
+            builds = [{_BUILDS.get(word) for word in word_set(each.place)} - {None} for each in (layout, other)]
+            is_other_build = all(builds) and builds[0].isdisjoint(builds[1])  # a cable may run beside an overhead line
+            if 2 * len(shared) > min(len(own), len(theirs)) and not is_other_build:
                 return False
             places = listed(sorted("-".join(sorted(ends)) for ends in shared))
             findings.warn(f"Both {other.place} and {layout.place} have a {layout.sheet.noun} at {places}. All count.")

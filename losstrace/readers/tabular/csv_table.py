@@ -23,12 +23,19 @@ HEAD_BYTES = 2 * MB  # searched for the header
 COLUMNS_SAMPLED = 50  # for the decimal mark
 CELLS_PER_CHUNK = 4_000_000
 
+_NUMBER_OR_DATE = re.compile(rb"[-+\d][-+\d.,:/ TZ]*")
+
+
+class _Misshapen(ReadError):
+    """A line does not fit the table."""
+
 
 def csv_header(
     path: str, content: bytes, row_count: int, find: Callable[[list[Row]], Header | None]
 ) -> tuple[Header, str] | None:
     """The best header that `find` sees in the top rows under any delimiter, and that delimiter."""
     lines = decode(path, content[:HEAD_BYTES]).split("\n", 5 * row_count)
+    lines[: 5 * row_count] = [line.replace('"', "") if line[:1] == "#" else line for line in lines[: 5 * row_count]]
     sample = "\n".join(lines[:-1] if len(lines) > 5 * row_count or len(content) > HEAD_BYTES else lines).encode()
     found = []
     for delimiter in DELIMITERS:
@@ -50,11 +57,39 @@ def csv_table(
     check_size: Callable[[int, int], None],
 ) -> InputTable:
     """The rows below the header. `check_size` may refuse the numbers of lines and columns before they are read."""
-    last_row = header.rows[-1][0]
     content = content.removeprefix(codecs.BOM_UTF8)
     is_ascii_text = content.isascii() and b"\0" not in content and b"\x1a" not in content
     if not is_ascii_text or content.count(b"\r") != content.count(b"\r\n"):
         content = decode(path, content).encode()
+    try:
+        return _table(path, content, header, delimiter, is_numeric, check_size)
+    except _Misshapen:
+        content = _with_remarks_joined(content, header, delimiter)
+    return _table(path, content, header, delimiter, is_numeric, check_size)
+
+
+def _with_remarks_joined(content: bytes, header: Header, delimiter: str) -> bytes:
+    """Each line of prose below the header as one cell, whatever delimiters and quotation marks it has."""
+    lines, mark = content.split(b"\n"), delimiter.encode()
+    for at in range(header.rows[-1][0], len(lines)):
+        line = lines[at]
+        if line.count(mark) > max(header.titles) or line.count(b'"') % 2:
+            cells = [cell.strip(b' "\r') for cell in line.split(mark)]
+            is_prose = b" " in cells[0] and not any(_NUMBER_OR_DATE.fullmatch(cell) for cell in cells)
+            if is_prose or line.startswith(b"#"):
+                lines[at] = b" ".join(cells).replace(b'"', b"")
+    return b"\n".join(lines)
+
+
+def _table(
+    path: str,
+    content: bytes,
+    header: Header,
+    delimiter: str,
+    is_numeric: IsNumeric,
+    check_size: Callable[[int, int], None],
+) -> InputTable:
+    last_row = header.rows[-1][0]
     # One column more than any row should fill shows a row that has slipped.
     width = max([max(header.titles), *(max(cells) for _, cells in header.below)]) + 2
     width = max(width, *(line.count(delimiter.encode()) + 2 for line in _lines(content, last_row + 1)[-2:]))
@@ -83,7 +118,9 @@ def csv_table(
     open_ended = set(rows[pd.isna(columns[end - 1])].tolist())
     lines = enumerate(io.BytesIO(content) if open_ended else (), start=1)
     short = tuple(row for row, line in lines if row in open_ended and line.count(delimiter.encode()) < end - 1)
-    return InputTable(path, headers[:end], columns[:end], rows, delimiter, style | rest, short_rows=short)
+    return InputTable(
+        path, headers[:end], columns[:end], rows, delimiter, style | rest, short_rows=short, above=header.above
+    )
 
 
 def _lines(content: bytes, count: int) -> list[bytes]:
@@ -92,7 +129,7 @@ def _lines(content: bytes, count: int) -> list[bytes]:
 
 def _too_many_cells(path: str, row: int, delimiter: str) -> ReadError:
     hint = "Write decimals with a point." if delimiter == "," else f"Look for a stray {delimiter!r}."
-    return ReadError(f"{path}, row {row} has more cells than there are headers. {hint}")
+    return _Misshapen(f"{path}, row {row} has more cells than there are headers. {hint}")
 
 
 def _csv_columns(
@@ -123,5 +160,5 @@ def _csv_columns(
     except pd.errors.ParserError as error:
         if line := re.search(r"fields in line (\d+)", str(error)):
             raise _too_many_cells(path, int(line[1]) + skipped, delimiter) from error
-        raise ReadError(f"{path} cannot be read to its end. Look for a quotation mark that is not closed.") from error
+        raise _Misshapen(f"{path} cannot be read to its end. Look for a quotation mark that is not closed.") from error
     return [np.concatenate(pieces.pop(0) or [np.empty(0)]) for _ in range(width)]

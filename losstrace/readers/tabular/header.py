@@ -21,6 +21,10 @@ class Header:
         return self.top[self.start : self.end]
 
     @property
+    def above(self) -> list[Row]:
+        return self.top[: self.start]
+
+    @property
     def below(self) -> list[Row]:
         return self.top[self.end :]
 

@@ -12,18 +12,25 @@ class MeteredUnit(NamedTuple):
     measure: str  # p, q, pu, kv, emission, price or shape
     factor: float = 1.0  # to MW, Mvar, per unit, kV, g/kWh or money per MWh
     is_energy: bool = False
+    is_total: bool | None = None  # whether the energies are a meter's running total; None if the unit does not say
 
 
 NO_UNIT = MeteredUnit("", "")
 PREFIXES = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3}
 _UNITS = {
-    unit.symbol.casefold(): unit
+    unit.symbol.casefold().replace(" per ", "/").replace(" ", ""): unit
     for unit in (
         *(
             MeteredUnit(prefix + base + hours, measure, factor, bool(hours))
             for prefix, factor in PREFIXES.items()
             for base, measure in (("W", "p"), ("var", "q"))
             for hours in ("", "h")
+        ),
+        *(
+            MeteredUnit(f"{prefix}{base}h {words}", measure, factor, True, is_total)
+            for prefix, factor in PREFIXES.items()
+            for base, measure in (("W", "p"), ("var", "q"))
+            for words, is_total in (("running total", True), ("per interval", False))
         ),
         MeteredUnit("pu", "pu"),
         MeteredUnit("%", "pu", 0.01),
@@ -39,6 +46,7 @@ _UNITS = {
 _PRICE = re.compile(r"([^/]{0,8}?) ?(?:/|per ) ?([kM])Wh", re.IGNORECASE)
 _IN_BRACKETS = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
 _AT_THE_END = re.compile(r"(?:(.*?)(?: in | ?/ ?|[ _]))??((?:[^ _/]+/)?[^ _/]+)")
+_AMID = re.compile(r"[(\[]([^()\[\]]*)[)\]]|(?<![^ _])([a-z]{2,5})(?![^ _:,-])", re.IGNORECASE)
 
 
 class MeteredHeading(NamedTuple):
@@ -64,6 +72,17 @@ def split_heading(header: str) -> MeteredHeading:
     if parts and (unit := metered_unit(parts[2])) and (len(parts[2]) > 1 or not parts[1]) and unit.measure != "shape":
         return MeteredHeading(parts[1] or "", unit)
     return MeteredHeading(header, None)
+
+
+@lru_cache(maxsize=1024)
+def unit_amid_words(header: str) -> tuple[str, MeteredUnit, str] | None:
+    """The words before a unit of power or energy, that unit, and the words after it, as in "L4 [MW] - North"."""
+    header = normalized(header)
+    found = [(match, unit) for match in _AMID.finditer(header) if (unit := metered_unit(match[1] or match[2]))]
+    if len(found) != 1 or found[0][1].measure not in ("p", "q"):
+        return None
+    match, unit = found[0]
+    return header[: match.start()].strip(" _-:,"), unit, header[match.end() :].strip(" _-:,")
 
 
 def without_brackets(header: str) -> str:

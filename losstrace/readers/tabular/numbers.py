@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import isnan
 
 from losstrace.readers.tabular.cells import Percentage, Unreadable, quoted
 
@@ -54,6 +55,11 @@ class NumberStyle:
 
     def __or__(self, other: "NumberStyle") -> "NumberStyle":
         return NumberStyle(self.decimal_marks | other.decimal_marks, self.groups_thousands or other.groups_thousands)
+
+
+def is_number(cell: object) -> bool:
+    """Whether a cell holds a number, under either decimal mark."""
+    return bool(possible_values(cell.strip())) if isinstance(cell, str) else isinstance(cell, float) and not isnan(cell)
 
 
 def may_be_thousands(text: str) -> bool:

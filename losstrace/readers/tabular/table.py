@@ -1,7 +1,7 @@
 """A CSV file, a sheet or a DataFrame as headings and whole columns, before those have a meaning."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from decimal import Decimal
 from itertools import chain
@@ -13,11 +13,11 @@ import pandas as pd
 from pandas.api.types import infer_dtype, is_scalar
 
 from losstrace.errors import ReadError
-from losstrace.readers.tabular.cells import DASHES, Grid, Percentage, Unreadable, cell_text, quoted
+from losstrace.readers.tabular.cells import DASHES, Grid, Percentage, Row, Unreadable, cell_text, quoted
 from losstrace.readers.tabular.header import Header
 from losstrace.readers.tabular.metered_headings import split_heading
 from losstrace.readers.tabular.numbers import NumberStyle, parse_number
-from losstrace.support.arrays import Floats, Positions
+from losstrace.support.arrays import Flags, Floats, Positions
 from losstrace.support.spreadsheet import original_text
 
 MISSING = ("", *DASHES, "--", "?", "NA", "N/A", "n/a", "n.a.", "#N/A", "#NV", "NaN", "nan", "null", "NULL", "None")
@@ -37,7 +37,11 @@ class InputTable:
     style: NumberStyle = NumberStyle()  # noqa: RUF009 - it is frozen
     zone: tzinfo | None = None
     short_rows: tuple[int, ...] = ()  # of a CSV file: those with fewer cells than headers
+    above: Sequence[Row] = ()  # the lines above its header
     _texts: dict[int, tuple[Positions, list[str]]] = field(default_factory=dict, init=False)
+
+    def of_rows(self, rows: Positions | Flags | slice) -> "InputTable":
+        return replace(self, columns=[column[rows] for column in self.columns], rows=self.rows[rows])
 
     def texts(self, column: int) -> tuple[Positions, list[str]]:
         """The column factorised: each row's position in a list of distinct texts, and that list."""
@@ -92,7 +96,7 @@ def grid_table(place: str, grid: Grid, header: Header, is_numeric: IsNumeric, ma
     columns = list(np.fromiter(rows(), dtype=object).reshape(-1, width).T)
     headers = [header.titles.get(column, "") for column in range(width)]
     style = column_style(headers, columns, is_numeric)
-    return InputTable(place, headers, columns, np.array(numbers, dtype=np.intp), style=style)
+    return InputTable(place, headers, columns, np.array(numbers, dtype=np.intp), style=style, above=header.above)
 
 
 def frame_table(place: str, frame: pd.DataFrame, is_numeric: IsNumeric) -> InputTable:
@@ -120,6 +124,8 @@ def column_numbers(table: InputTable, column: int) -> Floats:
         is_plain = np.fromiter((type(cell) is float for cell in cells), dtype=bool, count=len(cells))
         others = np.flatnonzero(~is_plain)
         codes, distinct = pd.factorize(cells[others], use_na_sentinel=False)
+        if not unit:  # then the table's style was found without this column
+            table = replace(table, style=table.style | column_style([header], [distinct], lambda header: True))
         values = [_value(cell, table, symbol) for cell in distinct]
         for code, value in enumerate(values):
             if isinstance(value, Unreadable):

@@ -12,7 +12,8 @@ from xml.parsers.expat import ExpatError
 from losstrace.errors import ReadError
 from losstrace.readers.limits import check_unpacked_size
 from losstrace.readers.tabular.cells import Cell, Date, Grid, Percentage, Row, Unreadable, quoted
-from losstrace.readers.tabular.xlsx_package import Element, Package
+from losstrace.readers.tabular.xlsx_package import Package
+from losstrace.readers.tabular.xml_stream import Element
 
 _LITERALS_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
 _LONGEST_FORMAT = 255
@@ -149,6 +150,8 @@ class _Workbook:
             date = from_excel(float(stored), MAC_EPOCH if self._counts_from_1904 else WINDOWS_EPOCH)
         except (ValueError, OverflowError):
             return quoted(stored)
+        if self._counts_from_1904 and float(stored) == 1:  # 24:00, which the other count holds as its first day
+            date = from_excel(1)
         return str(date).removesuffix(" 00:00:00")
 
 

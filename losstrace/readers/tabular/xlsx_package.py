@@ -4,28 +4,12 @@ import io
 import posixpath
 import zipfile
 from collections.abc import Iterator
-from xml.parsers import expat
 
 from losstrace.errors import ReadError
 from losstrace.readers.archives import check_archive
-from losstrace.readers.limits import MAX_NESTING, MB
+from losstrace.readers.tabular.xml_stream import CHUNK_BYTES, Element, xml_elements
 
 MAX_TAGS = 50_000_000  # a filled cell takes four to six
-CHUNK_BYTES = 32_768
-LONGEST_TAG_BYTES = MB
-
-# An element that has ended: its parent's tag, its own, its attributes, and the text at its end.
-Element = tuple[str, str, dict[str, str], str]
-
-
-class _LocalNames(dict[str, str]):
-    """Tags without their prefixes, which differ between the programs that write workbooks."""
-
-    def __missing__(self, tag: str) -> str:
-        if len(self) > CHUNK_BYTES:
-            raise ValueError("it has too many kinds of tag")
-        self[tag] = tag.rpartition(":")[2]
-        return self[tag]
 
 
 class Package:
@@ -62,43 +46,9 @@ class Package:
                 f"{self._name} has too many cells: the limit is {MAX_TAGS:,} XML tags, or about "
                 f"{MAX_TAGS // 5:,} cells. Delete the sheets that are no part of the network, or use CSV files."
             )
-        return _parsed(self._chunks(member))
+        return xml_elements(self._chunks(member))
 
     def _chunks(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
         with self._archive.open(member) as stream:
             while chunk := stream.read(CHUNK_BYTES):
                 yield chunk
-
-
-def _parsed(chunks: Iterator[bytes]) -> Iterator[Element]:
-    local = _LocalNames()
-    unfinished: list[tuple[str, dict[str, str]]] = [("", {})]
-    finished: list[Element] = []
-    text: list[str] = []
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        unfinished.append((local[tag], attributes))
-        text.clear()
-
-    def end(_: str) -> None:
-        tag, attributes = unfinished.pop()
-        finished.append((unfinished[-1][0], tag, attributes, "".join(text)))
-        text.clear()
-
-    def refuse_doctype(*_: object) -> None:
-        raise ValueError("it declares a document type")  # whose entities could expand without bound
-
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text.append
-    parser.StartDoctypeDeclHandler = refuse_doctype
-    fed = 0
-    for chunk in chunks:
-        parser.Parse(chunk)
-        fed += len(chunk)
-        if len(unfinished) > MAX_NESTING or fed - parser.CurrentByteIndex > LONGEST_TAG_BYTES:
-            raise ValueError("its XML is nested too deeply, or has a tag without end")
-        yield from finished
-        finished.clear()
-    parser.Parse(b"", True)
-    yield from finished

@@ -1,8 +1,10 @@
 """Finds the hours that stamps without an offset skip or repeat because the clocks changed."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
+from itertools import islice
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -10,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.readers.timeseries.stamps import DAY, HOUR, Seconds, Stamps, clock_text, usual_step
-from losstrace.support.arrays import Positions
+from losstrace.support.arrays import Flags, Positions
 from losstrace.support.words import listed
 
 NIGHT_HOURS = (22, 23, 0, 1, 2, 3, 4)  # no zone changes its clocks by day
@@ -43,9 +45,18 @@ class ClockChanges:
             if change.shift > 0 and change in self._firsts[table]:
                 within = np.flatnonzero((stamps.clock >= first) & ~is_after)
                 within = within[::-1] if _is_newest_first(stamps.clock) else within
-                is_after[within] = _occurrence(stamps, within) % 2 == 1
+                is_after[within] = _are_repeats(stamps, within)
             times[is_after] += change.shift
         return times
+
+    def elapsed(self, starts: Seconds, lengths: Seconds) -> Seconds:
+        """The true lengths of intervals, from those that the clock shows."""
+        ends = starts + lengths
+        for hour, shift in self._changes:
+            is_across = (starts < hour) & (ends >= hour + HOUR + max(shift, 0))
+            goes_back = (shift > 0) & (lengths <= 0) & (starts >= hour) & (starts < hour + HOUR)
+            lengths = lengths + shift * (is_across | goes_back)
+        return lengths
 
     def wall_clock(self, times: Seconds) -> Seconds:
         """The inverse of `continuous`: the times as the local clock shows them."""
@@ -59,6 +70,24 @@ class ClockChanges:
     def notes(self) -> list[str]:
         hours = [f"{clock_text(hour)} is {'repeated' if shift > 0 else 'skipped'}" for hour, shift in self._changes]
         return [f"Read as clock changes, with every row one step: the hour from {listed(hours)}."] if hours else []
+
+
+def in_skipped_hour(stamps: Stamps, is_empty: Flags) -> Flags:
+    """A mask of the empty rows that stand for an hour which the clocks skip."""
+    found = np.zeros(len(is_empty), dtype=bool)
+    if is_empty.any() and not is_empty.all():
+        for change, first in islice(_candidates(stamps.of_rows(~is_empty)), MAX_CANDIDATES):
+            if change.shift < 0 and any(_zone_has(zone, change) for zone in _zones()):
+                found |= (stamps.clock >= first) & (stamps.clock < first + HOUR)
+    return found
+
+
+@lru_cache(maxsize=1024)
+def change_on(day: int, shift: int) -> ClockChange | None:
+    """The change on this date, at the hour at which most zones make it."""
+    changes = [ClockChange(day + hour * HOUR, shift) for hour in NIGHT_HOURS]
+    zones = Counter(change for change in changes for zone in _zones() if _zone_has(zone, change))
+    return zones.most_common(1)[0][0] if zones else None
 
 
 def _candidates(stamps: Stamps) -> Iterator[tuple[ClockChange, int]]:
@@ -89,10 +118,12 @@ def _most_of_one_meter(codes: Positions, meters: Positions, size: int) -> Positi
     return most
 
 
-def _occurrence(stamps: Stamps, rows: Positions) -> Positions:
-    """How often each row's stamp has come before it, for the same meter."""
+def _are_repeats(stamps: Stamps, rows: Positions) -> Flags:
+    """Whether each row's stamp has come before it, for the same meter."""
+    if stamps.is_repeat is not None and stamps.is_repeat[rows].any():
+        return stamps.is_repeat[rows]
     keys = pd.DataFrame({"clock": stamps.clock[rows], "meter": 0 if stamps.meters is None else stamps.meters[rows]})
-    return keys.groupby(["clock", "meter"]).cumcount().to_numpy().astype(np.intp)
+    return keys.groupby(["clock", "meter"]).cumcount().to_numpy() % 2 == 1
 
 
 def _is_newest_first(clock: Seconds) -> bool:

@@ -1,5 +1,7 @@
 """Missing values: a short gap is interpolated, and the intervals of a long one are left out."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -27,16 +29,25 @@ def interpolate(column: Floats, hours: Floats) -> Flags:
 
 
 def close_gaps(
-    intervals: pd.DataFrame, shapes: Floats, labels: list[str], may_fill: bool = True
+    intervals: pd.DataFrame,
+    shapes: Floats,
+    labels: list[str],
+    may_fill: bool = True,
+    filled: Mapping[int, Flags] | None = None,
 ) -> tuple[pd.DataFrame, Gaps]:
-    """The intervals with `filled` and `left_out`, and their gaps. NaN in `shapes` are replaced in place."""
+    """The intervals with `filled` and `left_out`, and their gaps. NaN in `shapes` are replaced in place.
+
+    `filled` has, by column, the values that were filled in before.
+    """
     hours = intervals["hours"].to_numpy()
     left_out, filled_values = np.zeros(len(hours), dtype=bool), np.zeros(len(hours), dtype=np.intp)
     short: dict[str, Positions] = {}
     long: dict[str, Positions] = {}
-    for column, label in zip(shapes.T, labels, strict=True):
-        if np.isnan(column).any():
+    filled = filled or {}
+    for at, (column, label) in enumerate(zip(shapes.T, labels, strict=True)):
+        if at in filled or np.isnan(column).any():
             is_filled = interpolate(column, hours) if may_fill else np.zeros(len(hours), dtype=bool)
+            is_filled |= filled.get(at, False)
             is_missing = np.isnan(column)
             column[is_missing] = 0.0
             filled_values += is_filled

@@ -12,6 +12,7 @@ from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.stamps import Stamps
 from losstrace.readers.timeseries.timeline import timeline
 from losstrace.support.arrays import Floats
+from losstrace.support.notes import Code, Note
 from losstrace.support.words import listed
 
 
@@ -44,5 +45,5 @@ def coverage_notes(devices: pd.DataFrame, readings: pd.DataFrame) -> list[str]:
         who = "1 device has" if len(stored) == 1 else f"{len(stored):,} devices have"
         notes.append(f"{who} no readings, so the stored power holds throughout: {listed(stored)}.")
     if len(off := devices.index[~devices["in_service"] & has_power]):
-        notes.append(f"Out of service, whatever the readings say: {listed(off)}.")
+        notes.append(Note(f"Out of service, whatever the readings say: {listed(off)}.", Code.IDLE_READINGS))
     return notes

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import tzinfo
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,12 @@ MONTH_NUMBERS = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 }
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
+_ZONES: dict[float, str] = {
+    **{-10: "hst", -9: "akst", -8: "pst akdt", -7: "mst pdt", -6: "cst mdt", -5: "est cdt", -4: "ast edt", -3: "adt"},
+    **{0: "z utc gmt wet", 1: "cet mez bst west", 2: "cest mesz eet sast", 3: "eest msk", 8: "awst", 9: "jst kst"},
+    **{9.5: "acst", 10: "aest", 10.5: "acdt", 11: "aedt", 12: "nzst", 13: "nzdt"},
+}
+_ZONE_HOURS = {name: hours for hours, names in _ZONES.items() for name in names.split()}
 
 _TIME = (
     r"(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d{1,9})?))?|(?= ?[ap]\.?m))"
@@ -59,8 +65,16 @@ _STAMP = re.compile(
     re.ASCII,
 )
 _TIME_ALONE = re.compile(_TIME + _ZONE, re.ASCII)
-_COMPACT = re.compile(r"\A((?:19|20)\d\d)(\d\d)(\d\d)(?:[t _]?(\d\d)(\d\d)(\d\d)?)?(?![\d.])", re.ASCII)
-_MONTH_ALONE = re.compile(r"\d{4}-\d\d", re.ASCII)
+_COMPACT = re.compile(r"\A((?:19|20)\d\d)(\d\d)(\d\d)(?:[t _:]?(\d\d)(\d\d)(\d\d)?)?(?![\d.])", re.ASCII)
+_MONTH_ALONE = re.compile(
+    r"(?P<year>\d{4})[-/m](?P<month>\d\d)|(?P<first>\d\d(?=[-/])|[a-zäéû]{3,10})[-/ ](?P<last>(?:19|20)\d\d)", re.ASCII
+)
+# How exports tell the two hours of an autumn night apart, which their order also does; and a zone's name as a remark.
+_MARKS = re.compile(
+    rf"(?<=\d)[ab](?=:\d\d)| ?(?:dst|\*|\((?:dst|{'|'.join(_ZONE_HOURS)})\)|[ \[][a-z]+/[a-z_/]+\]?)(?= |\Z)"
+)
+_RANGE = re.compile(r"(.*?:\d\d(?: ?[ap]\.?m\.?)?)(?: - |–| – | to )(.*:.*)")
+_ISO_LINES = re.compile(r"(?:(?:19|20)\d\d-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?\n)*", re.ASCII)
 _ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}  # places of year, month and day
 _HINTS = {
     "day first": r"(dd|tt|jj)\W?mm|day first",
@@ -80,6 +94,18 @@ class Stamps:
     are_ends: bool = False
     clock_may_change: bool = True
     meters: Positions | None = None  # in a long table, where a stamp comes once for each
+    lengths: Seconds | None = None  # by the clock, where the rows give their ends beside their starts
+    is_repeat: Flags | None = None  # where it is known which rows are in the second of an autumn night's two hours
+
+    @property
+    def instants(self) -> Seconds:
+        return self.clock if self.offset is None else self.clock - self.offset
+
+    def of_rows(self, rows: Positions | Flags) -> "Stamps":
+        by_row: dict[str, Any] = {
+            name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, **by_row)
 
 
 def stamps_of(index: pd.DatetimeIndex) -> Stamps:
@@ -99,12 +125,21 @@ def is_time_of_day(text: str) -> bool:
     return ":" in text and _TIME_ALONE.fullmatch(_tidy(text)) is not None
 
 
+def range_end(text: str) -> str:
+    """The end of a range such as 00:15 - 00:30; "" if the text is none."""
+    found = _RANGE.fullmatch(_plain(text))
+    return found[2] if found else ""
+
+
 def read_stamps(
     place: str, texts: Sequence[str] | pd.Index, rows: Sequence[int] | Positions | None = None, header: str = ""
 ) -> Stamps:
     """Parses a column of stamps. `rows` are their numbers in messages; `header` may say whether days come first."""
     codes, distinct = pd.factorize(np.asarray(texts, dtype=object), use_na_sentinel=False)
     column = _Column(place, [str(text) for text in distinct], codes, range(1, len(codes) + 1) if rows is None else rows)
+    if _ISO_LINES.fullmatch("\n".join(column.texts) + "\n"):  # the usual form, which NumPy reads much faster
+        with suppress(ValueError):
+            return Stamps(np.array(column.texts, dtype="datetime64[s]").astype(np.int64)[codes])
     matches = [_match(text) for text in column.texts]
     found = [match for match in matches if match]
     column.refuse(np.array([match is None for match in matches]), f"is not a date and time. {EXAMPLE}")
@@ -148,12 +183,18 @@ class _Column:
 
 
 def _tidy(text: str) -> str:
+    """The stamp, or the start of a range."""
+    text = _plain(text)
+    found = _RANGE.fullmatch(text) if text.count(":") > 1 else None
+    return found[1] if found else text
+
+
+def _plain(text: str) -> str:
     if len(text) > LONGEST_STAMP:
         return ""
     if not text.isascii():
         text = re.sub("[年月]", "-", unicodedata.normalize("NFKC", text)).replace("日", " ").replace("−", "-")
-    text = " ".join(text.lower().split())
-    return re.sub(r"(:\d\d)(?: - |–| – | to ).*:.*", r"\1", text) if text.count(":") > 1 else text  # a range's start
+    return _MARKS.sub("", " ".join(text.lower().split()))
 
 
 def _match(text: str) -> re.Match[str] | None:
@@ -161,7 +202,9 @@ def _match(text: str) -> re.Match[str] | None:
     if compact := _COMPACT.match(text):
         year, month, day, *time = compact.groups()
         text = f"{year}-{month}-{day} {':'.join(filter(None, time))}".strip() + text[compact.end() :]
-    match = _STAMP.fullmatch(f"{text}-01" if _MONTH_ALONE.fullmatch(text) else text)
+    if month := _MONTH_ALONE.fullmatch(text):
+        text = f"{month['year'] or month['last']}-{month['month'] or month['first']}-01"
+    match = _STAMP.fullmatch(text)
     return match if match and all(part.isdigit() or part in MONTH_NUMBERS for part in match.group("a", "b")) else None
 
 

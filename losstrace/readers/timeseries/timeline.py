@@ -11,6 +11,7 @@ from losstrace.errors import ReadError
 from losstrace.network.profiles import interval_table
 from losstrace.readers.timeseries.clock_changes import ClockChanges
 from losstrace.readers.timeseries.limits import check_profile_size
+from losstrace.readers.timeseries.months import are_months, month_starts
 from losstrace.readers.timeseries.stamps import DAY, HOUR, Seconds, Stamps, clock_text, usual_step
 from losstrace.support.arrays import Flags, Positions
 from losstrace.support.words import counted
@@ -37,8 +38,8 @@ def timeline(name: str, tables: Sequence[Stamps], has_gaps: bool = True) -> Time
     times = [
         changes.continuous(k) if each.offset is None else each.clock - each.offset for k, each in enumerate(tables)
     ]
-    codes, distinct = zip(*(pd.factorize(each, sort=True) for each in times), strict=True)
-    spans = [_spans(own, stamps.are_ends) for own, stamps in zip(distinct, tables, strict=True)]
+    found = [_row_spans(own, stamps, changes) for own, stamps in zip(times, tables, strict=True)]
+    codes, spans = [own for own, _ in found], [span for _, span in found]
     if has_gaps:
         edges, is_covered = _edges(name, spans, tables[0].are_hours)
     else:
@@ -71,8 +72,28 @@ def _index(seconds: Seconds) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(seconds.astype("datetime64[s]").astype("datetime64[ns]"))
 
 
-def _spans(times: Seconds, are_ends: bool) -> tuple[Seconds, Seconds]:
-    """The start and the end of each distinct stamp's interval."""
+def _row_spans(times: Seconds, stamps: Stamps, changes: ClockChanges) -> tuple[Positions, tuple[Seconds, Seconds]]:
+    """Each row's position among the table's distinct intervals, and their starts and ends."""
+    codes, distinct = pd.factorize(times, sort=True)
+    starts, ends = spans_of(distinct, stamps.are_ends)
+    if stamps.lengths is not None:
+        lengths = changes.elapsed(stamps.clock, stamps.lengths)
+        kinds, given = pd.factorize(np.where(lengths > 0, lengths, (ends - starts)[codes]))
+        codes, pairs = pd.factorize(codes * len(given) + kinds)
+        starts = distinct[pairs // len(given)]
+        ends = starts + given[pairs % len(given)]
+    elif not stamps.are_hours and are_months(stamps.clock):
+        clock = np.empty_like(distinct)
+        clock[codes] = stamps.clock
+        whole = distinct + month_starts(clock, -1 if stamps.are_ends else 1) - clock
+        found = starts if stamps.are_ends else ends
+        found = np.where(abs(found - whole) <= HOUR, found, whole)  # the clocks may change within a month
+        starts, ends = (found, ends) if stamps.are_ends else (starts, found)
+    return codes, (starts, ends)
+
+
+def spans_of(times: Seconds, are_ends: bool) -> tuple[Seconds, Seconds]:
+    """The start and the end of the interval of each of these sorted, distinct stamps."""
     if not are_ends:
         return times, times + _lengths(times)
     return times - _lengths(-times[::-1])[::-1], times
@@ -83,11 +104,16 @@ def _lengths(starts: Seconds) -> Seconds:
     distances = np.diff(starts)
     if not len(distances):
         return np.array([HOUR])
-    run = np.cumsum(np.diff(distances, prepend=0) != 0)
-    steady = pd.Series(distances).where(np.bincount(run)[run] >= STEADY_ROWS)
+    steady = pd.Series(distances).where(are_steady(distances))
     step = steady.ffill().bfill().fillna(usual_step(starts)).to_numpy(dtype=np.int64)
     lengths = np.where(distances > GAP_STEPS * step, step, distances)
     return np.append(lengths, lengths[-1])
+
+
+def are_steady(distances: Seconds) -> Flags:
+    """A mask of the distances that hold often enough in a row to be a step."""
+    run = np.cumsum(np.diff(distances, prepend=0) != 0)
+    return np.bincount(run)[run] >= STEADY_ROWS
 
 
 def _edges(name: str, spans: list[tuple[Seconds, Seconds]], are_hours: bool) -> tuple[Seconds, Flags]:

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from losstrace.network import Network
-from losstrace.network.outage import not_served
+from losstrace.network.outage import idle_readings, not_served
 from losstrace.powerflow.flow import COLLAPSED_PU
 from losstrace.studies.settlement.ledger import Ledger
 from losstrace.studies.settlement.period import MISSING, NO_SOLUTION
 from losstrace.studies.settlement.schedule import profiles_of
 from losstrace.studies.settlement.times import span, stamp
 from losstrace.support.arrays import Positions
-from losstrace.support.notes import Code, Note, warnings_first
+from losstrace.support.notes import Code, Note, not_about, warning, warnings_first
 from losstrace.support.numbers import significant
 from losstrace.support.words import counted, listed
 
@@ -28,7 +28,8 @@ def period_notes(ledger: Ledger, rows: Positions) -> tuple[str, ...]:
         Note(coverage(ledger, rows), Code.COVERAGE),
         *_failures(ledger, rows),
         *network.notes,
-        *(note for note in profiles.notes if note not in profiles.gaps.notes),
+        *(note for note in not_about(profiles.notes, Code.IDLE_READINGS) if note not in profiles.gaps.notes),
+        *_idle(network, settled),
         *period.notes,
         *_not_served(network, settled),
         *_state(ledger, settled),
@@ -81,6 +82,18 @@ def unaccounted(ledger: Ledger, settled: Positions) -> pd.Series:
 def _not_served(network: Network, settled: Positions) -> list[str]:
     energy = not_served(network, settled).load
     return [f"Over these hours, {significant(energy)} MWh of load is not served."] if energy else []
+
+
+def _idle(network: Network, settled: Positions) -> list[str]:
+    if (energy := idle_readings(network, settled)).empty:
+        return []
+    return [
+        warning(
+            f"Readings of {significant(energy.sum())} MWh do not count, since the network has their devices out of "
+            f"service: {listed(energy.index)}. If they ran, switch them on, as with the change {energy.index[0]}:on.",
+            Code.IDLE_READINGS,
+        )
+    ]
 
 
 def _hours(intervals: pd.DataFrame) -> str:

@@ -8,6 +8,7 @@ import losstrace
 from losstrace.readers.files import with_meter_files
 
 YEAR = Path(__file__).parents[1] / "data" / "year"
+EXPORTS, FAULTS = YEAR.parent / "meters", YEAR.parent / "faults"
 SIX_BUS = ("six_bus.m", (files("losstrace.examples") / "six_bus.m").read_bytes())
 SAME_HOURS = (
     "clean.csv",

@@ -176,7 +176,7 @@ def test_a_databases_decimals():
 
 def test_too_many_intervals_are_refused_before_their_stamps_are_read(monkeypatch):
     monkeypatch.setattr("losstrace.readers.timeseries.limits.MAX_INTERVALS", 50)
-    monkeypatch.delattr("losstrace.readers.meters.time_columns.read_stamps")
+    monkeypatch.delattr("losstrace.readers.meters.stamp_columns.read_stamps")
     for name in ("clean.csv", "long_kwh.csv", "interval_ending.csv"):
         with pytest.raises(ReadError, match="has 98 intervals; the limit is 50"):
             losstrace.load("six-bus", profiles=YEAR / name)

@@ -20,7 +20,7 @@ def test_the_meters_of_one_device_are_added_and_each_is_summarised(text):
     links = {"007": MeterLink("L4"), "7": MeterLink("L4"), "8": MeterLink("G2", "MW")}
     profiles = with_meter_files(losstrace.load("six-bus"), [("meters.csv", text.encode())], links).profiles
     assert profiles.values("p_mw").to_numpy() == pytest.approx(np.array([[1.3, 50], [2.4, 60]]))
-    assert profiles.meters.round(9).to_numpy().tolist() == [
+    assert profiles.meters.loc[:, :"gaps"].round(9).to_numpy().tolist() == [
         ["007", "L4", "kWh", "import", 3.0, 0.0, 0],
         ["7", "L4", "kWh", "import", 0.7, 0.0, 0],
         ["8", "G2", "MW", "export", 0.0, 110.0, 0],

@@ -120,9 +120,9 @@ def test_files_may_hold_other_devices_periods_and_steps():
     assert "no price for 4 intervals" in notes(profiles)
 
 
-def test_energy_in_longer_steps_than_its_table_is_refused():
-    with pytest.raises(ReadError, match="file of its own"):
-        read(hourly("L4 (MWh),L5 (MWh)", *["1,2", "1,"] * 4))
+def test_energy_in_longer_steps_than_its_table_is_spread_over_them():
+    profiles = read(hourly("L4 (MWh),L5 (MWh)", *["1,6", "1,"] * 4))
+    assert column(profiles, "L5") == [3] * 8 and "longer than their table's: 'L5 (MWh)'" in notes(profiles)
 
 
 def test_the_limits(monkeypatch):

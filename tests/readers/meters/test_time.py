@@ -120,7 +120,7 @@ def test_one_file_follows_one_zone():
 
 
 def test_months_and_a_change_of_step_are_no_gaps():
-    assert line(["2026-01", "2026-02", "2026-03", "2026-04"]).intervals.hours.tolist() == [744, 672, 744, 744]
+    assert line(["2026-01", "2026-02", "2026-03", "2026-04"]).intervals.hours.tolist() == [744, 672, 744, 720]
     found = line(wall_clock("UTC", "2026-01-01", "2026-01-02", "h") + wall_clock("UTC", "2026-01-02", "2026-01-03"))
     assert found.intervals.hours.tolist() == [1] * 24 + [0.25] * 96
     assert found.notes == ["The intervals differ in length, from 15 minutes to 1 hour."]

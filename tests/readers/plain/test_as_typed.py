@@ -10,7 +10,7 @@ import losstrace
 from losstrace.readers.plain.lenient_names import LENIENT
 from losstrace.readers.plain.sheets import SHEETS
 from losstrace.readers.plain.synonyms import COLUMN_NAMES, FILLERS, HARMLESS_WORDS
-from tests.readers.plain.feeder import TABLES, assert_is_feeder, csv_files, read, refusal, warnings_of, workbook
+from tests.readers.plain.feeder import LOSSES, TABLES, assert_is_feeder, csv_files, read, refusal, warnings_of, workbook
 
 TYPED = Path(__file__).parent / "typed"
 with (TYPED / "losses.csv").open(encoding="utf-8") as table:
@@ -235,3 +235,15 @@ def test_synonyms_are_those_of_fields():
     keys = {key for sheet in SHEETS for field in sheet.fields for key in (field.key, f"{sheet.title} {field.key}")}
     assert {*COLUMN_NAMES, *FILLERS, *HARMLESS_WORDS} <= keys
     assert LENIENT["Generators"].find("Rated power (MW)") is None
+
+
+@pytest.mark.parametrize(("header", "q"), [("Lagging p.f.", 3), ("Leading power factor", -3), ("PF lag", 3)])
+def test_a_power_factors_sense_may_stand_in_its_name(header, q):
+    network = read(csv_files(loads=f"Bus,P (MW),{header}\nCafé,4,0.8\n"))
+    assert network.devices.q_mvar.iloc[-1] == pytest.approx(q)
+
+
+def test_a_cable_may_run_beside_an_overhead_line():
+    double = "From bus,To bus,R (ohm),X (ohm)\nGrid,Café,4,2\n"
+    network = read(csv_files(lines=None, cables=double, **{"Overhead lines": double}))
+    assert losstrace.solve(network).losses == pytest.approx(LOSSES)

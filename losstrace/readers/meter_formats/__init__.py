@@ -1,0 +1,1 @@
+"""Formats that hold only meter readings. Each becomes a table, which `readers/meters` reads like any other."""

@@ -1,0 +1,134 @@
+"""Which columns of a meter table hold readings, and which say whose they are and of what kind."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from losstrace.errors import ReadError
+from losstrace.readers.meters.channels import PLAIN, channel_in, says_direction
+from losstrace.readers.meters.headers import holds_numbers, is_plain_title, role_of, says_meter, says_serial
+from losstrace.readers.meters.names import DeviceMatch, Names
+from losstrace.readers.meters.time_columns import form_of
+from losstrace.readers.tabular.cells import quoted
+from losstrace.readers.tabular.metered_headings import split_heading, unit_amid_words, without_brackets
+from losstrace.readers.tabular.numbers import is_number
+from losstrace.readers.tabular.table import InputTable
+from losstrace.readers.timeseries.stamps import DAY, Seconds
+from losstrace.support.arrays import Positions
+
+NAMES_SAMPLED = 200
+MOST_KINDS = 50
+
+
+class Keys(NamedTuple):
+    """The columns that tell the series within one column of readings apart."""
+
+    meter: int | None = None  # none in a wide table, whose headers name the meters
+    unit: int | None = None
+    serial: int | None = None
+    kinds: tuple[int, ...] = ()  # their cells name a quantity, a unit, a direction or a register
+
+    @property
+    def columns(self) -> list[int]:
+        return [column for column in (self.meter, self.unit, self.serial, *self.kinds) if column is not None]
+
+
+def reading_columns(table: InputTable, names: Names) -> dict[int, DeviceMatch | None]:
+    """The columns of numbers, each with the device that its header names."""
+    headers = {column: header for column, header in enumerate(table.headers) if header and header[0] != "#"}
+    found: dict[int, DeviceMatch | None] = {}
+    for column, header in headers.items():
+        if role_of(header) == "price":
+            raise ReadError(f"{table.place}: the column {quoted(header)} needs a unit, such as Price (EUR/MWh).")
+        if holds_numbers(header):
+            found[column] = None if role_of(header) else names.find(split_heading(header).subject)
+    # A device's column without a unit counts too, to be refused, unless it plainly holds something else.
+    read = {subject.devices for subject in found.values() if subject}
+    rest = {column: header for column, header in headers.items() if column not in found and not role_of(header)}
+    for column, header in rest.items():
+        subject = names.find(header) or names.find(without_brackets(header))
+        is_plain = subject and subject.channel == PLAIN and without_brackets(header) == header
+        if subject and (is_plain or (subject.devices not in read and (subject.channel == PLAIN or not found))):
+            found[column] = subject
+    if any(role_of(headers[column]) != "hours" for column in found):
+        return dict(sorted(found.items()))
+    numeric = [column for column in rest if _has_numbers(table, column)]
+    titled = [column for column in numeric if is_plain_title(headers[column])]
+    is_long = any(role_of(header) == "meter" for header in headers.values())
+    return found | dict.fromkeys(titled or (numeric if not is_long or len(numeric) == 1 else []))
+
+
+def _has_numbers(table: InputTable, column: int) -> bool:
+    texts = [text for text in table.texts(column)[1][:NAMES_SAMPLED] if text]
+    return 2 * sum(map(is_number, texts)) > len(texts) and form_of(texts) != "stamp"
+
+
+def key_columns(table: InputTable, names: Names, readings: dict[int, DeviceMatch | None], used: set[int]) -> Keys:
+    roles = {column: role_of(header) for column, header in enumerate(table.headers) if column not in used}
+    roles = {column: role for column, role in roles.items() if not table.headers[column].startswith("#")}
+    devices = {subject.devices for subject in readings.values() if subject}
+    meter = None if devices else _meter_column(table, names, roles)
+    if meter is None and len(devices) != 1:
+        return Keys()
+    roles = {column: role for column, role in roles.items() if column != meter}
+    serial = next((column for column in roles if says_serial(table.headers[column])), None)
+    kinds = [
+        column
+        for column, role in roles.items()
+        if column != serial
+        if (role == "quantity" and meter is not None) or (role in ("", "quantity") and _has_kinds(table, column))
+    ]
+    unit = next((column for column, role in roles.items() if role == "unit" and meter is not None), None)
+    return Keys(meter, unit, serial, tuple(kinds))
+
+
+def row_groups(table: InputTable, columns: list[int]) -> Positions:
+    """A number for each row, the same where these columns are."""
+    groups = np.zeros(len(table.rows), dtype=np.intp)
+    for codes, distinct in map(table.texts, columns):
+        groups = pd.factorize(groups * len(distinct) + codes)[0]
+    return groups
+
+
+def one_row_a_stamp(table: InputTable, keys: Keys, series: Positions | None, clock: Seconds) -> Positions | None:
+    """The groups of rows in which a stamp repeats only when the clocks go back.
+
+    They are the series, but for a meter that lists only the direction or the register in use: that is one group.
+    """
+    if series is None or not keys.kinds:
+        return series
+    meters = row_groups(table, keys._replace(kinds=()).columns)
+    if meters.max() == series.max():
+        return series
+    rows = pd.DataFrame({"meter": meters, "clock": clock})
+    repeats = rows[rows.duplicated()]
+    days = (repeats.clock // DAY).groupby(repeats.meter).nunique()
+    is_parallel = np.isin(meters, days.index[days > 1 + np.ptp(clock) // (364 * DAY)])
+    is_parallel |= np.bincount(repeats.meter, minlength=meters.max() + 1)[meters] > np.bincount(meters)[meters] / 4
+    return np.where(is_parallel, series, series.max() + 1 + meters)
+
+
+def _has_kinds(table: InputTable, column: int) -> bool:
+    texts = [text for text in table.texts(column)[1][: MOST_KINDS + 1] if text]
+    if not 0 < len(texts) <= MOST_KINDS:
+        return False
+
+    def is_kind(text: str) -> bool:
+        has_unit = (split_heading(text).unit or unit_amid_words(text)) and not text[0].isdigit()
+        return bool(has_unit or says_direction(text) or (len(texts) > 1 and channel_in(text).direction))
+
+    return all(map(is_kind, texts))
+
+
+def _meter_column(table: InputTable, names: Names, roles: dict[int, str]) -> int | None:
+    """The column of a long table that names the meters, going by its cells and then by its header."""
+
+    def score(column: int) -> tuple[bool, bool, int, bool]:
+        texts, header = table.texts(column)[1][:NAMES_SAMPLED], table.headers[column]
+        count = sum(bool(names.find(split_heading(text).subject)) for text in texts)
+        return count > 0, roles[column] == "meter", count, says_meter(header)
+
+    scores = {column: score(column) for column, role in roles.items() if role in ("", "meter", "quantity")}
+    best = max(scores, key=scores.__getitem__, default=None)
+    return best if best is not None and any(scores[best]) else None
