@@ -12,7 +12,7 @@ import { go, reasonAgainst, scene } from "./view.js";
 
 const FAR_ZOOM = 0.42;
 const RESTING_MS = 120; // after the last zoom or pan
-const TALLEST_SMALL_DRAWING = 480;
+const PHONE_WIDTH = 600; // on which the whole drawing is too small to find a link's element in
 const CHOSEN_OUTLINE = 4; // as in page/canvas/devices.py
 let started = null;
 let shown = null; // the scene's diagram
@@ -112,14 +112,13 @@ export function fit() {
 }
 
 // `reveal` is { id, closely }, for an element to bring into view; without an id, the selected one.
-export function show(diagram, reveal) {
+export function show(diagram, reveal, isOpening) {
   const [isNewDrawing, isNewFrame] = [diagram.key !== shown?.key, diagram.frame !== shown?.frame];
   const isNewSelection = diagram.selected !== shown?.selected;
   shown = diagram;
   legend.show(diagram);
   const wanted = wantedData(diagram, motion.isWanted());
   if (isNewFrame) {
-    document.body.classList.toggle("large-drawing", diagram.bounds[3] - diagram.bounds[1] > TALLEST_SMALL_DRAWING);
     cy.resize();
     frame.shape(diagram.bounds, true);
     frame.fit();
@@ -132,6 +131,8 @@ export function show(diagram, reveal) {
   } else {
     cy.batch(() => paint(wanted));
   }
+  const selected = cy.getElementById(diagram.selected);
+  if (isOpening && selected.length && cy.width() < PHONE_WIDTH) frame.bringIntoView(selected, true);
   if (reveal || (isNewSelection && !frame.isFitted)) bringIntoView(reveal ?? {});
   restyle();
   motion.update(cy);

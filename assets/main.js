@@ -19,18 +19,19 @@ function show() {
   document.documentElement.dataset.present = scene.state.present;
   document.body.dataset.state = "ready";
   for (const [name, isOn] of Object.entries({
-    inspecting: scene.state.element,
+    inspecting: scene.state.element || scene.shows.includes("inspector"),
     "in-lesson": scene.state.lesson,
     "parties-folded": scene.state.fold_parties === "1",
     "inspector-folded": scene.state.fold_inspector === "1",
   })) document.body.classList.toggle(name, Boolean(isOn));
+  document.body.dataset.shows = scene.shows.join(" ");
   answer.show(scene);
   if (pending.push) forgetComplaints();
   waiting.show(byId("scene-wait"), scene.waiting);
   timeline.show(scene);
   controls.update();
   outlines.update();
-  diagram.show(scene.diagram, pending.reveal);
+  diagram.show(scene.diagram, pending.reveal, pending.opens);
   pending.then?.();
   panels.request();
 }
@@ -41,6 +42,9 @@ function restore() {
 }
 
 function start() {
+  // The first screen fills what a lesson's text leaves.
+  const lesson = byId("lesson");
+  new ResizeObserver(() => document.body.style.setProperty("--lesson", `${lesson.offsetHeight}px`)).observe(lesson);
   charts.start();
   controls.start();
   uploads.start();

@@ -48,10 +48,16 @@ export function shown(keys) {
   delete document.body.dataset.busy;
   byId("standing").classList.remove("stale");
   progress("");
-  if (!pending.scroll) return;
-  // A lesson's step is about its tab, if it names one, or else about the diagram.
-  const details = document.querySelector(".details").getBoundingClientRect().top + scrollY;
-  scrollTo(0, scene.state.tab === "heatmaps" ? 0 : details - byId("lesson").offsetHeight);
+  if (pending.scroll) scrollToSubject();
+}
+
+// A lesson's step may name what it shows. Otherwise it is about its tab, if it has one, or else about the diagram.
+function scrollToSubject() {
+  const { shows, state } = scene;
+  const isAboutTab = shows.length ? shows.includes("tab") : !state.lesson || state.tab !== "heatmaps";
+  const sweep = shows.includes("sweep") && document.querySelector("[data-chart=sweep]")?.closest("section");
+  const subject = sweep || (isAboutTab && document.querySelector(".details"));
+  scrollTo(0, subject ? subject.getBoundingClientRect().top + scrollY - byId("lesson").offsetHeight : 0);
 }
 
 export function start() {

@@ -124,5 +124,5 @@ export function start(given) {
     width = innerWidth;
   });
   prefersDark.addEventListener("change", refresh);
-  send({});
+  send({ opens: true, scroll: wanted.has("tab") }); // a link opens on what it is about
 }

@@ -21,6 +21,7 @@ from losstrace.page.search import Matches
 from losstrace.support.tables import ResultTable
 
 from . import (
+    about,
     changes,
     dialogs,
     inspector,
@@ -51,7 +52,7 @@ RENDERERS: Mapping[type, Callable[[Any], Any]] = {
     Compared: studies.compared,
     WhatIf: studies.what_if,
     Matches: workspace.matches,
-    Notes: summary.notes,
+    Notes: about.notes,
     ResultTable: tables.titled_table,
     OverTime: timeline.over_time,
     Ranking: summary.ranking,

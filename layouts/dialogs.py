@@ -1,4 +1,4 @@
-"""The dialogs: upload, share, export and help."""
+"""The dialogs: upload, share, save, export, about and help."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from losstrace.page.link.view import longest
 from losstrace.page.panels.glossary import PERIOD_TERMS, TERMS, TRACED_TERMS
 from losstrace.readers.registry import format_list
 
+from .about import about
 from .widgets import attributes, button, icon_button
 
 
@@ -19,6 +20,7 @@ def dialogs(read_only: bool) -> list[html.Dialog]:
         _share(),
         _save(read_only),
         _dialog("export", "Export", html.Div(id=Id.EXPORTS)),
+        _dialog("about", "About this data", *about()),
         _dialog("crowd", "Devices", html.Div(id="crowd")),
         _help(),
     ]

@@ -39,9 +39,10 @@ def page(read_only: bool) -> html.Div:
         [
             _link_message(),
             html.Div(id=Id.WARNINGS),
+            html.Div(
+                [html.Span("Warning"), html.P()], id="imbalance", className="strip warning", role="alert", hidden=True
+            ),
             _answer(),
-            html.Div(id=Id.FINDINGS),
-            html.Div(id=Id.NOTES),
             workspace(),
         ],
         className="first-screen",
@@ -116,17 +117,12 @@ def _link_message() -> html.Div:
 
 
 def _answer() -> html.Section:
-    def figure(label: html.Span, name: str, help: str) -> html.Div:
-        return html.Div([label, html.Strong(id=name)], tabIndex=0, **attributes(data_help=help))
-
-    words = [html.P(id="sentence", **attributes(aria_live="polite")), html.P(id="method-summary")]
-    balance = [
-        figure(html.Span(id="losses-label"), "losses", "What enters the lines and transformers and does not come out."),
-        html.Span(id="balance-sign"),
-        figure(html.Span("Sum of the shares"), "shares", "Every method shares out the whole of the losses."),
-    ]
+    about = button("About this data", className="link", data_dialog="about")
     return html.Section(
-        [html.Div(words, className="words"), html.Div(balance, id="balance")],
+        [
+            html.P(id="sentence", **attributes(aria_live="polite")),
+            html.Div([html.Div(id=Id.FINDINGS), about], className="findings"),
+        ],
         className="answer",
         **attributes(aria_label="The answer"),
     )

@@ -11,7 +11,7 @@ from losstrace.page.panels.limits import Alerts, Breach, Breaches, Limits, Outag
 from losstrace.page.panels.siting import Sites, Siting
 
 from .tables import linked, table
-from .widgets import attributes, button, number_field, refusal
+from .widgets import attributes, button, number_field, refusal, switch
 
 
 def alerts(content: Alerts) -> html.Div:
@@ -19,7 +19,7 @@ def alerts(content: Alerts) -> html.Div:
         *(_outage(content.outage) if content.outage else ()),
         *(_folded(content.breaches) if content.breaches else ()),
     ]
-    is_alarming = content.outage or (content.breaches and content.breaches.rows)
+    is_alarming = content.outage or (content.breaches and content.breaches.has_new)
     return html.Div(parts, className="card alerts" + (" alarming" if is_alarming else ""))
 
 
@@ -44,7 +44,7 @@ def _folded(content: Breaches) -> list[Any]:
     more = f"All {len(content.rows) + content.unlisted:,}" if content.unlisted else "Details"
     items = [*map(item, content.rows), html.Li(button(more, {"tab": "what-if"}, "link", data_scroll="1"))]
     return [
-        html.Details([html.Summary(content.headline), html.Ul(items)]) if content.rows else None,
+        html.Details([html.Summary(content.headline), switch("limits"), html.Ul(items)]) if content.rows else None,
         html.P(content.effect, id="effect", className="remark") if content.effect else None,
     ]
 

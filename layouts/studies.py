@@ -13,7 +13,7 @@ from losstrace.page.panels.what_if import WhatIf
 from .planning import limits, siting
 from .tables import titled_table
 from .tabs import titled_chart
-from .widgets import attributes, button, number_field, prose, segmented, submit
+from .widgets import attributes, bars, button, number_field, prose, segmented, submit
 
 
 def what_if(content: WhatIf) -> list[Any]:
@@ -70,12 +70,11 @@ def compared(content: Compared) -> list[Any]:
         html.Div([html.Span(payer), segmented(payer, *sides)], className="field stacked"),
         html.Form(price, className="edit"),
     ]
-    charts = [titled_chart(f"ranges-{number}", chart) for number, chart in enumerate(content.charts)]
     remarks = html.Ul([html.Li(prose(remark)) for remark in content.remarks], className="remarks")
     return [
         html.P(content.summary, id="compare-summary"),
+        html.Div(bars(content.bars, "H2"), id="by-method") if content.bars else None,
         html.Div(forms, className="forms"),
-        html.Div(charts, className="charts" + (" side-by-side" if content.side_by_side else "")),
         *(html.Div(titled_table(table)) for table in content.tables),
         html.P(content.caption, className="caption"),
         remarks if content.remarks else None,

@@ -1,29 +1,30 @@
-"""The findings under the sentence, the ranked parties and the notes."""
+"""The findings under the sentence, the ranked parties and the warnings."""
 
 from typing import Any
 
 from dash import html
 
 from losstrace.page.panels.findings import Finding, Findings
-from losstrace.page.panels.summary import Notes, Ranking, Warnings
-from losstrace.support.words import counted
+from losstrace.page.panels.summary import Ranking, Warnings
 
 from .widgets import attributes, bars, button, prose
 
 
-def findings(content: Findings) -> list[html.Div]:
+def findings(content: Findings) -> list[html.Div | html.Details]:
     return [_finding(each) for each in content.findings]
 
 
-def _finding(content: Finding) -> html.Div:
-    value = button(content.value, content.click, "link", data_scroll="1") if content.click else content.value
+def _finding(content: Finding) -> html.Div | html.Details:
+    name = f"finding-{content.name}"
+    label, value = html.Span(f"{content.label}: "), html.Strong(content.value)
+    if content.brief:
+        opened = html.Div([html.P(value), html.P(content.explanation, className="remark")], className="menu-items")
+        return html.Details([html.Summary([label, content.brief]), opened], className="finding menu", id=name)
+    if content.click:
+        value = html.Strong(button(content.value, content.click, "link", data_scroll="1"))
     warning = html.Span(content.warning, className="badge") if content.warning else None
     return html.Div(
-        [html.Span(content.label), html.P([html.Strong(value), warning])],
-        id=f"finding-{content.name}",
-        className="finding",
-        tabIndex=0,
-        **attributes(data_help=content.explanation),
+        [label, value, warning], className="finding", id=name, tabIndex=0, **attributes(data_help=content.explanation)
     )
 
 
@@ -33,12 +34,6 @@ def ranking(content: Ranking) -> list[Any]:
         html.Div(bars(content.split, "H2"), className="split") if content.split else None,
         html.P(content.remark, className="remark") if content.remark else None,
     ]
-
-
-def notes(content: Notes) -> html.Div:
-    items = html.Ul([html.Li(prose(note)) for note in content.notes], tabIndex=0)
-    count = len(content.notes)
-    return html.Div([html.Span("Note" if count == 1 else counted(count, "note")), items], className="strip notes")
 
 
 def warnings(content: Warnings) -> list[html.Div]:

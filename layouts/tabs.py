@@ -21,7 +21,10 @@ def tab_bar() -> html.Div:
 def titled_chart(name: str, content: Chart) -> html.Div:
     if content.figure is None:
         return html.Div([html.H2(content.title), refusal(content.caption)])
-    head = html.Div([html.H2(content.title), html.P(content.caption, className="caption")], className="chart-head")
+    buttons = (button(label, click, "link") for label, click in content.buttons)
+    head = html.Div(
+        [html.H2(content.title), html.P(content.caption, className="caption"), *buttons], className="chart-head"
+    )
     return html.Div([head, chart(name, content.figure, f"{content.title}. The Table tab has the numbers.")])
 
 

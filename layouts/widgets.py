@@ -130,13 +130,15 @@ def bars(content: Bars, heading: str = "H3") -> Any:
     title = tag(heading, children=[content.title, tag("Span", children=content.unit, className="unit")])
     rows = tag("Div", children=[_bar(row) for row in content.rows], className="bar-rows")
     is_long = any(len(row.label) > 7 for row in content.rows if row.shape)
-    parts: list[Any] = [title, rows, _bar(content.total, "bar total")]
+    parts: list[Any] = [title, rows, content.total and _bar(content.total, "bar total")]
+    if content.fewer:
+        parts.insert(1, button("Show fewer", content.fewer, "link fewer"))
     return tag("Div", children=parts, className="bars" + (" long-labels" if is_long else ""))
 
 
 def _bar(row: Bar, className: str = "bar") -> dict[str, Any]:
     cells = [
-        tag("Span", children=row.label, className="bar-label"),
+        tag("Span", children=row.label, className="bar-label", title=row.label),
         tag("Span", className="bar-shape", **attributes(data_shape=row.shape)) if row.shape else None,
         tag("Span", children=row.value, className="bar-value"),
         tag("Span", children=row.share, className="bar-share"),
@@ -144,6 +146,8 @@ def _bar(row: Bar, className: str = "bar") -> dict[str, Any]:
     if not row.click:
         return tag("Div", children=cells, className=className)
     name, value = next(iter(row.click.items()))
+    if name == "more":
+        className, name, value = f"{className} others", "", ""
     wiring = attributes(data_set=json.dumps(row.click), data_name=name, data_value=value, data_locate=row.id)
     return tag("Button", children=cells, className=className, type="button", **wiring)
 

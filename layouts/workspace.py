@@ -78,7 +78,7 @@ def _diagram() -> html.Section:
         "View",
         labelled_select("Trace", "subject", options(SUBJECTS | {"charge": "Network costs"})),
         *map(select, ("layout", "buses")),
-        *map(switch, ("loading", "percent", "fixed_scale", "animate", "loss_factors")),
+        *map(switch, ("loading", "limits", "percent", "fixed_scale", "animate", "loss_factors")),
     )
     search = html.Div(
         [
@@ -121,9 +121,8 @@ def _diagram() -> html.Section:
     )
     return html.Section(
         [
-            html.Div([_fold("parties"), quantity, part, view, search, _fold("inspector")], className="toolbar"),
+            html.Div([_fold("parties"), quantity, part, view, scope, search, _fold("inspector")], className="toolbar"),
             html.Output(id="scene-wait", className="waiting", hidden=True),
-            scope,
             stage,
             html.Div([html.Div(id="legends"), html.Div(buttons, className="zoom")], className="diagram-foot"),
             *timeline(),

@@ -21,7 +21,8 @@ class Bars:
     title: str
     unit: str
     rows: tuple[Bar, ...]
-    total: Bar
+    total: Bar | None
+    fewer: Changes | None = None  # the click that closes a list which was opened
 
 
 def bar_shapes(values: Sequence[float], colours: Sequence[str]) -> list[str]:

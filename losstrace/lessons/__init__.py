@@ -7,14 +7,17 @@ from pathlib import Path
 
 from losstrace.errors import LosstraceError, ReadError
 from losstrace.readers.text import decode
+from losstrace.support.words import listed
 
 BUILT_IN = Path(__file__).parent
+PARTS = ("diagram", "sentence", "parties", "kinds", "inspector", "timeline", "tab", "sweep")
 
 
 @dataclass(frozen=True)
 class Step:
     view: str  # the part of a link after its question mark
     text: str
+    shows: tuple[str, ...]  # the parts of the page that it is about
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,17 @@ def find_lesson(name: str, own_folder: Path | None) -> Lesson:
     if type(digits) is not int or not 1 <= digits <= 9:
         raise ReadError(f"The digits of the lesson {path.name} must be a whole number from 1 to 9, without quotes.")
     title, summary = _texts(content, ("title", "summary"), f"The lesson {path.name}")
-    parts = (_texts(step, ("view", "text"), f"Step {number} of {path.name}") for number, step in enumerate(steps, 1))
-    return Lesson(
-        name, title, summary, tuple(Step(_query(view), " ".join(text.split())) for view, text in parts), digits
-    )
+    own = (_step(step, f"Step {number} of {path.name}") for number, step in enumerate(steps, 1))
+    return Lesson(name, title, summary, tuple(own), digits)
+
+
+def _step(table: object, where: str) -> Step:
+    shows = table.pop("shows", []) if isinstance(table, dict) else []
+    shows = shows if isinstance(shows, list) else [shows]
+    if unknown := [repr(part) for part in shows if part not in PARTS]:
+        raise ReadError(f"{where} cannot show {listed(unknown)}. Choose among {listed(PARTS, len(PARTS))}.")
+    view, text = _texts(table, ("view", "text"), where)
+    return Step(_query(view), " ".join(text.split()), tuple(shows))
 
 
 def _texts(table: object, keys: tuple[str, ...], where: str) -> list[str]:

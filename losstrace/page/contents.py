@@ -9,6 +9,7 @@ import numpy as np
 
 from losstrace.page.ids import Id
 from losstrace.page.lessons import lesson_list, lesson_step
+from losstrace.page.link.names import with_names
 from losstrace.page.link.study import Study
 from losstrace.page.panels import summary
 from losstrace.page.panels.changes import change_list
@@ -52,7 +53,7 @@ def _notes(study: Study) -> summary.Notes | None:
     notes = () if subject.refusal(study) else not_about(subject.notes(study), Code.BASIS)
     if not study.view.is_of_losses:
         notes += summary.unlisted(study, study.flows.notes)
-    return summary.Notes(notes) if notes else None
+    return summary.Notes(tuple(with_names(study, note) for note in notes)) if notes else None
 
 
 def _tab(study: Study) -> object:

@@ -42,6 +42,12 @@ def lesson_list(study: Study) -> LessonList:
     return LessonList(tuple(lessons), tuple(faults))
 
 
+def lesson_shows(study: Study) -> tuple[str, ...]:
+    """The parts of the page that the step in view is about, if it names any."""
+    view = study.view
+    return find_lesson(view.lesson, study.workspace.lessons).steps[view.step - 1].shows if view.lesson else ()
+
+
 def lesson_step(study: Study) -> LessonStep | None:
     view = study.view
     if not view.lesson:

@@ -12,6 +12,7 @@ from losstrace.network.ids import NOBODY
 from losstrace.page.canvas.paint import Layer
 from losstrace.page.canvas.picture import Picture
 from losstrace.page.canvas.sketch import Sketch
+from losstrace.page.lessons import lesson_shows
 from losstrace.page.link.availability import available_groupings, layout_of
 from losstrace.page.link.jobs import Waiting
 from losstrace.page.link.limits import ready_survey, survey_of
@@ -19,7 +20,7 @@ from losstrace.page.link.names import capital, name_of
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.page.link.totals import device_powers
-from losstrace.page.panels.sentence import Balance, when
+from losstrace.page.panels.sentence import Aside, Balance, when
 from losstrace.page.resolve import unavailable_choices
 from losstrace.page.subjects import SUBJECTS, subject_of
 from losstrace.page.timeline import time_controls
@@ -34,6 +35,7 @@ def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
     said = (
         subject.sentence(answered or study) if answered or not waiting else f"{when(study)}, the {subject.unfinished}."
     )
+    phrases = subject.phrases(answered) if answered else [said]
     return {
         "query": view.query(),
         "state": view.texts()
@@ -50,7 +52,9 @@ def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
         "title": view.title or (example.title if example else study.network.name),
         "waiting": waiting and waiting.described(),
         "sentence": said,
-        "phrases": subject.phrases(answered) if answered else [said],
+        "phrases": phrases,
+        "asideFrom": next((at for at, each in enumerate(phrases) if isinstance(each, Aside)), len(phrases)),
+        "shows": lesson_shows(study),
         "method": method,
         "limits": limits,
         "balance": vars(subject.balance(answered) if answered else Balance(subject.whole, "…", "…", holds=True)),

@@ -14,6 +14,7 @@ from losstrace.network.topology import energised
 from losstrace.powerflow.ordering import OrderedAdmittance
 from losstrace.support.arrays import Complexes, Flags, Floats, Positions
 from losstrace.support.cache import lazy
+from losstrace.support.notes import Code, Note
 from losstrace.support.words import counted, listed, natural_key
 
 NO_SAVING = " The losses are those of the rest, so a fall in them is no saving."
@@ -163,4 +164,6 @@ def _dead_notes(network: Network, dead_bus: Flags, dead_device: Flags) -> tuple[
         power = lost.p_mw[lost.kind == kind]
         if len(power):
             note += f" {counted(len(power), kind).capitalize()} of {power.sum():.4g} MW {verb}."
-    return (note + NO_SAVING if network.cut_off else note,)
+    if network.cut_off:  # the visitor's own doing, which the change itself reports
+        return (note + NO_SAVING,)
+    return (Note(note, Code.INCOMPLETE if len(lost) else None),)

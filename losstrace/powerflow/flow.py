@@ -14,6 +14,7 @@ from losstrace.powerflow.newton import Attempt, newton
 from losstrace.powerflow.point import OperatingPoint
 from losstrace.powerflow.starts import starts
 from losstrace.support.arrays import Complexes, Flags
+from losstrace.support.notes import Code, Note
 from losstrace.support.words import counted, listed
 
 COLLAPSED_PU = 0.5  # below this, a solution may be the equations' second, unphysical one
@@ -80,8 +81,9 @@ def _notes(circuit: Circuit, voltage: Complexes, at_limit: Flags) -> tuple[str, 
         )
     lowest = int(abs(voltage).argmin())
     if abs(voltage[lowest]) <= COLLAPSED_PU:
-        notes.append(
+        text = (
             f"The voltage at bus {circuit.node_ids[lowest]} is only {abs(voltage[lowest]):.2f} per unit. No real "
             "network runs like this: check the units of the loads and impedances."
         )
+        notes.append(Note(text, Code.IMPLAUSIBLE))
     return tuple(notes)

@@ -27,7 +27,7 @@ from losstrace.report.reproduce import OPTIONS, report_command
 from losstrace.report.sections import other_parties
 from losstrace.report.shaded import shaded_tables
 from losstrace.report.statements import statements
-from losstrace.support.notes import Code, not_about, warnings_among, without_warnings
+from losstrace.support.notes import Code, doubts_among, not_about, without_doubts
 from losstrace.support.version import version
 from losstrace.support.words import listed
 
@@ -87,7 +87,7 @@ def render_report(
 def report_of(study: Study) -> str:
     """Over a period it may raise `Waiting`: a document is never handed over with a part missing."""
     study, first = _of_losses(study)
-    study = study.with_view(theme="light", present=False, money=False).as_changed
+    study = study.with_view(theme="light", present=False, money=False, more="").as_changed
     try:
         return _whole(study, first)
     except TooLargeForPage:
@@ -129,8 +129,8 @@ def _rendered(study: Study, first: str) -> str:
         is_large=len(study.network.buses) > MOST_BUSES_PRINTED_SMALL,
         balance=balance(study),
         changes=changes,
-        warnings=[quoted(note) for note in warnings_among(study.result.notes)],
-        notes=[quoted(note) for note in not_about(without_warnings(study.result.notes), Code.CHANGES, Code.COVERAGE)],
+        warnings=[quoted(note) for note in doubts_among(study.result.notes)],
+        notes=[quoted(note) for note in not_about(without_doubts(study.result.notes), Code.CHANGES, Code.COVERAGE)],
         heatmaps=shaded_tables(study),
         statements=statements(study),
         terms=TERMS | PERIOD_TERMS if study.is_period else TERMS,

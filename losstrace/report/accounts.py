@@ -4,12 +4,12 @@ from base64 import b64encode
 from dataclasses import dataclass, replace
 
 from losstrace.figures.bars import Bars
-from losstrace.methods import METHODS
 from losstrace.network.ids import NOBODY
 from losstrace.page.link.evidence import charging_share, shares_by_method
 from losstrace.page.link.names import party_name
 from losstrace.page.link.periods import is_brief
 from losstrace.page.link.study import Study
+from losstrace.page.panels.compared import method_label
 from losstrace.page.panels.findings import Finding, findings
 from losstrace.page.panels.parts import party_parts
 from losstrace.page.panels.summary import listed_totals
@@ -18,6 +18,7 @@ from losstrace.page.static_svg import tagged_svg
 from losstrace.page.subjects.losses import LOSSES
 from losstrace.report.sections import Section, other_parties, sections
 from losstrace.report.statements import paying
+from losstrace.support.frames import row_of
 from losstrace.support.tables import Column, ResultTable, figure_column, text_column
 from losstrace.support.words import natural_key
 
@@ -97,15 +98,16 @@ def _account(study: Study) -> Account:
 
 
 def _by_method(study: Study) -> list[ResultTable]:
-    if (found := shares_by_method(study, charging_share(study)).of_party(study.party)) is None:
+    found = shares_by_method(study, charging_share(study))
+    if study.party is None or found.of_party(study.party) is None:
         return []
-    shares = found.values.sort_values(ascending=False, kind="stable")
-    titles = text_column("Its share, by method", (METHODS[name].title for name in shares.index))
+    shares = row_of(found.values, study.party).dropna().sort_values(ascending=False, kind="stable")
+    titles = text_column("Its share, by method", (method_label(found, name) for name in shares.index))
     chosen = ["chosen" if name == study.view.method else "" for name in shares.index]
     return [ResultTable([titles, figure_column(found.unit.symbol, shares, found.unit, 4)], row_kinds=chosen)]
 
 
 def _as_table(chart: Bars) -> ResultTable:
-    bars = (*chart.rows, chart.total)
+    bars = (*chart.rows, *filter(None, [chart.total]))
     labels, values = [bar.label for bar in bars], [bar.value for bar in bars]
     return ResultTable([text_column(chart.title, labels), Column(chart.unit, values)], 1)

@@ -28,6 +28,8 @@ class Code(Enum):
     IDLE_READINGS = auto()  # readings of devices that are out of service
     NO_LOAD = auto()
     OFFSETTING = auto()  # charges and credits cancel each other
+    INCOMPLETE = auto()  # intervals or buses are in no total
+    IMPLAUSIBLE = auto()  # no real network runs like this
     BASIS = auto()  # the rule by which carbon or costs are shared out
     FACTORS_NOT_READ = auto()
     COSTS_NOT_READ = auto()
@@ -84,3 +86,16 @@ def warnings_among(notes: Iterable[str]) -> tuple[str, ...]:
 
 def without_warnings(notes: Iterable[str]) -> tuple[str, ...]:
     return tuple(note for note in notes if not is_warning(note))
+
+
+def is_doubt(note: str) -> bool:
+    """A warning, or a note that changes how the answer must be read. The page and the report show both above it."""
+    return is_warning(note) or as_note(note).code in (Code.OFFSETTING, Code.INCOMPLETE, Code.IMPLAUSIBLE)
+
+
+def doubts_among(notes: Iterable[str]) -> tuple[str, ...]:
+    return tuple(as_note(note).text for note in notes if is_doubt(note))
+
+
+def without_doubts(notes: Iterable[str]) -> tuple[str, ...]:
+    return tuple(note for note in notes if not is_doubt(note))

@@ -187,6 +187,12 @@ class Visit:
         plot.locator(".hoverlayer > g").first.wait_for(state="attached")
         return left, top
 
+    def about(self):
+        """What "About this data" says."""
+        text = self.press("About this data").text("#about-dialog")
+        self.page.keyboard.press("Escape")
+        return text
+
     def download(self, name):
         """The name and the content of the file behind a link of the Export dialog."""
         if not self.page.locator("#export-dialog").is_visible():

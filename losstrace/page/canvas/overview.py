@@ -22,7 +22,6 @@ from losstrace.page.canvas.paint import (
 from losstrace.page.canvas.scales import Scale, for_browser
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
-from losstrace.studies.planning.limits import Survey
 from losstrace.studies.planning.wording import tally
 from losstrace.support.words import counted, natural_key
 
@@ -138,9 +137,9 @@ def overview_layers(study: Study, zones: Overview) -> tuple[dict[str, Layer], st
     return {"bus": in_zones, "branch": on_links}, scope
 
 
-def zone_alarms(zones: Overview, found: Survey | None) -> dict[str, str]:
+def zone_alarms(zones: Overview, breaches: pd.DataFrame | None) -> dict[str, str]:
     """By zone or link, how many limits are passed in it."""
-    if found is None or found.breaches.empty:
+    if breaches is None:
         return {}
-    places = pd.concat([zones.place, zones.zone_of]).reindex(found.breaches.index).to_numpy()
-    return {place: tally(rows) for place, rows in found.breaches.groupby(places, sort=False) if place in zones.titles}
+    places = pd.concat([zones.place, zones.zone_of]).reindex(breaches.index).to_numpy()
+    return {place: tally(rows) for place, rows in breaches.groupby(places, sort=False) if place in zones.titles}

@@ -17,7 +17,7 @@ from losstrace.page.canvas.paint import Layer, branch_layer, branch_values, is_s
 from losstrace.page.canvas.planning import loading_layer, with_alarms
 from losstrace.page.canvas.sketch import Part, Sketch, digest, sketch
 from losstrace.page.link.availability import layout_of
-from losstrace.page.link.limits import alarms, ready_survey, survey_of
+from losstrace.page.link.limits import alarms, marked_breaches, survey_of
 from losstrace.page.link.measures import noun_of
 from losstrace.page.link.names import name_of, party_name
 from losstrace.page.link.request import HEAVY, cached, cached_as
@@ -51,10 +51,10 @@ def picture(study: Study, painter: Painter) -> Picture:
         zones = overview(study)
         key = digest((study.view.network, layout, study.view.group, additions(study)))
         painted, extent = overview_layers(study, zones)
-        found = ready_survey(study)
-        marked = zone_alarms(zones, found)
+        breaches = marked_breaches(study)
+        marked = zone_alarms(zones, breaches)
         drawn = Sketch(key, key, zones.drawing, lambda: zones.titles)
-        return Picture(drawn, with_alarms(study, painted, found, marked), extent, True, tuple(marked))
+        return Picture(drawn, with_alarms(study, painted, breaches, marked), extent, True, tuple(marked))
     if layout in WHOLE_LAYOUTS:
         whole = Part(layout, study.original.network, lambda network, names: draw(network, layout, names))
         return _painted(study, sketch(study, whole), painter)
@@ -68,14 +68,15 @@ def _painted(study: Study, drawn: Sketch, painter: Painter) -> Picture:
     drawing, is_loading = drawn.drawing, study.view.loading
     branches, buses = (pd.Index([each.id for each in shapes]) for shapes in (drawing.branches, drawing.buses))
     colouring = painter.buses(study)
-    found = study.attempt(lambda: survey_of(study)) if is_loading else ready_survey(study)
+    has_loading = is_loading and study.attempt(lambda: survey_of(study)) is not None
     layers = {
-        "branch": (loading_layer if is_loading and found else painter.branches)(study, branches),
+        "branch": (loading_layer if has_loading else painter.branches)(study, branches),
         "device": painter.devices(study, drawn),
         "bus": bus_layer(study, buses, colouring),
     }
-    marked = {id_: text for id_, text in alarms(study).items() if id_ in branches or id_ in buses}
-    return Picture(drawn, with_alarms(study, layers, found, marked), alarms=tuple(marked))
+    breaches = marked_breaches(study)
+    marked = {id_: text for id_, text in alarms(breaches).items() if id_ in branches or id_ in buses}
+    return Picture(drawn, with_alarms(study, layers, breaches, marked), alarms=tuple(marked))
 
 
 def _excerpt(study: Study, layout: str) -> Network:

@@ -17,7 +17,7 @@ from losstrace.page.link.limits import survey_of
 from losstrace.page.link.request import cached
 from losstrace.page.link.siting import sites
 from losstrace.page.link.study import Study
-from losstrace.studies.planning.limits import OVERLOAD, OVERVOLTAGE, UNDERVOLTAGE, Survey
+from losstrace.studies.planning.limits import OVERLOAD, OVERVOLTAGE, UNDERVOLTAGE
 from losstrace.studies.planning.wording import tally
 
 
@@ -79,10 +79,10 @@ def loading_layer(study: Study, ids: pd.Index) -> Layer:
 
 
 def with_alarms(
-    study: Study, layers: Mapping[str, Layer], found: Survey | None, alarms: Mapping[str, str]
+    study: Study, layers: Mapping[str, Layer], breaches: pd.DataFrame | None, alarms: Mapping[str, str]
 ) -> dict[str, Layer]:
     """`alarms` are by drawn shape. The branches' legend explains them, and counts those out of view too."""
-    if found is None or not len(breaches := found.breaches):
+    if breaches is None:
         return dict(layers)
     marked, plain, seen = {}, Mark(study.theme.ink), False
     for kind, layer in layers.items():

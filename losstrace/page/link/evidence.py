@@ -1,10 +1,11 @@
 """What a share is held against: the other methods' answers, and the measured effect of switching a device off."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
+from losstrace.allocation.result import OFFSETTING_WARNED
 from losstrace.methods import METHODS
 from losstrace.page.link.periods import period_pass
 from losstrace.page.link.prices import cost, is_in_money
@@ -14,6 +15,7 @@ from losstrace.studies.comparison import Comparison, comparison
 from losstrace.studies.settlement.compared import EveryMethod, period_comparison
 from losstrace.studies.with_and_without import with_and_without
 from losstrace.support.amounts import Amounts
+from losstrace.support.cache import lazy
 from losstrace.support.frames import row_of
 from losstrace.support.numbers import Unit
 
@@ -24,12 +26,25 @@ class ByMethod:
 
     values: pd.DataFrame
     unit: Unit
-    changes_sign: pd.Series  # by party
+    unfit: Mapping[str, float]  # methods whose charges and credits offset each other here, and how many times
+
+    @lazy
+    def fit(self) -> pd.DataFrame:
+        """What a range is taken over. An unfit method's share may be larger than all the losses, and says nothing."""
+        return self.values.drop(columns=list(self.unfit))
 
     def of_party(self, party: str | None) -> Amounts | None:
-        """None unless two methods or more charge it."""
-        shares = row_of(self.values, party).dropna() if party and party in self.values.index else pd.Series()
+        """Under the fit methods. None unless two or more of them charge it."""
+        shares = row_of(self.fit, party).dropna() if party and party in self.fit.index else pd.Series()
         return Amounts(shares, self.unit) if len(shares) > 1 else None
+
+    def changes_sign(self, party: str) -> bool:
+        shares = row_of(self.fit, party)
+        return bool(shares.min() < -self.unit.noise and shares.max() > self.unit.noise)
+
+    def left_out(self, party: str) -> list[str]:
+        """The unfit methods that charge it."""
+        return [name for name in self.unfit if pd.notna(self.values[name][party])]
 
 
 @cached
@@ -45,11 +60,13 @@ def comparison_at(study: Study, load_share: float, start: bool = True, what: str
 @cached
 def shares_by_method(study: Study, load_share: float, as_cost: bool = False) -> ByMethod:
     """As the view shows the losses or, with `as_cost` in a view that has prices, what they come to."""
-    spread = comparison_at(study, load_share).part(study.view.part)
-    values, unit = spread.values, study.loss_unit
+    found = comparison_at(study, load_share)
+    values, unit = found.part(study.view.part).values, study.loss_unit
     if as_cost or is_in_money(study):
         values, unit = cost(study, values, unit, lambda: comparison_at(study, load_share, what="cost").part().values)
-    return ByMethod(values, unit, spread.changes_sign)
+    return ByMethod(
+        values, unit, {name: times for name, times in found.offsetting.items() if times > OFFSETTING_WARNED}
+    )
 
 
 def charging_share(study: Study) -> float:

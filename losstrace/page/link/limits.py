@@ -1,7 +1,10 @@
 """How a view's network stands against its limits, with the changes and without them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+
+import pandas as pd
 
 from losstrace.errors import LosstraceError
 from losstrace.network.outage import not_served
@@ -58,11 +61,25 @@ def survey_before(study: Study) -> Survey | None:
 
 
 @cached
-def alarms(study: Study) -> Mapping[str, str]:
-    """By branch or node that passes a limit, its worst value in words, in the order of the breaches."""
-    if (found := ready_survey(study)) is None:
+def marked_breaches(study: Study) -> pd.DataFrame | None:
+    """Those that glow: all where the visitor asks, and otherwise what the changes create and what is selected."""
+    view = study.view
+    if (found := ready_survey(study)) is None or found.breaches.empty:
+        return None
+    if view.limits or view.loading or view.buses == "voltage":
+        return found.breaches
+    is_marked = found.breaches.index == study.network.buses.node.get(view.element, view.element)
+    with suppress(LosstraceError):  # without a solution before the changes, none is known to be new
+        if view.change and (before := ready_survey(study.unchanged)):
+            is_marked |= found.created(before)
+    return found.breaches[is_marked] if is_marked.any() else None
+
+
+def alarms(breaches: pd.DataFrame | None) -> Mapping[str, str]:
+    """By branch or node, its worst value in words, in the order of the breaches."""
+    if breaches is None:
         return {}
-    worst = found.breaches[~found.breaches.index.duplicated()]
+    worst = breaches[~breaches.index.duplicated()]
     return dict(zip(worst.index, map(value_text, worst.itertuples()), strict=True))
 
 

@@ -1,5 +1,6 @@
 """What elements and parties are called. Links and exports hold ids; readers see the file's own names."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -14,6 +15,8 @@ from losstrace.studies.comparison import who_pays
 from losstrace.support.frames import entries
 
 NEARLY_ALL = 0.8
+# In a note: the user's own text in quotation marks, or else a word that may be an id.
+QUOTED_OR_WORD = re.compile(r"“[^”]*”|\"[^\"]*\"|(?<!\w)'[^']*'|`[^`]*`|(?P<bus>\b[Bb]us )?(?P<id>\w+(?:[-.:]\w+)*)")
 
 
 def name_of(study: Study, element: str, short: bool = False) -> str:
@@ -104,6 +107,20 @@ def quoted(note: str) -> str:
     for name, method in METHODS.items():
         note = note.replace(f"`{name}`", method.title)
     return note.replace(f"`{NETWORK_PARTY}`", f"the party “{NETWORK_PARTY}”")
+
+
+def with_names(study: Study, note: str) -> str:
+    """The library's notes use ids. Each gets the page's name for it, and stays in brackets to be found in a file."""
+
+    def named(found: re.Match[str]) -> str:
+        element = found["id"]
+        is_number = element and not found["bus"] and element.replace(".", "").isdigit()
+        name = name_of(study, element, short=True) if element and not is_number else element
+        if name == element or name in note:
+            return found[0]
+        return f"{found['bus'] or ''}{name}" + ("" if element in name else f" [{element}]")
+
+    return QUOTED_OR_WORD.sub(named, note)
 
 
 def capital(text: str) -> str:

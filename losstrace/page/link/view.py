@@ -114,6 +114,7 @@ class View:
         resets=("loss_factors",),
     )
     loading = Flag(label="Loading of branches", help="Each branch's current as a percentage of its rating.")
+    limits = Flag(label="Mark what passes a limit", help="Overloads, and voltages out of their range, glow red.")
     tab = Choice(
         "heatmaps",
         label="Details",
@@ -140,8 +141,12 @@ class View:
         },
     )
     order = Choice(
-        "natural", label="Order", options={"natural": "Natural order", "size": "By size"}, in_report="unused"
+        "network",
+        label="Order",
+        options={"network": "Along the network", "natural": "By name", "size": "By size"},
+        in_report="unused",
     )
+    more = Text(longest=200, in_report="unused")  # the list that is opened, as in more.py
     rows = Choice("branches", label="Rows", options={"branches": "Branches", "loads": "Loads"}, in_report="unused")
     sort = Text(in_report="unused")
     compare_load_share = Choice(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from losstrace.figures.bars import Bar, Bars, Changes, bar_shapes
+from losstrace.page.link.more import FEWER, most_shown, opening, openings
 from losstrace.page.link.names import name_of
 from losstrace.page.link.study import Study
 from losstrace.support.amounts import Amounts
@@ -48,7 +49,7 @@ def ranked_bars(
     (values, unit), total, is_change = amounts, amounts.total.value, study.view.diff
     if not keep_zeros:
         values = values[abs(values.to_numpy()) > unit.noise]
-    kept, numbers = largest(values, most, (study.party,)), values.to_numpy()
+    kept, numbers = largest(values, most_shown(study, title, most), (study.party,)), values.to_numpy()
     kept = kept[np.argsort(-way * numbers[kept].astype(np.float32), kind="stable")]
     names, shown = list(values.index[kept]), numbers[kept].tolist()
     greatest = max(map(abs, shown), default=0)
@@ -68,5 +69,5 @@ def ranked_bars(
     labels = [name_of(study, name, short=True) for name in names]
     rows = list(map(bar, labels, shown, shapes, map(click, names), names))
     if len(kept) < len(values):  # without a bar, which would dwarf the others
-        rows.append(bar(others(len(values) - len(kept)), total - sum(shown)))
-    return Bars(title, unit.symbol, tuple(rows), bar("Total", total))
+        rows.append(bar(others(len(values) - len(kept)), total - sum(shown), click=opening(study, title)))
+    return Bars(title, unit.symbol, tuple(rows), bar("Total", total), FEWER if openings(study, title) else None)

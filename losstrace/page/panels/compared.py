@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from losstrace.allocation.result import OFFSETTING_WARNED
-from losstrace.figures.ranges import ranges
+from losstrace.figures.bars import Bar, Bars, Changes, bar_shapes
 from losstrace.methods import METHODS
 from losstrace.page.link.evidence import (
     ByMethod,
@@ -18,20 +17,20 @@ from losstrace.page.link.evidence import (
     shares_by_method,
     usual_compared_share,
 )
+from losstrace.page.link.more import most_shown, opening
 from losstrace.page.link.names import name_of, party_name
 from losstrace.page.link.prices import at_price, currency, is_in_money, one_price, prices
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
-from losstrace.page.panels.matrices import GAP, Chart
 from losstrace.page.panels.remarks import joined
 from losstrace.studies.comparison import Comparison
+from losstrace.support.frames import row_of
 from losstrace.support.notes import Code, not_about
 from losstrace.support.numbers import Unit
 from losstrace.support.tables import Column, Look, ResultTable, largest, text_column, with_others
 from losstrace.support.words import listed
 
 MOST_ROWS = 30
-MOST_PLOTTED = 8
 MEASURED = (
     "With and without is measured: the losses as they are, less those with that device off. These figures do not add "
     "up. The slack has none, nor has a device without which there is no solution. A highlighted one has the "
@@ -42,8 +41,7 @@ MEASURED = (
 @dataclass(frozen=True)
 class Compared:
     summary: str
-    charts: tuple[Chart, ...]
-    side_by_side: bool
+    bars: Bars | None
     tables: tuple[ResultTable, ...]
     caption: str
     remarks: tuple[str, ...]
@@ -61,7 +59,7 @@ def compared(study: Study) -> Compared:
         payers.setdefault(f"Paid by {who}", []).append(method)
     size, unit = shares.values.abs().max(axis=1), shares.unit
     size = size[(found.part(view.part).values.abs().max(axis=1) > found.noise) | (size.index == study.party)]
-    parties = size.index[largest(size, MOST_ROWS, (study.party,))]
+    parties = size.index[largest(size, most_shown(study, "comparison", MOST_ROWS), (study.party,))]
     decimals, effects = _decimals(study, size[parties], unit), measured_effects(study, parties)
 
     title = unit.after(f"Shares of the {'losses' if view.part == 'p' else 'net reactive losses'}")
@@ -72,19 +70,16 @@ def compared(study: Study) -> Compared:
         title += f", {currency(study)}" if price is None and currency(study) else ""
         costs = shares_by_method(active, load_share, as_cost=True)
         tables.append(_table(study, title, costs, effects * (price or 0), parties, payers, 2))
-    side_by_side = len(payers) == 2 and study.tab_width >= 1000
-    width = (study.tab_width - GAP) // 2 if side_by_side else study.tab_width
-    shown = shares.values.loc[parties]
+    party = study.party if study.party in parties else next(iter(parties), None)  # or else the largest
     return Compared(
         joined(_summary(study, shares), "This is the changed network, not the difference." if view.diff else ""),
-        tuple(_chart(study, title, shown, unit, effects, group, width, decimals) for title, group in payers.items()),
-        side_by_side,
+        _bars(study, party, shares, effects, decimals) if party else None,
         tuple(tables),
         joined(
             "A dash marks a party that a method does not charge. Click a method to choose it.",
             MEASURED if len(effects) else "",
         ),
-        _remarks(found),
+        _remarks(found, shares.unfit),
         f"{load_share:g}",
         view.price or None,
     )
@@ -107,7 +102,8 @@ def _summary(study: Study, by_method: ByMethod) -> str:
     shares, party = found.values, party_name(study, study.party, short=True)
     ends = (str(shares.idxmin()), str(shares.idxmax()))
     low, high = (f"{found.of(name).text()} ({METHODS[name].title})" for name in ends)
-    return f"{text} Under the {len(shares)} that charge it, the share of {party} runs from {low} to {high}."
+    methods = f"the {len(shares)} that charge it and are fit here"
+    return f"{text} Under {methods}, the share of {party} runs from {low} to {high}."
 
 
 def _table(
@@ -130,16 +126,19 @@ def _table(
 
     def look(party: str) -> Look:
         is_device = not study.view.group and party in study.network.devices.index
-        return Look(element=party if is_device else "", badge="± changes sign" if shares.changes_sign[party] else "")
+        return Look(element=party if is_device else "", badge="± changes sign" if shares.changes_sign(party) else "")
 
     names = [name_of(study, label, short=True) for label in rows.index]
-    columns = [text_column("Party", names, looks=[look(party) for party in parties])]
+    looks = [look(party) for party in parties]
+    if len(rows) > len(parties) + 1:
+        looks.append(Look(opening(study, "comparison")))
+    columns = [text_column("Party", names, looks=looks)]
     for group, methods in payers.items():
         for name in methods:
             choice = Look({"method": name, "side": None}, is_choice=True)
-            columns.append(column(METHODS[name].title, rows[name], group, heading=choice))
-    columns.append(column("Lowest", listed_shares.min(axis=1), "Range"))
-    columns.append(column("Highest", listed_shares.max(axis=1), "Range"))
+            columns.append(column(method_label(shares, name), rows[name], group, heading=choice))
+    columns.append(column("Lowest", shares.fit.loc[parties].min(axis=1), "Range"))
+    columns.append(column("Highest", shares.fit.loc[parties].max(axis=1), "Range"))
     if len(effects):
         measured, mark = effects.reindex(parties), Look(is_marked=True, help="The opposite sign to its share")
         pairs = zip(listed_shares[study.view.method], measured, strict=True)
@@ -149,48 +148,36 @@ def _table(
     return ResultTable(columns, 1, title, kind="compared", row_kinds=chosen)
 
 
-def _chart(
-    study: Study,
-    title: str,
-    shares: pd.DataFrame,
-    unit: Unit,
-    effects: pd.Series,
-    methods: list[str],
-    width: int,
-    decimals: int,
-) -> Chart:
-    size = shares[methods].abs().max(axis=1)
-    size = size[size > unit.noise]
-    if size.empty:
-        return Chart(title, "These methods charge nobody here.")
-    shares, effects = unit.converted(shares)[0], unit.converted(effects)[0]
-    plotted = shares[methods].dropna(axis=1, how="all").loc[size.index[largest(size, MOST_PLOTTED, (study.party,))]]
-    everything = np.append(shares.to_numpy(), effects)
-    figure = ranges(
-        plotted,
-        effects.reindex(plotted.index),
-        labels=[name_of(study, party, short=True) for party in plotted.index],
-        methods={name: method.title for name, method in METHODS.items()},
-        colours={party: study.colour(party) for party in plotted.index},
-        span=(float(np.nanmin(everything, initial=0)), float(np.nanmax(everything, initial=0))),
-        unit=unit.symbol,
-        decimals=decimals,
-        theme=study.theme,
-        width=width,
-        font_size=study.font_size,
+def method_label(shares: ByMethod, name: str) -> str:
+    return f"{METHODS[name].title} (unfit here)" if name in shares.unfit else METHODS[name].title
+
+
+def _bars(study: Study, party: str, shares: ByMethod, effects: pd.Series, decimals: int) -> Bars:
+    """One for each method that charges the party, the unfit ones last; then what was measured."""
+    own, unit = row_of(shares.values, party).dropna(), shares.unit
+    names = sorted(own.index, key=lambda name: (name in shares.unfit, -round(own[name] / (unit.noise or 1))))
+    labels, values = [method_label(shares, name) for name in names], own[names].tolist()
+    colours = [study.theme.quiet_line if name in shares.unfit else study.colour(party) for name in names]
+    clicks: list[Changes | None] = [{"method": name, "party": party, "side": None} for name in names]
+    if pd.notna(effect := effects.get(party, np.nan)):
+        labels, values = [*labels, "Measured, with and without it"], [*values, effect]
+        colours, clicks = [*colours, study.theme.ink], [*clicks, None]
+    texts = (unit.fixed(value, decimals) for value in values)
+    rows = zip(labels, texts, bar_shapes(values, colours), clicks, strict=True)
+    title = f"The share of {party_name(study, party, short=True)}, by method"
+    return Bars(
+        title, unit.symbol, tuple(Bar(label, text, "", shape, click) for label, text, shape, click in rows), None
     )
-    caption = f"The {len(plotted)} largest." if len(plotted) < len(size) else ""
-    if caption and len(plotted) > MOST_PLOTTED:
-        caption = f"The {MOST_PLOTTED} largest, and {name_of(study, plotted.index[-1], short=True)}."
-    return Chart(title, caption, figure)
 
 
-def _remarks(found: Comparison) -> tuple[str, ...]:
+def _remarks(found: Comparison, unfit: Mapping[str, float]) -> tuple[str, ...]:
     remarks = [f"{METHODS[name].title} gives no answer. {reason}" for name, reason in found.refusals.items()]
-    offsetting = [name for name, times in found.offsetting.items() if times > OFFSETTING_WARNED]
-    if offsetting:
-        ratios = listed([f"{found.offsetting[name]:,.1f} under {METHODS[name].title}" for name in offsetting], 20)
-        remarks.append(f"Charges and credits offset each other. Their magnitudes over the losses: {ratios}.")
+    if unfit:
+        ratios = listed([f"{times:,.1f} under {METHODS[name].title}" for name, times in unfit.items()], 20)
+        remarks.append(
+            "A method is unfit here, and in no range, if its charges and credits offset each other. Without their "
+            f"signs, they add up to this many times the losses: {ratios}."
+        )
     for name, notes in found.notes.items():
         if own := not_about(notes, Code.OFFSETTING):
             remarks.append(f"{METHODS[name].title}: {' '.join(own)}")

@@ -22,6 +22,7 @@ from losstrace.page.link.totals import party_totals, reactive_parts
 from losstrace.page.panels.checks import adding_up, check
 from losstrace.support.frames import row_of
 from losstrace.support.numbers import MINUS
+from losstrace.support.words import listed
 
 MOST_BUSES_COMPARED = 12_000  # beyond that, all methods would hold up the other panels for seconds
 
@@ -34,6 +35,7 @@ class Finding:
     explanation: str
     warning: str = ""
     click: Changes | None = None
+    brief: str = ""  # stands for it on the first screen, where a click opens the rest
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def _range(study: Study, is_patient: bool) -> Finding | None:
 
     def on_request(where: str) -> Finding:
         reason = f"{where}, all the methods are run only when you ask."
-        return Finding("range", "Its share under other methods", "See Compare methods", reason, click=click)
+        return Finding("range", "Under other methods", "Compare", reason, click=click)
 
     if study.point.circuit.size > MOST_BUSES_COMPARED and not is_patient:
         return on_request("On a network of this size")
@@ -70,15 +72,21 @@ def _range(study: Study, is_patient: bool) -> Finding | None:
     shares, unit = found
     value = f"{unit.number(shares.min())} to {unit.text(shares.max())}"
     if prices(study) is not None and not is_in_money(study):
-        costs = row_of(shares_by_method(study, load_share, as_cost=True).values, study.party)
+        costs = row_of(shares_by_method(study, load_share, as_cost=True).fit, study.party)
         value += f", or {cost_words(study, costs.min(), costs.max())}"
+    label, left_out = f"Under {len(shares)} methods", by_method.left_out(study.party)
+    lowest, highest = (METHODS[str(name)].title for name in (shares.idxmin(), shares.idxmax()))
+    explanation = f"Of those that charge its side, {lowest} gives the lowest share and {highest} the highest."
+    if left_out:
+        label += f" ({len(left_out)} unfit here left out)"
+        titles = listed([METHODS[name].title for name in left_out], len(METHODS))
+        explanation += f" Left out, as large charges and credits offset each other under them: {titles}."
     return Finding(
         "range",
-        f"Its share under {len(shares)} methods{', with the changes' if study.view.change else ''}",
+        f"{label}, with the changes" if study.view.change else label,
         value,
-        f"Of the methods that charge its side, {METHODS[str(shares.idxmin())].title} gives the lowest and "
-        f"{METHODS[str(shares.idxmax())].title} the highest. None is the one true answer.",
-        "Changes sign" if by_method.changes_sign[study.party] else "",
+        f"{explanation} None is the one true answer.",
+        "Changes sign" if by_method.changes_sign(study.party) else "",
         click,
     )
 
@@ -98,10 +106,10 @@ def _measured(study: Study) -> Finding | None:
     party = study.party
     if party is None or not is_measurable(study, party):
         return None
-    label, circuit = "Measured, with and without it", study.point.circuit
+    label, circuit = "Measured", study.point.circuit
     if circuit.is_slack[circuit.devices.index.get_loc(party)]:
         reason = "It makes up whatever the others do not supply, so there is no power flow without it."
-        return Finding("measured", label, "None: the slack cannot be switched off", reason)
+        return Finding("measured", label, "None: the slack cannot be switched off", reason, brief="Not for the slack")
     if study.is_period:
         reason = "Settles the period again with it switched off, and shows the difference."
         click: Changes = {"change": [*study.view.change, f"{party}:off"], "diff": "1"}
@@ -130,7 +138,7 @@ def _reactive(study: Study) -> Finding:
     given = given.removeprefix(MINUS) if charging >= 0 else MINUS + given
     return Finding(
         "reactive",
-        "Reactive losses are net of line charging",
+        "Net of line charging",
         f"{net} {unit.symbol} = {taken} absorbed {MINUS} {given} charging",
         "Current through a branch absorbs reactive power, and the capacitance of lines and cables gives some back. "
         "The shares are of the difference.",
@@ -141,6 +149,11 @@ def _check(study: Study) -> Finding:
     found = check(study)
     if found is None:
         reason = "Shares that are scaled to the losses add up to them whether they are right or not."
-        return Finding("check", "Check", "None: the method scales its shares to fit", reason)
-    label = f"Check{' of P' if study.view.part == 'q' else ''}: {found.subject}"
-    return Finding("check", label, found.equation, found.explanation, "" if found.holds else "Does not hold")
+        return Finding("check", "Check", "None: the method scales its shares to fit", reason, brief="None")
+    label, explanation = (
+        "Check of P" if study.view.part == "q" else "Check",
+        f"That {found.subject}. {found.explanation}",
+    )
+    if found.holds:
+        return Finding("check", label, found.equation, explanation, brief="Holds")
+    return Finding("check", label, found.equation, explanation, "Does not hold")

@@ -43,6 +43,7 @@ class Breaches:
     rows: tuple[Breach, ...]
     unlisted: int
     basis: str
+    has_new: bool  # that the changes create
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,7 @@ def breaches(study: Study, most: int) -> Breaches:
         tuple(map(breach, table[:most].itertuples())),
         max(len(table) - most, 0),
         " ".join((basis(found, len(study.point.circuit.branches)), *found.notes)),
+        bool(table.is_new.any()),
     )
 
 

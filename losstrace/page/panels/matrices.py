@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.allocation.groups import SUMMED_DOWN
+from losstrace.figures.bars import Changes
 from losstrace.figures.common import Figure
 from losstrace.figures.heatmap import Matrix, heatmap
 from losstrace.figures.sankey import sankey
@@ -14,7 +15,9 @@ from losstrace.methods import METHODS
 from losstrace.network import NETWORK_PARTY
 from losstrace.page.link.availability import why_no_table
 from losstrace.page.link.measures import Measure, measure, noun_of
+from losstrace.page.link.more import FEWER, most_shown, opening, openings
 from losstrace.page.link.names import capital, name_of, party_noun
+from losstrace.page.link.ordering import Places, in_order
 from losstrace.page.link.request import HEAVY, cached, cached_as
 from losstrace.page.link.study import Study
 from losstrace.page.link.totals import party_totals
@@ -23,7 +26,6 @@ from losstrace.page.panels.remarks import joined, lossless, unexpected
 from losstrace.support.amounts import check_same_quantity
 from losstrace.support.arrays import Floats, Positions
 from losstrace.support.tables import largest, others
-from losstrace.support.words import natural_key
 
 MOST_PARTIES = 20
 NARROWEST_COLUMN = 1.6  # times the font size
@@ -31,7 +33,7 @@ MOST_COLUMNS = 40
 COLUMNS_SIDE_BY_SIDE = 12
 GAP = 48  # pixels between two figures, as in page.css
 SANKEY_SIZE = (10, 16)
-Places = tuple[int, ...]  # positions among a table's rows or parties
+MORE_PARTIES, MORE_COLUMNS = 100, 200  # that each click on "others" adds
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Chart:
     title: str
     caption: str
     figure: Figure | None = None
+    buttons: tuple[tuple[str, Changes], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,28 @@ def caption_of(study: Study, name: str, across: str = "") -> str:
 def heatmap_chart(study: Study, name: str, width: int) -> Chart:
     if reason := why_no_table(study, name):
         return Chart(described(study, name)[0], reason)
-    return _heatmap_chart(study, name, width, *_top(study, name, MOST_PARTIES, most_columns(study, width)))
+    parties, elements = _top(study, name, *opened_size(study, name, MOST_PARTIES, most_columns(study, width)))
+    return _heatmap_chart(study, name, wide_enough(study, width, len(elements)), parties, elements)
+
+
+def opened_size(study: Study, name: str, parties: int, columns: int) -> tuple[int, int]:
+    return most_shown(study, name, parties, MORE_PARTIES), most_shown(study, name, columns, MORE_COLUMNS)
+
+
+def wide_enough(study: Study, width: int, columns: int) -> int:
+    """An opened heatmap grows beyond its room, and is scrolled."""
+    is_opened = columns > most_columns(study, width) + 2  # the selection may add two
+    return max(width, int(240 + columns * NARROWEST_COLUMN * study.font_size)) if is_opened else width
+
+
+def openable(study: Study, name: str, chart: Chart, table: Matrix) -> Chart:
+    """With the buttons that open its "others" and close them again. A click on their cells opens them too."""
+    hidden = len(table.party_labels) > len(table.parties) or len(table.element_labels) > len(table.elements)
+    more = opening(study, name) if hidden else None
+    if chart.figure and "meta" in chart.figure["layout"]:
+        chart.figure["layout"]["meta"]["more"] = more
+    buttons = {"Open the others": more, "Show fewer": FEWER if openings(study, name) else None}
+    return replace(chart, buttons=tuple((label, click) for label, click in buttons.items() if click))
 
 
 @cached_as(HEAVY)
@@ -113,7 +137,7 @@ def _heatmap_chart(study: Study, name: str, width: int, parties: Places, element
     selectable = [None if are_groups or element == NETWORK_PARTY else element for element in table.elements]
     across = table.elements if is_pairs and study.side == "sink" else None  # there, a chosen load is a column
     figure["layout"]["meta"] = {"parties": table.parties, "elements": selectable, "side": side, "across": across}
-    return Chart(table.unit.after(title), caption, figure)
+    return openable(study, name, Chart(table.unit.after(title), caption, figure), table)
 
 
 def oddities(study: Study, name: str, table: Matrix) -> str:
@@ -130,14 +154,6 @@ def _top(study: Study, name: str, most_parties: int, most_elements: int) -> tupl
     parties = largest(shown.by_party, most_parties, (study.party,))
     elements = largest(shown.by_element, most_elements, (study.view.element, study.party))
     return in_order(study, shown.table.parties, parties), in_order(study, shown.table.rows, elements)
-
-
-def in_order(study: Study, ids: pd.Index, positions: Positions) -> Places:
-    """They come by size, and stay so unless the view asks for the order of their names."""
-    if study.view.order != "natural":
-        return tuple(positions.tolist())
-    names = {at: name_of(study, ids[at], short=True) for at in positions.tolist()}
-    return tuple(sorted(names, key=lambda at: (names[at] == NETWORK_PARTY, natural_key(names[at]))))
 
 
 def top_matrix(study: Study, name: str, most_parties: int, most_elements: int) -> Matrix:
@@ -184,7 +200,7 @@ def sankey_chart(study: Study) -> Sankey:
     if "supply" not in study.tables:
         return refused("does not say who supplies whom")
     sources = by_source(study).with_view(order="size")
-    supply = top_matrix(sources, "supply", *SANKEY_SIZE)
+    supply = top_matrix(sources, "supply", *(most_shown(study, "sankey", usual, MORE_PARTIES) for usual in SANKEY_SIZE))
     losses, unit = party_totals(sources)
     check_same_quantity(unit, supply.unit)
     lost = [*losses.reindex(supply.parties, fill_value=0), losses.drop(list(supply.parties), errors="ignore").sum()]
@@ -205,4 +221,4 @@ def sankey_chart(study: Study) -> Sankey:
     caption = joined(caption, oddities(study, "supply", supply))
     colours = [*map(study.colour, table.parties), NEUTRAL_COLOUR][: len(table.party_labels)]
     figure = sankey(table, colours, study.theme, study.tab_width, study.font_size, clickable=study.groups is None)
-    return Sankey(Chart(f"{title}, {table.unit.symbol}", caption, figure))
+    return Sankey(openable(study, "sankey", Chart(table.unit.after(title), caption, figure), supply))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from losstrace.page.link.availability import why_no_table
 from losstrace.page.link.measures import measure
+from losstrace.page.link.more import most_shown, opening
 from losstrace.page.link.names import name_of
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
@@ -19,8 +20,8 @@ from losstrace.support.numbers import Unit
 from losstrace.support.tables import Column, Look, ResultTable, largest, text_column, with_others
 from losstrace.support.words import natural_key
 
-MOST_ROWS = 50
-MOST_PARTIES = 8
+MOST_ROWS, MORE_ROWS = 50, 200
+MOST_PARTIES, MORE_PARTIES = 8, 24
 
 
 def _sort_key(study: Study, keys: Sequence[str]) -> tuple[str, bool]:
@@ -63,20 +64,26 @@ def numbers(study: Study) -> ResultTable | str:
         return reason
     shown = measure(study, name)
     unit, sorted_by = shown.unit, view.sort.removeprefix("-").removeprefix("party:")
-    parties = largest(shown.by_party, MOST_PARTIES, (study.party, sorted_by))
+    parties = largest(shown.by_party, most_shown(study, "table", MOST_PARTIES, MORE_PARTIES), (study.party, sorted_by))
+    most = most_shown(study, "table", MOST_ROWS, MORE_ROWS)
     by_party = shown.party_columns(parties)
     values = {"total": shown.by_element.to_numpy()}
     values |= {f"party:{party}": by_party[:, at] for at, party in enumerate(shown.table.parties[parties])}
-    table = matrix_of(study, shown, parties, _order(study, shown.table.rows, values)[:MOST_ROWS], by_party)
+    table = matrix_of(study, shown, parties, _order(study, shown.table.rows, values)[:most], by_party)
     cells = np.vstack([table.cells.sum(axis=0), table.cells])
-    decimals = unit.decimals(abs(cells[:, :MOST_ROWS]).max(initial=0), 5)
+    decimals = unit.decimals(abs(cells[:, :most]).max(initial=0), 5)
     looks = [_selectable(study, element) for element in table.elements]
+    if len(table.element_labels) > len(looks):
+        looks.append(Look(opening(study, "table")))
     columns = [text_column(study.table_kind(name).row.capitalize(), [*table.element_labels, "Total"], looks=looks)]
     for label, own in zip(("Total", *table.party_labels), cells, strict=True):
         columns.append(Column(label, np.append(own, own.sum()), unit, decimals, is_signed=view.diff))
     in_unit = f"{'Changes in' if view.diff else 'In'} {unit.symbol}." if unit.symbol else ""
     caption = joined(caption_of(study, name), in_unit, oddities(study, name, table))
-    return ResultTable(_sortable(study, columns, ["name", *values]), 1, caption=caption)
+    columns = _sortable(study, columns, ["name", *values])
+    if len(table.party_labels) > len(table.parties):
+        columns[-1] = replace(columns[-1], heading=Look(opening(study, "table")))
+    return ResultTable(columns, 1, caption=caption)
 
 
 def party_numbers(
@@ -88,9 +95,12 @@ def party_numbers(
 ) -> ResultTable:
     """Parties down. `formats` has each column's title, unit and decimals; the first gives the usual order."""
     order = list(table.index[_order(study, table.index, {key: table[key].to_numpy() for key in formats})])
-    shown = order[:MOST_ROWS] + [party for party in order[MOST_ROWS:] if party == study.party]
+    most = most_shown(study, "table", MOST_ROWS)
+    shown = order[:most] + [party for party in order[most:] if party == study.party]
     rows = with_others(table, shown, "Total", add)
-    looks = [] if study.view.group else [_selectable(study, party) for party in shown]
+    looks = [Look() if study.view.group else _selectable(study, party) for party in shown]
+    if len(shown) < len(table):
+        looks.append(Look(opening(study, "table")))
     columns = [text_column("Party", (name_of(study, party, short=True) for party in rows.index), looks=looks)]
     for key, (title, unit, decimals) in formats.items():
         columns.append(Column(unit.after(title), rows[key].to_numpy(), unit, decimals))

@@ -18,7 +18,7 @@ from losstrace.support.amounts import Amounts
 from losstrace.support.frames import entries
 from losstrace.support.numbers import Quantity, Unit
 from losstrace.support.tables import largest
-from losstrace.support.words import listed
+from losstrace.support.words import counted, listed
 
 MOST_BARS = 6
 CHARGING_THE_PHASE = ("superposition", "superposition-teng", "current-tracing")
@@ -33,12 +33,24 @@ def party_parts(study: Study) -> tuple[tuple[Bars, ...], str]:
         why_no_table(study, "loss") or study.attempt(lambda: lossless(study, party_part(study, "loss").values)) or ""
     )
     charts = party_charts(study)
+    remark = joined(_credits(study), remark)
     if study.side == "source" and _has(study, "supply") and charts:
         remark = joined(reactive_source(study), unexpected(study, (bar.id for bar in charts[-1].rows), "sink"), remark)
     if study.side == "sink" and study.groups is None:
         suppliers = contributors(study, "Who supplies it", "supply", study.party)
         charts, remark = suppliers + charts, joined(self_supply(study.party, suppliers), remark)
     return charts, remark
+
+
+def _credits(study: Study) -> str:
+    if study.view.diff or study.view.part != "p" or not _has(study, "loss"):
+        return ""
+    parts, unit = party_part(study, "loss")
+    credited = parts.index[parts < -max(1e-4 * abs(parts.to_numpy()).max(initial=0), unit.noise)]
+    if credited.empty or parts.sum() <= unit.noise:
+        return ""
+    are_lines = (study.network.branches.kind[credited] == "line").all()
+    return f"It is credited on {counted(len(credited), 'line' if are_lines else 'branch')}."
 
 
 def party_charts(study: Study) -> tuple[Bars, ...]:

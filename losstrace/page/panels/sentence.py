@@ -37,6 +37,10 @@ class Name(NamedTuple):
     element: str
 
 
+class Aside(str):
+    """What follows the sentence that states the answer. From here on, the page sets it more quietly."""
+
+
 Phrases = list[str | Name]
 FELT = 5e-5  # of a device's net energy: less the other way would not show in its digits
 TIE = 1e-4  # of the largest part
@@ -76,7 +80,7 @@ def phrases(study: Study) -> Phrases:
     if study.view.diff:
         return [*lead, *_difference(study), _lost_load(study)]
     body = _overview(study) if study.party is None else _about_party(study, study.party)
-    return [*lead, *body, _before(study), _lost_load(study)]
+    return [*lead, *body, Aside(_before(study)), _lost_load(study)]
 
 
 def when(study: Study) -> str:
@@ -130,22 +134,9 @@ def _about_party(study: Study, party: str) -> Phrases:
         is_credit = share < 0 < losses and cost < 0
         amount = cost_words(study, -cost if is_credit else cost)
         more += f" {at_price(study)}, its {'credit' if is_credit else 'share'} is {amount}."
-    if share > unit.noise and study.view.part == "p":
-        more += _credits(study, part)
     if not study.is_charged:
         more += f" As set, the {payers(study)} pay for this."
-    return [subject, f" {does} and {claim}" if does else f" {claim}", *_where(study, part, share), f".{more}"]
-
-
-def _credits(study: Study, by_branch: pd.Series) -> str:
-    parts = by_branch.to_numpy()
-    count = int((parts < -max(1e-4 * abs(parts).max(initial=0), study.loss_unit.noise)).sum())
-    return f" It is credited on {counted(count, _branch_noun(study))}." if count else ""
-
-
-@cached
-def _branch_noun(study: Study) -> str:
-    return "line" if (study.network.branches.kind == "line").all() else "branch"
+    return [subject, f" {does} and {claim}" if does else f" {claim}", *_where(study, part, share), ".", Aside(more)]
 
 
 def _lost(study: Study) -> str:
@@ -213,6 +204,7 @@ def _overview(study: Study) -> Phrases:
         f"{unit.text(generated)}{net} is generated, {unit.text(drawn)} is drawn and {lost}",
         *_where(study, branch_totals(study, "loss").values, losses),
         ".",
+        Aside(),
     ]
     if (cost := _cost(study, None)) is not None:
         words.append(f" {at_price(study)}, the losses come to {cost_words(study, cost)}.")

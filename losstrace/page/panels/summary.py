@@ -8,7 +8,7 @@ from losstrace.figures.bars import Bars
 from losstrace.methods import DEFAULT_METHOD
 from losstrace.network.ids import NOBODY
 from losstrace.page.link.measures import are_unexpected
-from losstrace.page.link.names import payers
+from losstrace.page.link.names import payers, with_names
 from losstrace.page.link.prices import currency, prices
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
@@ -17,7 +17,7 @@ from losstrace.page.panels.charts import element_bars, party_bars
 from losstrace.page.panels.over_time import understood_note
 from losstrace.page.panels.remarks import joined, unexpected
 from losstrace.support.amounts import Amounts
-from losstrace.support.notes import Code, not_about, warnings_among, without_warnings
+from losstrace.support.notes import Code, doubts_among, not_about, without_doubts
 from losstrace.support.tables import largest
 
 MOST_RANKED = 60
@@ -75,13 +75,14 @@ def listed_totals(study: Study, also: str | None = None) -> Amounts:
 
 @cached
 def warnings(study: Study) -> Warnings | None:
-    shown = warnings_among(study.result.notes)
-    return Warnings(shown) if shown else None
+    """The method's own are about the losses alone."""
+    shown = doubts_among(study.result.notes if study.view.is_of_losses else study.flows.notes)
+    return Warnings(tuple(with_names(study, each) for each in shown)) if shown else None
 
 
 def unlisted(study: Study, notes: tuple[str, ...]) -> tuple[str, ...]:
     """Without the warnings and the link's changes, which have panels of their own."""
-    notes = without_warnings(notes)
+    notes = without_doubts(notes)
     return notes if study.original.network.changes else not_about(notes, Code.CHANGES)
 
 
@@ -114,4 +115,4 @@ def _with_readings(study: Study, notes: tuple[str, ...]) -> tuple[str, ...]:
         is_complete = len(settled) == len(study.settlement.rows) and not is_filled[settled].any()
     kept = not_about(notes, Code.INTERVAL, Code.COVERAGE) if is_complete else notes
     first = () if study.view.typical_day else (understood_note(study),)
-    return tuple(dict.fromkeys((*first, *kept, *without_warnings(study.profiles.notes))))
+    return tuple(dict.fromkeys((*first, *kept, *without_doubts(study.profiles.notes))))

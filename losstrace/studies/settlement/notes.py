@@ -106,7 +106,7 @@ def _failures(ledger: Ledger, rows: Positions) -> list[str]:
     for row in np.intersect1d(rows, list(ledger.failures)).astype(int).tolist():
         reason = ledger.failures[row]
         kinds.setdefault(reason if reason in (MISSING, NO_SOLUTION) else "", []).append(row)
-    notes = []
+    notes: list[str] = []
     for reason, some in kinds.items():
         starts = [stamp(start) for start in ledger.period.intervals.index[some[:3]]]
         named = listed(starts + [""] * (len(some) - len(starts)), 3)
@@ -114,7 +114,8 @@ def _failures(ledger: Ledger, rows: Positions) -> list[str]:
         why = reason or f"The method refuses {pronoun}. The first: {ledger.failures[some[0]]}"
         if reason == MISSING and (columns := _columns(profiles_of(ledger.period.network).gaps.missing, some)):
             why = f"{MISSING.removesuffix('.')}: {columns}."
-        notes.append(f"Left out, and in no total: {counted(len(some), 'interval')} ({named}). {why}")
+        text = f"Left out, and in no total: {counted(len(some), 'interval')} ({named}). {why}"
+        notes.append(Note(text, Code.INCOMPLETE))
     return notes
 
 
@@ -127,10 +128,11 @@ def _state(ledger: Ledger, settled: Positions) -> list[str]:
             "limit, and so did not hold voltage."
         )
     if collapsed := int((lowest <= COLLAPSED_PU).sum()):
-        notes.append(
+        text = (
             f"In {counted(collapsed, 'interval')} a voltage falls to as little as {lowest.min():.2f} per unit. No real "
             "network runs like this: check the units of the readings."
         )
+        notes.append(Note(text, Code.IMPLAUSIBLE))
     return notes
 
 
@@ -149,11 +151,12 @@ def _balancing(ledger: Ledger, settled: Positions) -> list[str]:
     usual, margin = 2 * (demand - stored[c.is_generator].sum()), FAR_OUT * abs(demand)
     if min(usual, 0) - margin <= output.min() and output.max() <= max(usual, 0) + margin:
         return []
-    return [
+    text = (
         f"The slack alone balances the readings, and runs from {significant(output.min())} to "
         f"{significant(output.max())} MW, while the output of {generators} stays as stored. If that is not how the "
         "network was run, have the generators follow the load."
-    ]
+    )
+    return [Note(text, Code.IMPLAUSIBLE)]
 
 
 def _check_meters(ledger: Ledger, settled: Positions) -> list[str]:

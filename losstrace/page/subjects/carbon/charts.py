@@ -11,10 +11,19 @@ from losstrace.figures.heatmap import Matrix, heatmap
 from losstrace.figures.rows import row_bars
 from losstrace.network import NETWORK_PARTY
 from losstrace.page.canvas.colouring import Ramp
+from losstrace.page.link.more import opening
 from losstrace.page.link.names import name_of
+from losstrace.page.link.ordering import in_order
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
-from losstrace.page.panels.matrices import MOST_PARTIES, Chart, Heatmaps, in_order, most_columns
+from losstrace.page.panels.matrices import (
+    MOST_PARTIES,
+    Chart,
+    Heatmaps,
+    most_columns,
+    opened_size,
+    wide_enough,
+)
 from losstrace.page.panels.over_time import weave_of
 from losstrace.page.subjects.carbon.panels import fuel_colour
 from losstrace.page.subjects.carbon.results import INTENSITY, carbon_of, consumers, hours_of
@@ -46,16 +55,20 @@ def mixes(study: Study) -> Heatmaps:
     def labels(table: pd.DataFrame) -> tuple[str, ...]:
         return tuple(name_of(study, each, short=True) for each in table.index)
 
-    rows = _largest(study, mix, MOST_PARTIES)
+    most_rows, most_across = opened_size(study, "mix", MOST_PARTIES, most_columns(study, width))
+    rows = _largest(study, mix, most_rows)
     shares = rows.div(rows.sum(axis=1), axis=0)
     series = {str(fuel): (values.to_numpy(), fuel_colour(study, str(fuel))) for fuel, values in shares.items()}
-    clicks = [{"party": each, "element": None} if each in mix.index else None for each in rows.index]
+    clicks = [{"party": each, "element": None} if each in mix.index else opening(study, "mix") for each in rows.index]
     stacked = row_bars(labels(rows), series, clicks, PERCENT, study.theme, width, study.font_size, is_stacked=True)
 
-    columns = _largest(study, mix, most_columns(study, width))
+    columns = _largest(study, mix, most_across)
     ids, fuels = tuple(columns.index.intersection(mix.index, sort=False)), tuple(mix.columns)
     matrix = Matrix(fuels, ids, fuels, labels(columns), columns.to_numpy().T, unit)
-    figure, are_devices = heatmap(matrix, study.theme, width, study.font_size), study.groups is None
+    figure, are_devices = (
+        heatmap(matrix, study.theme, wide_enough(study, width, len(ids)), study.font_size),
+        study.groups is None,
+    )
     selectable = [each if are_devices and each != NETWORK_PARTY else None for each in ids]
     figure["layout"]["meta"] = {"parties": [], "elements": selectable, "side": None, "across": ids}
     return Heatmaps(

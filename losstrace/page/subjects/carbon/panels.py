@@ -15,7 +15,7 @@ from losstrace.page.panels.charts import ranked_bars
 from losstrace.page.panels.findings import Finding, Findings
 from losstrace.page.panels.inspector import Facts, Inspection
 from losstrace.page.panels.numbers import party_numbers
-from losstrace.page.panels.sentence import Balance, Phrases, named_party, when
+from losstrace.page.panels.sentence import Aside, Balance, Phrases, named_party, when
 from losstrace.page.panels.summary import MOST_RANKED, Ranking
 from losstrace.page.subjects.carbon.paint import carbon_ramp
 from losstrace.page.subjects.carbon.results import INTENSITY, carbon_of, carbon_unit, consumers, summed
@@ -91,7 +91,7 @@ def phrases(study: Study) -> Phrases:
                     named_party(study, str(loads.idxmin())),
                 ]
                 words += [f" to {INTENSITY.text(loads.max(), 3)} at ", named_party(study, str(loads.idxmax()))]
-            words.append("." + before(study, lambda other: was(other).replace("it was", "the average was")))
+            words += [".", Aside(before(study, lambda other: was(other).replace("it was", "the average was")))]
     elif party == NETWORK_PARTY:
         lost = "nothing is lost." if drawn is None else f"the losses take {_at(study, drawn)}, which carries "
         words = [lost + ("" if drawn is None else f"{mass(study, drawn.tonnes)} of CO₂.")]
@@ -103,7 +103,11 @@ def phrases(study: Study) -> Phrases:
         if drawn is not None:
             clauses.append(f"draws {_at(study, drawn)}, which carries {mass(study, drawn.tonnes)} of CO₂")
         end = "" if drawn is None else before(study, was)
-        words = [named_party(study, party), f" {'. It '.join(clauses) or f'draws no active {study.scope.noun}'}.{end}"]
+        words = [
+            named_party(study, party),
+            f" {'. It '.join(clauses) or f'draws no active {study.scope.noun}'}.",
+            Aside(end),
+        ]
         return [f"{lead}, ", *words] if lead else words
     first = str(words[0])
     return [f"{lead}, {first}" if lead else capital(first), *words[1:]]

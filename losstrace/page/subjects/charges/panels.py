@@ -24,7 +24,7 @@ from losstrace.page.panels.findings import Finding, Findings
 from losstrace.page.panels.inspector import Facts, Inspection
 from losstrace.page.panels.matrices import Chart, Heatmaps, heatmap_chart
 from losstrace.page.panels.parts import MOST_BARS
-from losstrace.page.panels.sentence import Balance, Name, Phrases, named_party, when
+from losstrace.page.panels.sentence import Aside, Balance, Name, Phrases, named_party, when
 from losstrace.page.panels.summary import MOST_RANKED, Ranking
 from losstrace.page.subjects.charges.results import branch_costs, charges_of, money_decimals, money_unit, payments
 from losstrace.page.subjects.common import before, inspector_head
@@ -61,7 +61,7 @@ def phrases(study: Study) -> Phrases:
         found: Phrases = [lead + first if lead else capital(first)]
         if party is None and len(users) > 1 and users.max() > 0:
             found += [
-                f" The largest charge, {amount(study, users.max())}, goes to ",
+                Aside(f" The largest charge, {amount(study, users.max())}, goes to "),
                 named_party(study, str(users.idxmax())),
                 ".",
             ]
@@ -73,7 +73,8 @@ def phrases(study: Study) -> Phrases:
         return [
             lead,
             named_party(study, party),
-            f" is charged none of the network’s costs of {amount(study, cost)}.{end}",
+            f" is charged none of the network’s costs of {amount(study, cost)}.",
+            Aside(end),
         ]
     part = parts.max() / charge
     where = "all of it" if part > 0.9995 else "most of it" if part > 0.5 else "the largest part"
@@ -81,7 +82,7 @@ def phrases(study: Study) -> Phrases:
         f" is charged {amount(study, charge)} of the network’s costs of {amount(study, cost)} ({percent(charge, cost)})"
     )
     branch = Name(called(study, str(parts.idxmax()), short=True), str(parts.idxmax()))
-    return [lead, named_party(study, party), f"{claim}, {where} for ", branch, f".{end}"]
+    return [lead, named_party(study, party), f"{claim}, {where} for ", branch, ".", Aside(end)]
 
 
 def balance(study: Study) -> Balance:
