@@ -1,4 +1,5 @@
 // A click in a Plotly figure changes the link.
+import { locate } from "./diagram.js";
 import { go } from "./view.js";
 
 export function clicked() {
@@ -7,13 +8,18 @@ export function clicked() {
   if (!point) return;
   const meta = document.querySelector(`[data-chart="${id.name}"] .js-plotly-plot`).layout.meta;
   let changes = point.customdata;
+  let wanted = null; // the element to bring into view
   if (meta?.parties) {
     const [party, element] = [meta.parties[point.y], meta.elements[point.x]];
     changes = { ...(party && { party, side: meta.side }), ...(element && { element }) };
+    const isOthers = point.y >= meta.parties.length || point.x >= meta.elements.length;
+    if (isOthers && meta.more) changes = meta.more;
+    else wanted = element;
   }
   if (meta?.days) changes = { at: String(meta.days[point.pointNumber[1]] + meta.slots[point.pointNumber[0]]) }; // a carpet
   dash_clientside.set_props(id, { clickData: null }); // or the same cell could not be clicked twice
-  if (changes && Object.keys(changes).length) go(changes, { top: Boolean(meta?.days) });
+  if (wanted) locate(wanted, changes);
+  else if (changes && Object.keys(changes).length) go(changes, { top: Boolean(meta?.days) });
 }
 
 // Plotly clicks on the point last hovered, and delays hovers by up to 50 ms. One that falls due while the button is

@@ -36,6 +36,9 @@ def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
         subject.sentence(answered or study) if answered or not waiting else f"{when(study)}, the {subject.unfinished}."
     )
     phrases = subject.phrases(answered) if answered else [said]
+    shows = lesson_shows(study)
+    is_sentence_hidden = view.present and view.lesson and "sentence" not in shows
+    named = subject.named(answered) if answered and not is_sentence_hidden else ()
     return {
         "query": view.query(),
         "state": view.texts()
@@ -54,7 +57,7 @@ def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
         "sentence": said,
         "phrases": phrases,
         "asideFrom": next((at for at, each in enumerate(phrases) if isinstance(each, Aside)), len(phrases)),
-        "shows": lesson_shows(study),
+        "shows": shows,
         "method": method,
         "limits": limits,
         "balance": vars(subject.balance(answered) if answered else Balance(subject.whole, "…", "…", holds=True)),
@@ -71,7 +74,7 @@ def scene(study: Study, drawing_held: str | None) -> dict[str, Any]:
             "alarms": shown.alarms,
             "layers": [{"kind": kind} | _layer(layer) for kind, layer in shown.layers.items()],
             "selected": _drawn_as(study, view.element),
-            "named": [_drawn_as(study, element) for element in (subject.named(answered) if answered else ())],
+            "named": [_drawn_as(study, element) for element in named],
             "parties": _choosable(study, shown.sketch) if answered else [],
         },
     }

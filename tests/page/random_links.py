@@ -87,6 +87,7 @@ VALUES = {
     "site_mw": (0.5, [0.01, -0.01]),
     "site_mvar": (0.1, [0.002]),
     "site_like": (0.2, ["L4"]),
+    "more": (0.1, ["1:loss", "2:supply"]),
     "lesson": (0, ["who-supplies"]),
     "step": (0, [2]),
     "title": (0.1, ["A title"]),

@@ -177,11 +177,15 @@ def test_the_range_and_the_comparison(seed):
         is_cost = table.title.startswith("Cost")
         symbol = table.columns[1].unit.symbol if is_cost else symbol_in(table.title)
         cells = cells_of(table)
+        unfit = {title.removesuffix(" (unfit here)") for title in cells.columns if "unfit" in title}
+        cells = cells.rename(columns=lambda title: title.removesuffix(" (unfit here)"))
         by_method = {each.title: library.shares(symbol, method=name)["G2"] for name, each in losstrace.METHODS.items()}
         assert by_method == {title: printed(cells[title]["G2"]) for title in by_method}
     value = next(each.value for each in PANELS["standing"](study).findings if each.name == "range")
     low, high, symbol = re.match(rf"(\S+) to {AMOUNT}", value).groups()
-    shares = [library.shares(symbol, method=name)["G2"] for name in losstrace.METHODS]
+    shares = [
+        library.shares(symbol, method=name)["G2"] for name, each in losstrace.METHODS.items() if each.title not in unfit
+    ]
     assert [min(shares), max(shares)] == [printed(low), printed(high)]
 
 

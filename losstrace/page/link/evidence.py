@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from losstrace.allocation.result import OFFSETTING_WARNED
 from losstrace.methods import METHODS
 from losstrace.page.link.periods import period_pass
 from losstrace.page.link.prices import cost, is_in_money
@@ -18,6 +17,8 @@ from losstrace.support.amounts import Amounts
 from losstrace.support.cache import lazy
 from losstrace.support.frames import row_of
 from losstrace.support.numbers import Unit
+
+UNFIT_OFFSETTING = 2.0  # times the losses: the credits alone are then more than half of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +65,7 @@ def shares_by_method(study: Study, load_share: float, as_cost: bool = False) -> 
     values, unit = found.part(study.view.part).values, study.loss_unit
     if as_cost or is_in_money(study):
         values, unit = cost(study, values, unit, lambda: comparison_at(study, load_share, what="cost").part().values)
-    return ByMethod(
-        values, unit, {name: times for name, times in found.offsetting.items() if times > OFFSETTING_WARNED}
-    )
+    return ByMethod(values, unit, {name: times for name, times in found.offsetting.items() if times > UNFIT_OFFSETTING})
 
 
 def charging_share(study: Study) -> float:

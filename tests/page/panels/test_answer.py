@@ -15,7 +15,7 @@ from tests.page.studies import named, number, sentence, study_of, with_result_of
 def test_the_sentence_states_the_papers_result():
     assert sentence(study_of("party=G1")) == (
         "G1 produces 228.6 MW and is charged 13.44 MW of the 28.58 MW lost (47%) under Superposition, "
-        "most of it on line 1-2. It is credited on 5 lines."
+        "most of it on line 1-2."
     )
 
 

@@ -92,8 +92,8 @@ def test_a_report_opens_on_its_party_and_gives_before_and_after():
         "Statement for G2",
         f"of the {losses_of(net):.2f} MW lost",
         "Before the changes, its share was 9.863 MW of 28.58 MW.",
-        "Its share under 9 methods",
-        "Measured, with and without it",
+        "Under 9 methods, with the changes",
+        "Measured",
         "Evidence",
         "Glossary",
     ]

@@ -1,10 +1,9 @@
 import re
-from itertools import combinations
 
-import numpy as np
 import pytest
 from pytest import approx
 
+import losstrace
 from losstrace import METHODS
 from losstrace.page.panels import findings as panel
 from losstrace.page.panels.checks import check
@@ -52,18 +51,25 @@ def test_the_comparison_has_the_measurement_and_the_same_range_as_the_first_scre
 
 def test_a_loads_range_is_over_the_methods_that_charge_loads():
     found = findings("method=zbus&party=L4")["range"]
-    assert (found.label, found.click["compare_load_share"]) == ("Its share under 6 methods", "1")
+    assert (found.label, found.click["compare_load_share"]) == ("Under 6 methods", "1")
 
 
-def test_no_two_markers_of_the_comparison_overlap():
-    for chart in compared(study_of("network=ieee14")).charts:
-        layout = chart.figure["layout"]
-        across = (layout["width"] - layout["margin"]["l"] - layout["margin"]["r"]) / np.ptp(layout["xaxis"]["range"])
-        down = (layout["height"] - layout["margin"]["t"] - layout["margin"]["b"]) / np.ptp(layout["yaxis"]["range"])
-        traces = chart.figure["data"]
-        points = [complex(x * across, y * down) for each in traces for x, y in zip(each["x"], each["y"], strict=True)]
-        gaps = [abs(a - b) for a, b in combinations(points, 2)]
-        assert np.nanmin(gaps) > 1.3 * traces[0]["marker"]["size"]
+def test_the_range_leaves_out_methods_whose_shares_offset_and_names_them():
+    totals = {name: losstrace.allocate("cigre-mv", method=name).totals.map(lambda x: x.real) for name in METHODS}
+    unfit = {name for name, each in totals.items() if each.abs().sum() > 2 * each.sum()}
+    assert "zbus" in unfit
+    found = findings("network=cigre-mv&party=G11")["range"]
+    fit = [1e3 * each["G11"] for name, each in totals.items() if name not in unfit]
+    assert figures(found.value) == approx([min(fit), max(fit)], abs=0.006)
+    assert found.label == f"Under {len(fit)} methods ({len(unfit)} unfit here left out)"
+    assert all(METHODS[name].title in found.explanation.partition("Left out")[2] for name in unfit)
+
+
+def test_the_comparison_leads_with_a_labelled_bar_for_each_method_and_the_measurement():
+    bars = {bar.label: number(bar.value) for bar in compared(study_of("party=G2")).bars.rows}
+    assert set(bars) == {each.title for each in METHODS.values()} | {"Measured, with and without it"}
+    assert bars["Superposition"] == approx(9.863, abs=0.006)  # the paper's
+    assert bars["Measured, with and without it"] == approx(effect_of_g2(), abs=0.006)
 
 
 def test_the_check_holds_the_papers_figures():
@@ -75,11 +81,11 @@ def test_the_check_calls_no_credit_a_loss_and_begins_with_the_chosen_party():
     assert re.search(r"= [\d.]+ to G3 ", check(study_of("network=six-bus-circulating&party=G3")).equation)
 
 
-def test_a_small_party_is_legible_in_the_comparison_and_not_counted_among_the_largest():
+def test_a_small_party_is_legible_in_the_comparison():
     shown = compared(study_of("network=cigre-mv&party=G11"))
     row = shown.tables[0].rows()[shown.tables[0].row_kinds.index("chosen")]
     assert len(row[-1].lstrip("−0.")) >= 2
-    assert shown.charts[0].caption == "The 8 largest, and PV 11."
+    assert shown.bars.title == "The share of PV 11, by method"
 
 
 @pytest.mark.parametrize("method", METHODS)
