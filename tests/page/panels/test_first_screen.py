@@ -8,7 +8,7 @@ from pytest import approx
 import losstrace
 from losstrace.page.link.names import with_names
 from losstrace.page.link.request import Workspace
-from losstrace.page.panels.inspector import inspector
+from losstrace.page.panels.inspector import inspect
 from losstrace.page.panels.matrices import heatmaps
 from losstrace.page.panels.summary import notes, ranking, warnings
 from tests.page.studies import number, opened, picture, study_of
@@ -49,8 +49,8 @@ def test_the_others_of_a_heatmap_open_and_close():
 @pytest.mark.parametrize(
     ("query", "bars_of"),
     [
-        ("network=ieee118&element=89-92", lambda study: inspector(study).charts[0]),
-        ("network=ieee118&method=zbus&side=sink", lambda study: ranking(study).bars),
+        ("network=ieee118&element=89-92", lambda study: inspect(study).charts[0]),
+        ("network=ieee118&method=proportional&load_share=1&side=sink", lambda study: ranking(study).bars),
     ],
 )
 def test_the_others_of_a_list_open_into_rows_that_add_up_to_the_same(query, bars_of):
@@ -69,7 +69,7 @@ def test_breaches_glow_when_asked_selected_or_created():
     assert picture(study_of(query)).alarms == asked  # the change creates them all
     overloaded = study_of(query).network
     study = on(replace(overloaded, changes=()))
-    assert picture(study).alarms == {}
+    assert picture(study).alarms == ()
     assert list(picture(study.with_view(element="18")).alarms) == ["18"]
     assert picture(study.with_view(limits=True)).alarms == asked
 
