@@ -23,7 +23,7 @@ def test_the_page_suggests_a_method_until_the_visitor_chooses_one_and_old_links_
     for query in ("network=cigre-mv", "network=cigre-mv&method=superposition"):
         page = visit(query)
         assert page.link == {"network": "cigre-mv", "method": "superposition", "party": "G0"}
-        assert "shares offset each other" in page.text("#notes")
+        assert "shares offset each other" in page.text("#warnings")
 
     assert page.select("network", "ieee14").link == {"network": "ieee14", "method": "superposition", "party": "G1"}
     assert page.upload(offsetting_feeder()).link["method"] == "proportional"
@@ -31,10 +31,10 @@ def test_the_page_suggests_a_method_until_the_visitor_chooses_one_and_old_links_
     assert {f"Rooftop solar plant number {n}" for n in range(8)} < set(labels.all_inner_texts())
     assert labels.evaluate_all("all => all.every(each => each.scrollWidth <= each.clientWidth)")
     page.page.reload()
-    assert "Opened with Proportional sharing, because" in page.settle().text("#notes")
+    assert "Opened with Proportional sharing, because" in page.settle().about()
 
-    assert page.press("Superposition", "#notes").link["method"] == "superposition"
-    assert "Opened with" not in page.text("#notes")
+    assert page.press("About this data").press("Superposition", "#notes").link["method"] == "superposition"
+    assert "Opened with" not in page.about()
     page.page.reload()
     assert page.settle().select("network", "cigre-mv").link["method"] == "superposition"
 
@@ -47,7 +47,7 @@ def test_a_share_of_the_other_sign_than_the_measurement_is_marked_and_loads_can_
     assert "is charged 9.863 MW of the 28.58 MW lost (35%) under Superposition" in page.text("#sentence")
     assert page.text("#finding-measured strong") == f"It lowers the losses by {saved:.2f} MW"
     assert page.page.locator("#standing .badge").all_inner_texts() == ["Changes sign", "Yet it is charged"]
-    assert page.text("#finding-check strong") == "50.00 MW produced = 40.14 supplied + 9.86 lost"
+    assert page.open("Check").text("#finding-check strong") == "50.00 MW produced = 40.14 supplied + 9.86 lost"
     page.page.locator("#finding-range button").click()
     assert f"−{saved:.2f}" in page.settle().page.locator(".compared mark").all_inner_texts()
 
@@ -58,6 +58,6 @@ def test_a_share_of_the_other_sign_than_the_measurement_is_marked_and_loads_can_
 
 def test_a_warning_comes_before_the_answer(visit):
     page = visit().upload(*csv_files(loads="Bus,MW,Mvar,Coincidence factor\nCafé,4,2,0.6"))
-    warning = page.page.locator(".warning[role=alert]")
+    warning = page.page.locator("#warnings [role=alert]")
     assert "'Coincidence factor'" in warning.inner_text()
     assert warning.bounding_box()["y"] < page.page.locator("#sentence").bounding_box()["y"]

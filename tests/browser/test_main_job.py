@@ -167,7 +167,7 @@ def test_loads_pay_and_are_followed(visit, method):
     assert number(page.text("#shares")) == 28.58
 
 
-def test_notes_stand_beside_the_numbers_and_lead_to_a_better_method(visit):
+def test_a_warning_stands_above_the_numbers_and_leads_to_a_better_method(visit):
     page = visit("network=ieee118")
-    assert "shares offset each other" in page.text("#notes")
-    assert page.press("Proportional sharing", "#notes").link["method"] == "proportional"
+    assert "shares offset each other" in page.text("#warnings")
+    assert page.press("Proportional sharing", "#warnings").link["method"] == "proportional"

@@ -22,8 +22,7 @@ def test_a_comparison_with_its_costs(visit):
     assert row_of(page, 0, "L4")[0] == "–"
     marked = page.page.locator(".compared th:has(.badge)").all_inner_texts()
     assert {text.split("±")[0] for text in marked} == {"G2", "G3", "network"}
-    markers = {trace.get("name"): trace["x"] for trace in page.figure("ranges-0")["data"]}
-    assert markers["Superposition"][:3] == approx([13.442, 9.863, 5.277], abs=1e-3)
+    assert page.bars("#by-method") == first
 
     page.page.get_by_label("Price per MWh").fill("50")
     assert number(row_of(page.press("Show the cost"), 1, "G1")[0]) == approx(50 * 13.442, abs=0.05)

@@ -40,7 +40,7 @@ def test_from_an_upload_to_the_year_to_a_month_to_an_interval(visit, browse, fil
 
     page = visit().upload(*files)
     assert (page.link["period"], page.text("#sentence")[:8]) == ("all", "In 2026,")
-    assert "8,760 intervals of 1 h" in page.text("#notes")
+    assert "8,760 intervals of 1 h" in page.about()
     assert_shows(page, year, "MWh")
     links = [page.page.url]
 
