@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from math import isfinite, nan
+from math import isfinite, isinf, nan
 
 from losstrace.errors import ReadError
 from losstrace.readers.file_format import Evidence, Format, MeterReader, text_matches
 from losstrace.readers.meter_formats.long_table import ESTIMATED, INVALID, VALID, ChannelName, LongTable
-from losstrace.readers.tabular.cells import cell_text, quoted
+from losstrace.readers.tabular.cells import Grid, Unreadable, cell_text, quoted
 from losstrace.readers.tabular.csv_file import csv_grid
 from losstrace.readers.tabular.metered_headings import metered_unit
-from losstrace.readers.tabular.numbers import possible_values
+from losstrace.readers.tabular.numbers import NumberStyle, parse_number
 from losstrace.readers.tabular.table import InputTable
 from losstrace.readers.timeseries.stamps import DAY
 from losstrace.support.notes import warning
@@ -22,7 +22,8 @@ from losstrace.support.words import counted, listed
 # By the first letter of the suffix. The market speaks from the network's side: E, its export, is what a site draws.
 _KINDS = {"E": "import", "B": "export", "Q": "import", "K": "export", "N": ""}
 _QUALITIES = {"A": VALID, "V": VALID, "E": ESTIMATED, "S": ESTIMATED, "F": ESTIMATED, "N": INVALID}
-_START = re.compile(rb'\A\s*"?100"?[,;\t]"?NEM12|\A\s*200,[^,\n]*,[^\n]*\n\s*300,\d{8},', re.IGNORECASE)
+_DELIMITER = re.compile(r'^"?[12]00"?([,;\t])', re.MULTILINE)
+_START = re.compile(rb'^\s*"?100"?[,;\t] ?"?NEM12|^200,[^,\n]*,[^\n]*\n\s*300,\d{8},', re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass
@@ -39,7 +40,8 @@ def _tables(path: str, content: bytes, notes: list[str]) -> list[InputTable]:
     channel, day, count, record = None, None, 0, ""
     unread: dict[str, None] = {}
     replaced = 0
-    for row, cells in _records(path, content):
+    grid = csv_grid(path, content, lambda name, text: found[1] if (found := _DELIMITER.search(text)) else ",")
+    for row, cells in _records(grid):
         place, record = f"{path}, row {row}", cells[0]
         if record == "200":
             channel, count, day = *_channel(place, cells), None
@@ -48,7 +50,7 @@ def _tables(path: str, content: bytes, notes: list[str]) -> list[InputTable]:
         elif record == "300":
             if not count:
                 raise ReadError(f"{place}: a record 300 comes before any record 200, which names its meter.")
-            day = _day(place, row, cells, count)
+            day = _day(place, row, cells, count, grid.delimiter)
             if channel:
                 earlier = days.get((channel, day.start), day)
                 replaced += earlier is not day
@@ -70,11 +72,14 @@ def _tables(path: str, content: bytes, notes: list[str]) -> list[InputTable]:
     return [table.table()]
 
 
-def _records(path: str, content: bytes) -> Iterator[tuple[int, list[str]]]:
-    """A spreadsheet may have saved the file with its own delimiter, and with empty cells at the ends of rows."""
-    grid = csv_grid(path, content, lambda name, text: max(",;\t", key=text[:200].count))
+def _records(grid: Grid) -> Iterator[tuple[int, list[str]]]:
+    """Without any lines of text above the first record or below the last."""
+    is_within = False
     for row, cells in grid.rows:
-        yield row, [cell_text(cells.get(column, "")) for column in range(max(*cells, 8) + 1)]
+        record = cell_text(cells.get(0, ""))
+        if is_within or record.isdigit():
+            is_within = record != "900"
+            yield row, [cell_text(cells.get(column, "")) for column in range(max(*cells, 8) + 1)]
 
 
 def _channel(place: str, cells: list[str]) -> tuple[ChannelName | None, int]:
@@ -93,7 +98,7 @@ def _channel(place: str, cells: list[str]) -> tuple[ChannelName | None, int]:
     return ChannelName(nmi, symbol, _KINDS[letter], suffix[1:]), count
 
 
-def _day(place: str, row: int, cells: list[str], count: int) -> _Day:
+def _day(place: str, row: int, cells: list[str], count: int, delimiter: str) -> _Day:
     start = None
     with suppress(ValueError):
         start = datetime.strptime(cells[1], "%Y%m%d").replace(tzinfo=UTC) if len(cells[1]) == 8 else None
@@ -102,18 +107,23 @@ def _day(place: str, row: int, cells: list[str], count: int) -> _Day:
     quality = cells[count + 2][:1].upper() if len(cells) > count + 2 else ""
     if quality not in _QUALITIES:
         raise ReadError(f"{place} must have {count} readings, as its record 200 says, and then a quality such as A.")
-    values = [_number(place, text) for text in cells[2 : count + 2]]
+    values = _numbers(place, cells[2 : count + 2], delimiter)
     updated = "".join(cells[count + 5 : count + 6])
     return _Day(row, int(start.timestamp()), values, [_QUALITIES[quality]] * count, updated)
 
 
-def _number(place: str, text: str) -> float:
+def _numbers(place: str, texts: list[str], delimiter: str) -> list[float]:
     with suppress(ValueError):
-        if isfinite(value := float(text)):
-            return value
-    if text and not isfinite(value := possible_values(text).get(",", nan)):
-        raise ReadError(f"{place} has {quoted(text)} among its readings. That is not a number.")
-    return value if text else nan
+        if delimiter == "," and all(map(isfinite, plain := [float(text) for text in texts])):
+            return plain
+    style, values = NumberStyle.of(texts), []
+    for text in texts:
+        value = parse_number(text, style, delimiter) if text else nan
+        if isinstance(value, Unreadable) or isinf(value):
+            fix = value.fix if isinstance(value, Unreadable) else "Write a number."
+            raise ReadError(f"{place} has {quoted(text)} among its readings. {fix}")
+        values.append(value)
+    return values
 
 
 def _flag(place: str, cells: list[str], day: _Day | None) -> None:

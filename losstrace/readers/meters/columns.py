@@ -1,5 +1,6 @@
 """Which columns of a meter table hold readings, and which say whose they are and of what kind."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +11,20 @@ from losstrace.readers.meters.channels import PLAIN, channel_in, says_direction
 from losstrace.readers.meters.headers import holds_numbers, is_plain_title, role_of, says_meter, says_serial
 from losstrace.readers.meters.names import DeviceMatch, Names
 from losstrace.readers.meters.time_columns import form_of
-from losstrace.readers.tabular.cells import quoted
+from losstrace.readers.tabular.cells import name_rows, quoted
 from losstrace.readers.tabular.metered_headings import split_heading, unit_amid_words, without_brackets
 from losstrace.readers.tabular.numbers import is_number
 from losstrace.readers.tabular.table import InputTable
+from losstrace.readers.tabular.words import compact
 from losstrace.readers.timeseries.stamps import DAY, Seconds
 from losstrace.support.arrays import Positions
+from losstrace.support.notes import warning
+from losstrace.support.words import listed
 
 NAMES_SAMPLED = 200
 MOST_KINDS = 50
+
+_DIRECTION_HEADERS = ("direction", "flowdirection", "importexport", "richtung", "energierichtung", "sens")
 
 
 class Keys(NamedTuple):
@@ -83,6 +89,22 @@ def key_columns(table: InputTable, names: Names, readings: dict[int, DeviceMatch
     return Keys(meter, unit, serial, tuple(kinds))
 
 
+def direction_warnings(table: InputTable, keys: Keys) -> Iterator[str]:
+    """Of the cells that are not understood in a column of directions."""
+    for column, header in enumerate(table.headers):
+        is_named = compact(header) in _DIRECTION_HEADERS
+        if not is_named and column not in keys.kinds:
+            continue
+        codes, texts = table.texts(column)
+        odd = [at for at, text in enumerate(texts) if text and not channel_in(text).direction]
+        if odd and (is_named or any(text.casefold() in ("import", "export") for text in texts)):
+            yield warning(
+                f"{name_rows(table.place, table.rows[np.isin(codes, odd)])}: {quoted(header)} is "
+                f"{listed([quoted(texts[at]) for at in odd], 3, 'or')}, which is not understood, so the readings count "
+                "as drawn by a load and produced by a generator. Write Import or Export."
+            )
+
+
 def row_groups(table: InputTable, columns: list[int]) -> Positions:
     """A number for each row, the same where these columns are."""
     groups = np.zeros(len(table.rows), dtype=np.intp)
@@ -118,7 +140,7 @@ def _has_kinds(table: InputTable, column: int) -> bool:
         has_unit = (split_heading(text).unit or unit_amid_words(text)) and not text[0].isdigit()
         return bool(has_unit or says_direction(text) or (len(texts) > 1 and channel_in(text).direction))
 
-    return all(map(is_kind, texts))
+    return all(map(is_kind, texts)) or any(says_direction(t) and not channel_in(t).is_loose for t in texts)
 
 
 def _meter_column(table: InputTable, names: Names, roles: dict[int, str]) -> int | None:

@@ -31,7 +31,7 @@ def one_row_a_period(table: InputTable, names: Names, notes: list[str]) -> Input
     are_numbers = all(label.isdigit() for label in labels)
     if not periods_a_day(len(periods)) or len(units) > 1:
         return table
-    if are_numbers and list(map(int, labels)) not in (list(range(first, first + len(labels))) for first in (0, 1)):
+    if are_numbers and sorted(map(int, labels)) not in (list(range(first, first + len(labels))) for first in (0, 1)):
         return table
     others = [column for column in range(len(table.headers)) if column not in periods]
     if not any(form_of(table.texts(column)[1]) == "stamp" for column in others):

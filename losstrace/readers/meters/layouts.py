@@ -13,14 +13,15 @@ from losstrace.readers.meters.headers import holds_numbers, role_of
 from losstrace.readers.meters.names import Names
 from losstrace.readers.meters.surroundings import with_surroundings
 from losstrace.readers.tabular.cells import Row, cell_text
-from losstrace.readers.tabular.metered_headings import split_heading, unit_amid_words
-from losstrace.readers.tabular.numbers import is_number
-from losstrace.readers.tabular.table import InputTable
+from losstrace.readers.tabular.metered_headings import metered_unit, split_heading, unit_amid_words
+from losstrace.readers.tabular.numbers import as_integer, is_number
+from losstrace.readers.tabular.table import InputTable, column_style
 from losstrace.readers.tabular.words import by_word, compact
 
 MOST_BLOCKS = 5000
 LINES_BETWEEN_BLOCKS = 40
 
+_NUMBER_WITH_UNIT = re.compile(r"(.{1,40}?)\s?([A-Za-z]{1,5})")
 _DATE_PARTS = by_word(
     year="year yr jahr año anno année", month="month mo monat mes mese mois", day="day tag día dia jour"
 )
@@ -30,7 +31,7 @@ _DATE_PARTS |= by_word(hour="hour hr stunde hora heure", minute="minute min minu
 def tidy_tables(table: InputTable, names: Names, notes: list[str]) -> list[InputTable]:
     tidied = []
     for block in _blocks(table, names):
-        block = one_row_a_period(_with_date_joined(_with_hour_numbers(block)), names, notes)
+        block = _without_units_in_cells(one_row_a_period(_with_date_joined(_with_hour_numbers(block)), names, notes))
         tidied.append(with_surroundings(_with_linked_units(_with_units_last(block, names), names), names))
     return tidied
 
@@ -86,7 +87,12 @@ def _with_date_joined(table: InputTable) -> InputTable:
     parts = {_DATE_PARTS.get(compact(header)): column for column, header in enumerate(table.headers)}
     others = (role_of(header) for column, header in enumerate(table.headers) if column != parts.get("day"))
     has_date = any(compact(header) in ("date", "datetime", "timestamp") for header in table.headers)
-    if has_date or not {"year", "month"} <= parts.keys() or ("day" not in parts and "hour" in others):
+    if (
+        has_date
+        or not len(table.rows)
+        or not {"year", "month"} <= parts.keys()
+        or ("day" not in parts and "hour" in others)
+    ):
         return table
     joined = {"Date": ("-", [parts[part] for part in ("year", "month", "day") if part in parts])}
     if {"hour", "minute"} <= parts.keys():
@@ -94,7 +100,10 @@ def _with_date_joined(table: InputTable) -> InputTable:
     headers, columns = list(table.headers), list(table.columns)
     for title, (mark, own) in joined.items():
         codes, distinct = pd.MultiIndex.from_arrays([table.text_column(column) for column in own]).factorize()
-        texts = [mark.join(part.zfill(2) for part in key) if all(key) else " ".join(key).strip() for key in distinct]
+        texts = [
+            mark.join(as_integer(part).zfill(2) for part in key) if all(key) else " ".join(key).strip()
+            for key in distinct
+        ]
         if title == "Date" and not any(re.fullmatch(r"\d{4}-\w+(-\d\d)?", text) for text in texts):
             return table
         for column in own:
@@ -102,6 +111,29 @@ def _with_date_joined(table: InputTable) -> InputTable:
             columns[column] = np.full(len(codes), np.nan)
         headers[own[0]], columns[own[0]] = title, np.array(texts, dtype=object)[codes]
     return replace(table, headers=headers, columns=columns)
+
+
+def _without_units_in_cells(table: InputTable) -> InputTable:
+    """Moves a unit that is typed after the numbers to their heading, unless that has another."""
+    headers, columns = list(table.headers), list(table.columns)
+    for at, (header, cells) in enumerate(zip(table.headers, table.columns, strict=True)):
+        first = next((cell for cell in cells[:LINES_BETWEEN_BLOCKS] if isinstance(cell, str)), "")
+        typed = _NUMBER_WITH_UNIT.fullmatch(first.strip())
+        if (
+            not typed
+            or not (unit := metered_unit(typed[2]))
+            or unit.measure not in ("p", "q")
+            or not is_number(typed[1])
+        ):
+            continue
+        own, has_readings = split_heading(header).unit, any(split_heading(other).unit for other in table.headers)
+        if own == unit or (own is None and not has_readings and role_of(header) in ("", "value")):
+            headers[at] = header if own else f"{header} ({unit.symbol})"
+            bare = [cell.strip().removesuffix(typed[2]) if isinstance(cell, str) else cell for cell in cells]
+            columns[at] = np.array(bare, dtype=object)
+    if all(new is old for new, old in zip(columns, table.columns, strict=True)):
+        return table
+    return replace(table, headers=headers, columns=columns, style=column_style(headers, columns, holds_numbers))
 
 
 def _with_units_last(table: InputTable, names: Names) -> InputTable:

@@ -8,7 +8,14 @@ import pandas as pd
 
 from losstrace.errors import ReadError
 from losstrace.readers.meters.channels import PLAIN, Channel, channel_in, without_channel
-from losstrace.readers.meters.columns import Keys, key_columns, one_row_a_stamp, reading_columns, row_groups
+from losstrace.readers.meters.columns import (
+    Keys,
+    direction_warnings,
+    key_columns,
+    one_row_a_stamp,
+    reading_columns,
+    row_groups,
+)
 from losstrace.readers.meters.flags import invalid_readings
 from losstrace.readers.meters.headers import role_of
 from losstrace.readers.meters.names import DEVICE_GROUPS, DeviceMatch, Names, quantity_named
@@ -90,6 +97,7 @@ def meter_table(table: InputTable, names: Names, notes: list[str]) -> MeterTable
         part.hours = _hours(table, roles.index("hours"))
     keys = key_columns(table, names, readings, used)
     used.update(keys.columns)
+    notes.extend(direction_warnings(table, keys))
     groups = _add_series(part, table, names, keys, readings, invalid_readings(table, names, readings, used, notes))
     if stamps is None:
         part.cases = _cases(table, times, part)

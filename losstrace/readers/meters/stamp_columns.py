@@ -11,6 +11,7 @@ from losstrace.errors import ReadError
 from losstrace.readers.meters.headers import role_of, says_end, says_hour, says_start
 from losstrace.readers.meters.time_columns import DAY_ONE, NUMBER, TimeColumns, without_midnight
 from losstrace.readers.tabular.cells import quoted
+from losstrace.readers.tabular.numbers import as_integer
 from losstrace.readers.tabular.table import InputTable
 from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.months import are_months, month_starts
@@ -140,7 +141,7 @@ def _texts(table: InputTable, columns: tuple[int, ...]) -> tuple[Positions, list
 
 
 def _time(text: str) -> str:
-    return "24:00" if text == DAY_ONE else f"{text}:00" if text.isdigit() else text or "?"
+    return "24:00" if text == DAY_ONE else f"{hour}:00" if (hour := as_integer(text)).isdigit() else text or "?"
 
 
 def _dates(table: InputTable, column: int) -> tuple[Positions, list[str]]:
@@ -163,8 +164,15 @@ def _numbered_through_days(table: InputTable, times: TimeColumns, has_values: Fl
     if len(times.columns) < 2:
         return None
     header, (codes, texts) = table.headers[times.columns[1]], table.texts(times.columns[1])
-    found = [re.fullmatch(r"(\d{1,3}) ?(?:[ab*x]|dst)?", text, re.ASCII | re.IGNORECASE) for text in texts]
+    found = [re.fullmatch(r"(\d{1,3}) ?(?:[ab*x]|dst)?", as_integer(text), re.ASCII | re.IGNORECASE) for text in texts]
     if not all(found):
+        if 2 * sum(map(bool, found)) > len(found) and not all(
+            map(is_time_of_day, odd := [t for t, match in zip(texts, found, strict=True) if not match])
+        ):
+            row = table.rows[(codes == texts.index(odd[0])).argmax()]
+            raise ReadError(
+                f"{table.place}, row {row} has {quoted(odd[0])} for {quoted(header)}, where the others have a whole number."
+            )
         return None
     numbers = np.array([int(match[1]) for match in found if match])[codes]
     lowest, highest = numbers.min(), numbers.max()

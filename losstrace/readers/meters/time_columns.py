@@ -27,7 +27,7 @@ _SUMMARY = re.compile(
     rf"(?<![a-z])(?:{_SUMS}|average|avg|mean|mittel\w*|m(?:ax|in)(?:imum)?|peak|count)(?![a-z])", re.IGNORECASE
 )
 _COMMENT = re.compile(r"#(?:[ \d]|\Z)")  # and no spreadsheet's error, such as #REF!
-NUMBER = re.compile(r"\d{1,14}(?:[.,]\d{1,20})?", re.ASCII)
+NUMBER = re.compile(r"\d{1,14}(?:[.,]\d{1,20})?(?:[eE][-+]?0?\d)?", re.ASCII)
 DAY_ONE = "1900-01-01"  # how a spreadsheet holds 24:00
 
 

@@ -76,7 +76,7 @@ def _with_remarks_joined(content: bytes, header: Header, delimiter: str) -> byte
         if line.count(mark) > max(header.titles) or line.count(b'"') % 2:
             cells = [cell.strip(b' "\r') for cell in line.split(mark)]
             is_prose = b" " in cells[0] and not any(_NUMBER_OR_DATE.fullmatch(cell) for cell in cells)
-            if is_prose or line.startswith(b"#"):
+            if is_prose or not any(cells) or line.startswith(b"#"):
                 lines[at] = b" ".join(cells).replace(b'"', b"")
     return b"\n".join(lines)
 

@@ -46,6 +46,7 @@ _UNITS = {
 _PRICE = re.compile(r"([^/]{0,8}?) ?(?:/|per ) ?([kM])Wh", re.IGNORECASE)
 _IN_BRACKETS = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
 _AT_THE_END = re.compile(r"(?:(.*?)(?: in | ?/ ?|[ _]))??((?:[^ _/]+/)?[^ _/]+)")
+_PREFIX_APART = re.compile(r"(?<![^ _])([kKM]) (?=Wh\Z)")
 _AMID = re.compile(r"[(\[]([^()\[\]]*)[)\]]|(?<![^ _])([a-z]{2,5})(?![^ _:,-])", re.IGNORECASE)
 
 
@@ -55,7 +56,7 @@ class MeteredHeading(NamedTuple):
 
 
 def metered_unit(text: str) -> MeteredUnit | None:
-    spelling = re.sub(r"[ .·]|co2(?:e|eq)?", "", text.casefold().replace(" per ", "/"))
+    spelling = re.sub(r"[ .·]|co2(?:e|eq)?", "", normalized(text).casefold().replace(" per ", "/"))
     if unit := _UNITS.get("pu" if spelling == "perunit" else spelling):
         return unit
     price = _PRICE.fullmatch(text.strip())
@@ -68,7 +69,7 @@ def split_heading(header: str) -> MeteredHeading:
     if (parts := _IN_BRACKETS.fullmatch(header)) and (unit := metered_unit(parts[2])):
         return MeteredHeading(parts[1].strip(" _"), unit)
     # Without brackets, the W of "Feeder W" is no unit.
-    parts = _AT_THE_END.fullmatch(header)
+    parts = _AT_THE_END.fullmatch(_PREFIX_APART.sub(r"\1", header))
     if parts and (unit := metered_unit(parts[2])) and (len(parts[2]) > 1 or not parts[1]) and unit.measure != "shape":
         return MeteredHeading(parts[1] or "", unit)
     return MeteredHeading(header, None)

@@ -62,6 +62,12 @@ def is_number(cell: object) -> bool:
     return bool(possible_values(cell.strip())) if isinstance(cell, str) else isinstance(cell, float) and not isnan(cell)
 
 
+def as_integer(text: str) -> str:
+    """A whole number in plain digits, such as 7 for 7.0; any other text as it is."""
+    values = set(possible_values(text).values())
+    return f"{min(values):.0f}" if len(values) == 1 and min(values).is_integer() else text
+
+
 def may_be_thousands(text: str) -> bool:
     """Whether the text's value depends on the decimal mark, as that of 4.000 or 4,000 does."""
     return len(set(possible_values(text).values())) > 1

@@ -194,7 +194,8 @@ def _plain(text: str) -> str:
         return ""
     if not text.isascii():
         text = re.sub("[年月]", "-", unicodedata.normalize("NFKC", text)).replace("日", " ").replace("−", "-")
-    return _MARKS.sub("", " ".join(text.lower().split()))
+    text = " ".join(text.lower().split())
+    return _MARKS.sub("", text) if text.islower() or "*" in text else text
 
 
 def _match(text: str) -> re.Match[str] | None:

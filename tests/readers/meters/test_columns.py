@@ -102,7 +102,7 @@ def test_layouts(text):
         (hourly("L4 (kVA),L5 (MW)", "1,1"), r"'L4 \(kVA\)' has no unit that fits"),
         (hourly("L44 (MW)", 1), r"no readings for any device.*'L44 \(MW\)' \(nearest: L4\)"),
         (hourly("L4 Q (MW)", 1), "does not fit"),
-        (hourly("L4 (MW)", 1, "12 MW"), "row 3 has '12 MW'"),
+        (hourly("L4 (MW)", 1, "12 kW"), "row 3 has '12 kW'"),
         (hourly("L4 (MW)", 1, "inf"), "row 3 has an infinite"),
         (hourly("L4 (MW)", "True", "False"), "row 2.*not a number"),
         (hourly("L4 (MW)", 1, "1,5"), "row 3 has more cells"),

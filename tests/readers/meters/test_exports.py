@@ -38,6 +38,8 @@ def test_each_layout_gives_the_sum_of_its_readings(case):
         "Time,Meter,Import,Export,Unit\n{0},L4,5,1,MWh\n{1},L4,0,2,MWh\n",
         "Time,Meter,OBIS,MWh\n{0},L4,1-1:1.29.0,5\n{0},L4,1-1:2.29.0,1\n{1},L4,1-1:1.29.0,0\n{1},L4,1-1:2.29.0,2\n",
         "Time,Meter,Register,MWh\n{0},L4,Import total,4\n{0},L4,Import day,3\n{0},L4,Import night,1\n{1},L4,Export,2\n",
+        "Time,L4\n{0},4 MWh\n{1},-2 MWh\n",
+        "Date,Hour,L4 M Wh\n2026-06-15,0.0,4\n2026-06-15,1.0,-2\n",
         "Time,Flow,L4 (MWh)\n{0},Import,4\n{1},Export,2\n",
         "Name,Works\nAccount Number,L4\n\nTYPE,START,USAGE,UNITS,COST\nElectric usage,{0},4,MWh,$1\n"
         "Electric usage,{1},-2,MWh,$0\n",
@@ -58,6 +60,11 @@ def test_a_title_is_no_direction_and_the_boundary_imports_into_the_network():
     profiles = read("Hour,Meter,Consumption (MWh)\n1,G2,5\n1,L4,6\n", "Hour,G1 import (MW),G1 export (MW)\n1,9,2\n")
     assert (column(profiles, "G2"), column(profiles, "L4"), column(profiles, "G1", "metered_mw")) == ([5], [6], [7])
     assert "makes L4 a load that only feeds in (3 MWh)" in warnings_among(read(hourly("L4 export (MW)", 3)).notes)[0]
+
+
+def test_a_direction_that_is_not_understood_is_a_warning():
+    profiles = read(hourly("Meter,Direction,MW", "L4,In,4", "L4,Out,2"))
+    assert "rows 2 and 3: 'Direction' is 'In' or 'Out', which is not" in warnings_among(profiles.notes)[0]
 
 
 def test_each_block_has_its_own_meter():
@@ -140,6 +147,7 @@ def test_nem12_adds_elements_takes_the_latest_version_and_heeds_its_flags():
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
+        ("nem12.csv", "26100", '"26,100"', "row 3 has '26,100'.*decimals or thousands"),
         ("nem12.csv", "kWh,30", "kWh,15", "row 3 must have 96 readings"),
         ("nem12.csv", "20250304,0,", "20250304,x,", "row 4 has 'x'"),
         ("nem12.csv", "300,20250304", "300,20250231", "row 4: '20250231' is no date"),
