@@ -78,7 +78,7 @@ def _records(grid: Grid) -> Iterator[tuple[int, list[str]]]:
     for row, cells in grid.rows:
         record = cell_text(cells.get(0, ""))
         if is_within or record.isdigit():
-            is_within = record != "900"
+            is_within = record not in ("100", "900")
             yield row, [cell_text(cells.get(column, "")) for column in range(max(*cells, 8) + 1)]
 
 

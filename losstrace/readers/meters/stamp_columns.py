@@ -171,7 +171,7 @@ def _numbered_through_days(table: InputTable, times: TimeColumns, has_values: Fl
         ):
             row = table.rows[(codes == texts.index(odd[0])).argmax()]
             raise ReadError(
-                f"{table.place}, row {row} has {quoted(odd[0])} for {quoted(header)}, where the others have a whole number."
+                f"{table.place}, row {row} has {quoted(odd[0])} for {quoted(header)}. It needs a whole number."
             )
         return None
     numbers = np.array([int(match[1]) for match in found if match])[codes]

@@ -85,7 +85,8 @@ def _is_data(row: Row) -> bool:
 
 
 def _stamp_in(row: Row) -> str:
-    return next((text for cell in islice(row[1].values(), 10) if is_stamp(text := cell_text(cell))), "")
+    cells = list(row[1].values())
+    return next((text for cell in (*cells[:10], *cells[10:][-5:]) if is_stamp(text := cell_text(cell))), "")
 
 
 def _is_plain(header: Header) -> bool:
