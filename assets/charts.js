@@ -2,11 +2,14 @@
 import { locate } from "./diagram.js";
 import { go } from "./view.js";
 
+// Dash passes on a cell's coordinates, but not its place in the grid.
+const carpetTime = (point, { x, y }, { days, slots }) => String(days[x.indexOf(point.x)] + slots[y.indexOf(point.y)]);
+
 export function clicked() {
   const { triggered, triggered_id: id } = dash_clientside.callback_context;
   const point = triggered.length === 1 && triggered[0].value?.points[0];
   if (!point) return;
-  const meta = document.querySelector(`[data-chart="${id.name}"] .js-plotly-plot`).layout.meta;
+  const { data, layout: { meta } } = document.querySelector(`[data-chart="${id.name}"] .js-plotly-plot`);
   let changes = point.customdata;
   let wanted = null; // the element to bring into view
   if (meta?.parties) {
@@ -16,7 +19,7 @@ export function clicked() {
     if (isOthers && meta.more) changes = meta.more;
     else wanted = element;
   }
-  if (meta?.days) changes = { at: String(meta.days[point.pointNumber[1]] + meta.slots[point.pointNumber[0]]) }; // a carpet
+  if (meta?.days) changes = { at: carpetTime(point, data[0], meta) };
   dash_clientside.set_props(id, { clickData: null }); // or the same cell could not be clicked twice
   if (wanted) locate(wanted, changes);
   else if (changes && Object.keys(changes).length) go(changes, { top: Boolean(meta?.days) });

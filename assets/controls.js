@@ -2,17 +2,18 @@
 import * as diagram from "./diagram.js";
 import * as frame from "./diagram-frame.js";
 import { byId, create } from "./dom.js";
-import { savePng } from "./downloads.js";
+import * as downloads from "./downloads.js";
 import * as editor from "./editor.js";
 import * as forms from "./forms.js";
 import * as outlines from "./outlines.js";
 import * as panels from "./panels.js";
 import * as saving from "./saving.js";
+import * as search from "./search.js";
 import * as sharing from "./sharing.js";
 import { say } from "./status.js";
 import * as tooltip from "./tooltip.js";
 import * as uploads from "./uploads.js";
-import { changes, go, reasonAgainst, scene, screen } from "./view.js";
+import { changes, go, reasonAgainst, scene } from "./view.js";
 
 const ACTIONS = {
   zoomIn: () => frame.zoomBy(1),
@@ -21,7 +22,7 @@ const ACTIONS = {
   fullScreen: () => diagram.toggleFullScreen(),
   share: () => sharing.open(),
   addReadings: () => uploads.pickReadings(),
-  savePng,
+  savePng: downloads.savePng,
   saveNetwork: () => saving.save(),
   dismiss: () => say(""),
   closeDialog: (control) => control.closest("dialog").close(),
@@ -29,7 +30,7 @@ const ACTIONS = {
 const ON_OPENING = {
   upload: () => uploads.list(),
   save: () => saving.open(),
-  export: () => dash_clientside.set_props("export-request", { data: screen(scene.query) }),
+  export: () => downloads.request(),
 };
 let lastFocused = null;
 let firstClick = {}; // how things stood at it
@@ -104,10 +105,6 @@ function closeMenus(except) {
   for (const menu of document.querySelectorAll("details.menu[open]")) menu.open = menu.contains(except);
 }
 
-function closeSearch() {
-  if (byId("search").value) dash_clientside.set_props("search", { value: "" });
-}
-
 // A double click changes the network once. Its second click might even land on another control, by then redrawn.
 function ignoreSecondClick(event) {
   if (!event.isTrusted) return;
@@ -127,7 +124,7 @@ function clicked(event) {
     if (x < box.left || x > box.right || y < box.top || y > box.bottom) event.target.close();
   }
   const control = event.target.closest("button, [data-locate]");
-  if (!event.target.closest(".search") || control) closeSearch();
+  if (!event.target.closest(".search") || control) search.close();
   if (!control) return;
   const { name, value, set, toggle, action, dialog, undo, reveal, scroll, top, locate } = control.dataset;
   if (name === "tab") panels.showTab();
@@ -182,18 +179,10 @@ function submitted(event) {
 }
 
 function keyPressed(event) {
-  if (event.key === "Escape") {
-    document.querySelector("details.menu[open] summary")?.focus();
-    closeMenus(null);
-    closeSearch();
-    tooltip.hide();
-  }
-  if (!event.target.closest(".search")) return;
-  const stops = [byId("search"), ...document.querySelectorAll(".match")];
-  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  if (step) stops[stops.indexOf(event.target) + step]?.focus();
-  if (step) event.preventDefault();
-  if (event.key === "Enter" && event.target === stops[0]) stops[1]?.click();
+  if (event.key !== "Escape") return;
+  document.querySelector("details.menu[open] summary")?.focus();
+  closeMenus(null);
+  tooltip.hide();
 }
 
 function offerHelp(event) {
@@ -209,6 +198,7 @@ function offerHelp(event) {
 
 export function start() {
   editor.start();
+  search.start();
   document.addEventListener("click", ignoreSecondClick, true);
   document.addEventListener("click", clicked);
   document.addEventListener("change", selected);

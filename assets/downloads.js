@@ -1,10 +1,14 @@
 // Saves the Export dialog's files. A plain link would leave the browser to report a refusal, as "failed".
 import { patiently } from "./busy.js";
 import { byId, create } from "./dom.js";
-import { NO_ANSWER } from "./view.js";
+import { NO_ANSWER, pending, scene, screen } from "./view.js";
 
 const [PNG_SCALE, PNG_LONGEST_SIDE] = [2.5, 8000];
 const KEPT_MS = 60_000; // for the browser to read a file that it saves
+
+// Asks Dash for the dialog's list. That may wait for a job, so an open dialog asks again with each scene.
+export const request = () =>
+  dash_clientside.set_props("export-request", { data: { ...screen(scene.query), number: pending.number } });
 
 // Beside the control, since the dialog covers the page's own messages.
 function statusBeside(control) {

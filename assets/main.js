@@ -34,6 +34,7 @@ function show() {
   diagram.show(scene.diagram, pending.reveal, pending.opens);
   pending.then?.();
   panels.request();
+  if (byId("export-dialog").open) downloads.request();
 }
 
 function restore() {

@@ -3,7 +3,7 @@ import { byId, create } from "./dom.js";
 import { say } from "./status.js";
 import * as plot from "./timeline-plot.js";
 import * as tooltip from "./tooltip.js";
-import { go, post, scene, screen } from "./view.js";
+import { go, isAnswered, pending, post, scene, screen } from "./view.js";
 import * as waiting from "./waiting.js";
 
 const PLAY_MS = 450;
@@ -12,6 +12,10 @@ let data = null; // the curves in the plot
 let held = ""; // their key, or that of those on their way
 let playing = null; // a timer
 let pressed = null; // where a drag began
+let awaited = null; // a button that was pressed before the period that it is for had arrived
+
+const JUMPS = ["loss", "export"];
+const hasCurves = () => data?.key === scene.time.key;
 
 const button = (name) => document.querySelector(`#timeline [data-time=${name}]`);
 
@@ -34,7 +38,7 @@ function showControls(time) {
   button("period").ariaLabel = `${time.interval}. Back to the period`;
   for (const name of ["previous", "next", "wider"]) enable(name, time[name]);
   enable("play", time.next || playing);
-  for (const name of ["loss", "export"]) enable(name, data?.jumps[name][0], data?.jumps[name][1]);
+  for (const name of JUMPS) enable(name, ...(hasCurves() ? data.jumps[name] : [held, "The curves are not there yet."]));
 }
 
 async function fetchCurves(key) {
@@ -42,7 +46,7 @@ async function fetchCurves(key) {
   byId("timeline").ariaBusy = "true";
   const answer = await post("_timeline", screen(scene.query), () => held === key);
   if (held !== key || !scene?.time) return;
-  data = answer.lanes ? answer : null;
+  data = answer.lanes ? { ...answer, key } : null;
   if (!data) held = "";
   if (answer.refusal) say(answer.refusal, true);
   const isShownAbove = answer.waiting?.name === scene.waiting?.name;
@@ -50,6 +54,7 @@ async function fetchCurves(key) {
   byId("timeline").ariaBusy = "false";
   plot.draw(data, scene.time.row);
   showControls(scene.time);
+  pressAwaited();
 }
 
 export function show({ time, state }) {
@@ -58,9 +63,10 @@ export function show({ time, state }) {
   document.body.classList.toggle("timed", Boolean(time?.isShown));
   if (playing && !(time?.next && state.at)) stop();
   if (!time?.isShown) return waiting.show(byId("timeline-wait"), null);
-  showControls(time);
   if (time.key !== held) fetchCurves(time.key);
   else plot.mark(time.row);
+  showControls(time);
+  setTimeout(pressAwaited); // once the rest of the scene is shown
   if (playing) {
     clearTimeout(playing);
     playing = setTimeout(() => step("next", { replace: true }), PLAY_MS);
@@ -74,7 +80,7 @@ function step(way, options) {
 // Also when a request is refused.
 export function stop() {
   clearTimeout(playing);
-  playing = null;
+  playing = awaited = null;
   Object.assign(button("play"), { ariaPressed: "false", ariaLabel: "Play" });
   if (scene?.time) showControls(scene.time);
 }
@@ -89,12 +95,22 @@ function clicked({ target }) {
   const control = target.closest("[data-time]");
   if (!control) return;
   const name = control.dataset.time;
-  if (control.ariaDisabled === "true") return name === "export" && data && say(control.dataset.help);
-  if (name === "play") return play();
+  if (name === "play") return control.ariaDisabled === "true" || play();
   stop();
+  awaited = { name, number: pending.number };
+  pressAwaited();
+}
+
+// It is forgotten if the visitor has clicked on something else since.
+function pressAwaited() {
+  if (!scene?.time || (pending.push && pending.number !== awaited?.number)) awaited = null;
+  if (!awaited || !isAnswered() || (JUMPS.includes(awaited.name) && !hasCurves())) return;
+  const { name } = awaited;
+  awaited = null;
+  if (button(name).ariaDisabled === "true") return name === "export" && say(button(name).dataset.help);
   if (name === "period") go({ period: scene.time.period, at: null });
   else if (name === "wider") go({ period: scene.time.wider, at: null });
-  else if (name in (data?.jumps ?? {})) go({ at: data.jumps[name][0] });
+  else if (JUMPS.includes(name)) go({ at: data.jumps[name][0] });
   else step(name);
 }
 

@@ -17,6 +17,11 @@ from losstrace.page.search import search
 from .request import explained, requested
 
 UNFINISHED = "waiting"  # in place of the fingerprint of a panel that waits for a job, and so is sent each time
+UNSETTLED = {  # what stands in the panels that have a card of their own
+    Id.RANKING: "The shares appear once the period is settled.",
+    Id.INSPECTOR: "The details appear once the period is settled.",
+    Id.TAB: "This appears once the period is settled.",
+}
 
 
 def register(app: Dash, workspace: Workspace, draw: Callable[[object], Any]) -> None:
@@ -37,7 +42,7 @@ def register(app: Dash, workspace: Workspace, draw: Callable[[object], Any]) -> 
             key = fingerprint(content)
             return no_update if key == held else draw(content), key
         if study.request.unchecked_until:  # the period is being settled, and the diagram shows that progress
-            return None, UNFINISHED
+            return draw(UNSETTLED.get(name)), UNFINISHED
         parts = draw(content)
         return [*(parts if isinstance(parts, list) else [parts]), draw(waits[0])], UNFINISHED
 
@@ -67,7 +72,7 @@ def register(app: Dash, workspace: Workspace, draw: Callable[[object], Any]) -> 
     def find(text: str | None, request: dict[str, Any] | None) -> Any:
         if not text or not text.strip() or not request:
             return None
-        return draw(content_of(lambda: search(requested(request, workspace)[0], text[:200])))
+        return draw(content_of(lambda: search(requested(request, workspace)[0], text)))
 
     @app.callback(Output(Id.EXPORTS, "children"), Input(Id.EXPORT_REQUEST, "data"), prevent_initial_call=True)
     def offer_downloads(request: dict[str, Any]) -> Any:

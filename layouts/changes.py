@@ -21,7 +21,13 @@ def change_list(content: ChangeList) -> html.Div:
     ]
     return html.Div(
         [
-            html.Div([html.H2("What if"), html.Div(undo, className="links")], className="panel-head"),
+            html.Div(
+                [
+                    html.H2(f"What if ({len(items)})" if len(items) > 1 else "What if"),
+                    html.Div(undo, className="links"),
+                ],
+                className="panel-head",
+            ),
             html.Ul(items[::-1], **attributes(aria_label="Changes, the newest first")),
             switch("diff"),
             switch("diff_last") if content.offers_last_only else None,

@@ -145,4 +145,4 @@ def matches(content: Matches) -> html.Div:
     ]
     if content.more or not items:
         items.append(html.P(f"{content.more:,} more: keep typing." if items else "Nothing has that name."))
-    return html.Div(items, className="menu-items")
+    return html.Div(items, className="menu-items", **attributes(data_found_for=content.text))

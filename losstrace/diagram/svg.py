@@ -37,6 +37,7 @@ MOST_BOOST = 3.0  # by which a wide picture's lines thicken, or they would vanis
 LINE = 2.0
 OUTLINE = 1.6
 GLOW = 16.0
+HALO = 12.0
 RADIUS = SYMBOL_SIZE / 2 - 1
 
 _FONTS = "Arial, 'Liberation Sans', Helvetica, sans-serif"
@@ -48,6 +49,7 @@ def render_svg(
     title: str = "",
     names: Mapping[str, str] | None = None,
     parts: Mapping[str, str] | None = None,
+    selected: str = "",
 ) -> str:
     """The shapes in `names` get a tag that stays legible however large the picture is.
 
@@ -75,7 +77,7 @@ def render_svg(
         for k, (body, _) in enumerate(legends)
     ]
     origin = ((width - left - right) / 2, above * scale - top)
-    tags = []
+    halo, tags = _halo(drawing, paint, selected, boost), []
     if names:
         wide = tag_layer(drawing, paint, names, parts if parts and scale > LEGIBLE_SCALE else {}, scale)
         narrow = tag_layer(drawing, paint, names, {}, max(1.0, width / PHONE_WIDTH))
@@ -83,7 +85,7 @@ def render_svg(
     contents = [
         markup("title", escaped(title or "Network diagram")),
         markup("rect", width=width, height=height, fill=paint.paper),
-        markup("g", "\n".join([*_picture(drawing, paint, boost), *tags]), transform=translate(origin)),
+        markup("g", "\n".join([*halo, *_picture(drawing, paint, boost), *tags]), transform=translate(origin)),
         markup("g", "\n".join(frame), transform=f"scale({scale:.4f})"),
     ]
     return markup(
@@ -140,6 +142,18 @@ def _glows(drawing: Drawing, paint: Paint, boost: float) -> Iterator[str]:
         if (mark := paint.marks.get(bus.id)) and mark.alarm:
             rounding = min(bus.width, bus.height) / 2
             yield rectangle(bus.at, bus.width, bus.height, rx=rounding, stroke_width=GLOW * boost, **glow)
+
+
+def _halo(drawing: Drawing, paint: Paint, selected: str, boost: float) -> Iterator[str]:
+    """What lies under the selected shape."""
+    halo = {"fill": "none", "stroke": paint.ink, "opacity": 0.2, "stroke_linejoin": "round", "class": "selected"}
+    for branch in (each for each in drawing.branches if each.id == selected):
+        width = paint.marks.get(selected, Mark(paint.ink)).width + HALO
+        yield markup("polyline", points=coordinates(*branch.path), stroke_width=width * boost, **halo)
+    for bus in (each for each in drawing.buses if each.id == selected):
+        yield rectangle(bus.at, bus.width, bus.height, stroke_width=HALO * boost, **halo)
+    for device in (each for each in drawing.devices if each.id == selected):
+        yield rectangle(device.at, SYMBOL_SIZE, SYMBOL_SIZE, rx=RADIUS, stroke_width=HALO * boost, **halo)
 
 
 def _faded(body: str, mark: Mark) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from losstrace.support.arrays import Flags
 
+NO_FUEL = "no fuel"
 STORAGE = "storage"
 LIFE_CYCLE_SOURCE = "IPCC (2014), Fifth Assessment Report, Working Group III, Annex III"
 # Medians in g CO2-eq/kWh. Gas is a combined cycle, wind is onshore, and solar lies between rooftop and utility scale.
@@ -60,5 +61,5 @@ def is_storage(devices: pd.DataFrame) -> Flags:
 
 def fuel_labels(devices: pd.DataFrame) -> pd.Series:
     """By device, the fuel that it counts as when it produces."""
-    unnamed = devices.type.where(devices.type == "external grid", "no fuel")
+    unnamed = devices.type.where(devices.type == "external grid", NO_FUEL)
     return devices.fuel.where(devices.fuel != "", unnamed).mask(is_storage(devices), STORAGE)

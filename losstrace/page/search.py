@@ -1,5 +1,6 @@
 """Finding elements and parties by id or name, on the server, whatever the size of the network."""
 
+import re
 from dataclasses import dataclass
 from heapq import nsmallest
 
@@ -12,6 +13,8 @@ from losstrace.page.link.view import WHOLE_LAYOUTS
 from losstrace.page.subjects import subject_of
 
 MOST_MATCHES = 10
+LONGEST_TEXT = 200
+_DASH = re.compile(r"\s*[-\u2010-\u2015\u2212]\s*")
 
 
 @dataclass(frozen=True)
@@ -26,21 +29,24 @@ class Match:
 class Matches:
     found: tuple[Match, ...]
     more: int
+    text: str  # that they were found for
 
 
 def search(study: Study, text: str) -> Matches:
-    """Every word must occur in the id, the name or the kind: "load 5" finds L5."""
-    words = text.casefold().split()
-    entries = _entries(study)
-    for word in words:
-        entries = [entry for entry in entries if word in entry[0]]
-    wanted = " ".join(words)
+    """Every word must occur in the id, the name or the kind: "load 5" finds L5, and "1 to 2" the line 1-2."""
+    typed = _plain(text[:LONGEST_TEXT])
+    for wanted in dict.fromkeys((typed.replace(" to ", "-"), typed)):
+        entries = _entries(study)
+        for word in wanted.split():
+            entries = [entry for entry in entries if word in entry[0]]
+        if entries or _turned_branch(study, wanted):
+            break
     if turned := _turned_branch(study, wanted):
         entries = [(turned, turned, ""), *(entry for entry in entries if entry[1] != turned)]
         wanted = turned.casefold()
 
     def closeness(entry: tuple[str, str, str]) -> tuple[bool, int]:
-        return wanted not in (entry[1].casefold(), entry[2].casefold()), len(entry[1])
+        return wanted not in (_plain(entry[1]), _plain(entry[2])), len(entry[1])
 
     found = [_match(study, element) for _, element, _ in nsmallest(MOST_MATCHES, entries, key=closeness)]
     more = len(entries) - len(found)
@@ -50,9 +56,14 @@ def search(study: Study, text: str) -> Matches:
             if study.view.is_of_losses
             else subject_of(study).parties(study).unique()
         )
-        groups = [name for name in names if wanted in name.casefold()]
+        groups = [name for name in names if wanted in _plain(name)]
         found = [Match(name, name, "group", {"party": name, "element": None}) for name in groups[:3]] + found
-    return Matches(tuple(found), more)
+    return Matches(tuple(found), more, text)
+
+
+def _plain(text: str) -> str:
+    """In lower case, with single spaces, and a bare hyphen for any dash."""
+    return _DASH.sub("-", " ".join(text.casefold().split()))
 
 
 def _turned_branch(study: Study, text: str) -> str:
@@ -71,7 +82,7 @@ def _entries(study: Study) -> list[tuple[str, str, str]]:
         (network.branches, network.branches.kind),
     )
     return [
-        (f"{element} {name} {kind}".casefold(), element, name)
+        (_plain(f"{element} {name} {kind}"), element, name)
         for table, kinds in tables
         for element, name, kind in zip(table.index, table.name, kinds, strict=True)
     ]

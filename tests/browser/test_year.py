@@ -110,8 +110,12 @@ def test_a_settlement_shows_its_progress_and_can_be_cancelled_and_run_again(visi
     waiting.get_by_role("progressbar").wait_for()
     assert page.press("Cancel", "#scene-wait").text("#sentence") == "In 2016, the losses are not yet settled."
     assert "cancelled" in waiting.inner_text()
+    assert all("once the period is settled" in page.text(card) for card in ("#ranking", "#tab"))
     waiting.get_by_role("button", name="Run again").click()
-    waiting.get_by_role("button", name="Cancel").click()
+    page.press("Cancel", "#scene-wait")
+    exports = page.press("Export").page.locator("#export-dialog")
+    exports.get_by_role("button", name="Run again").click()
+    exports.get_by_role("button", name="Cancel").click()
 
 
 def test_a_server_killed_while_it_settles_comes_back_with_the_upload_whole(chromium, files, tmp_path):

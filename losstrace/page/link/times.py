@@ -2,7 +2,7 @@
 
 A period is `all`, a year, a month or a day (2016-07), or two ends (2016-07-01..2016-07-14). A date stands for the whole
 of it; a time or an hour's number at the end is where the period stops. An interval is its start (2016-07-01T18:00),
-with ~2 for the second of two that the clocks give one name.
+with ~2 for the second of two that the clocks give one name. An end that is in such an hour says ~1 or ~2 too.
 """
 
 import re
@@ -41,19 +41,23 @@ class Calendar:
                 raise LosstraceError(f"There is no date {end}.") from None
         elif not dots:
             raise LosstraceError(f"“{period[:60]}” is not a period. The readings cover {span(self.intervals)}.")
-        rows = rows_between(self.intervals, first or None, last or None)
-        return int(rows[0]), int(rows[-1]) + 1
+        rows = rows_between(self.intervals, *(None if self._is_marked(end) else end or None for end in (first, last)))
+        start = self.row(first) if self._is_marked(first) else int(rows[0])
+        stop = self.row(last) if self._is_marked(last) else int(rows[-1]) + 1
+        if start >= stop:
+            raise LosstraceError(f"No interval begins in the period {period[:60]}.")
+        return start, stop
 
     def row(self, at: str) -> int:
-        time, is_second = (at.removesuffix("~2"), at.endswith("~2")) if self.has_dates else (at, False)
-        return row_at(self.intervals, time, 1 + is_second)
+        time, occurrence = (at[:-2], int(at[-1])) if self._is_marked(at) else (at, 1)
+        return row_at(self.intervals, time, occurrence)
 
     def period(self, rows: RowRange) -> str:
         """The shortest text that `row_range` reads back."""
         first, stop = rows
         if rows == self.whole:
             return WHOLE
-        if self.has_dates and (unit := self._unit(rows)):
+        if self.has_dates and (unit := self._unit(rows)) and not any(map(self._is_marked, self.ends(rows))):
             return "..".join(
                 dict.fromkeys(str(self.clock[row].astype(f"datetime64[{unit}]")) for row in (first, stop - 1))
             )
@@ -62,7 +66,11 @@ class Calendar:
     def ends(self, rows: RowRange) -> tuple[str, str]:
         first, last = rows[0], rows[1] - 1
         if self.has_dates:
-            return _written(self.clock[first]), _written(self._end(last))
+            if rows[1] < len(self.clock) and self._is_second(rows[1]):
+                return self.at(first), self.at(rows[1])
+            if (self.clock[rows[1] :] < self._end(last)).any():  # the clocks are yet to go back before that time
+                return self.at(first), f"{self.at(rows[1])}~1"
+            return self.at(first), _written(self._end(last))
         return self.at(first), f"{float(self.intervals.index[last] + self.hours[last]):.10g}"
 
     def at(self, row: int) -> str:
@@ -80,13 +88,13 @@ class Calendar:
             return f"hours {self.at(first)} to {self.at(last)}" if last > first else f"hour {self.at(first)}"
         if unit := self._unit(rows):
             return " to ".join(dict.fromkeys(_date(self.clock[row], unit) for row in (first, last)))
-        return self._from_to(first, last)
+        return self._from_to(first, last) + self._which_hour(first, last)
 
     def interval_words(self, row: int) -> str:
         """1 Jul 2016, 18:00 to 18:15."""
         if not self.has_dates:
             return f"{'hour' if self.has_times else 'the load case'} {self.at(row)}"
-        return self._from_to(row, row) + (", after the clocks went back" if self._is_second(row) else "")
+        return self._from_to(row, row) + self._which_hour(row, row)
 
     def during(self, rows: RowRange) -> str:
         """In July 2016, On 1 Jul 2016, From … to …: the start of a sentence."""
@@ -117,8 +125,16 @@ class Calendar:
     def _end(self, row: int) -> np.datetime64:
         return self.clock[row] + np.timedelta64(round(3600 * self.hours[row]), "s")
 
+    def _is_marked(self, time: str) -> bool:
+        return self.has_dates and time.endswith(("~1", "~2"))
+
     def _is_second(self, row: int) -> bool:
         return bool((self.clock[:row] == self.clock[row]).any())
+
+    def _which_hour(self, first: int, last: int) -> str:
+        if self._is_second(first):
+            return ", after the clocks went back"
+        return ", the end after the clocks went back" if self._is_second(last) else ""
 
     def _is_one_day(self, first: int, last: int) -> bool:
         return bool(self._end(last) <= self.clock[first].astype("datetime64[D]") + 1)

@@ -112,7 +112,7 @@ def _measured(study: Study) -> Finding | None:
         return Finding("measured", label, "None: the slack cannot be switched off", reason, brief="Not for the slack")
     if study.is_period:
         reason = "Settles the period again with it switched off, and shows the difference."
-        click: Changes = {"change": [*study.view.change, f"{party}:off"], "diff": "1"}
+        click: Changes = {"change": [*study.view.change, f"{party}:off"], "diff": "1", "diff_last": "1"}
         return Finding("measured", label, "Switch it off and compare", reason, click=click)
     effect, (share, unit) = float(measured_effects(study, [party])[party]), party_totals(study).of(party)
     if isnan(effect):

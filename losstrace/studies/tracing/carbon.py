@@ -10,7 +10,7 @@ from losstrace.allocation.groups import Groups, summed_by_group
 from losstrace.errors import LosstraceError
 from losstrace.methods.shares import and_network
 from losstrace.network import NETWORK_PARTY
-from losstrace.network.fuels import CARBON_FREE, LIFE_CYCLE, LIFE_CYCLE_SOURCE, STORAGE, family
+from losstrace.network.fuels import CARBON_FREE, LIFE_CYCLE, LIFE_CYCLE_SOURCE, NO_FUEL, STORAGE, family
 from losstrace.network.profiles import reading_table
 from losstrace.network.rates import FOR_OTHERS, MEDIAN, OTHERS, PROFILE, Factors
 from losstrace.powerflow.circuit import Circuit
@@ -26,6 +26,8 @@ from losstrace.support.numbers import significant
 from losstrace.support.words import counted, listed, natural_key
 
 TONNES = 1e-3  # in a MWh at 1 g/kWh
+MOST_TOLD_APART = 24  # generators without a fuel, each of which is a column of a pass
+OTHER_SOURCES = "other sources"
 INTAKE = "what it took in"
 BASIS = (
     "These emissions are location-based: they follow active power by proportional sharing, whatever anyone has "
@@ -44,7 +46,7 @@ class Carbon:
     is_period: bool
     factors: pd.DataFrame  # by live device, as in `Factors.table`
     carried: Floats  # by a MWh of each, as in `Contents`
-    fuels: pd.Index  # the further columns of the contents
+    fuels: pd.Index  # the further columns of the contents: fuels, and the largest generators without one
     sums: dict[Hashable, np.ndarray]
     given_notes: tuple[str, ...]
 
@@ -53,16 +55,30 @@ class Carbon:
         table = _figures(self._drawn(groups))
         return table if self.stored_tonnes else table.drop(columns="stored_tonnes")
 
-    def mix(self, groups: Groups | None = None) -> pd.DataFrame:
-        """MWh: consumers down, fuels across."""
-        table = self._drawn(groups).iloc[:, STORED + 1 : -1].set_axis(self.fuels, axis=1)
+    def mix(self, groups: Groups | None = None, by_generator: bool = False) -> pd.DataFrame:
+        """MWh: consumers down, fuels across. `by_generator` tells apart the generators that have no fuel."""
+        table = self._drawn(groups).iloc[:, STORED + 1 : -1].set_axis(self.origins, axis=1)
+        if not by_generator:
+            fuels = self.fuels.where(~self.fuels.isin(self.told_apart), NO_FUEL)
+            in_order: list[str] = sorted(set(fuels), key=natural_key)
+            table = table.T.groupby(fuels).sum().T[in_order]
         return table.loc[:, table.any()] + 0.0
 
     def mix_in(self, kind: str) -> pd.DataFrame:
-        """The same for what passes through the "buses" or the "branches"."""
+        """By fuel or else by generator, what passes through the "buses" or the "branches"."""
         c = self.circuit
         amounts = self.sums["nodes"][c.bus_node] if kind == "buses" else self.sums["branches"]
-        return pd.DataFrame(amounts[:, STORED + 1 : -1], getattr(c, kind).index, self.fuels)
+        return pd.DataFrame(amounts[:, STORED + 1 : -1], getattr(c, kind).index, self.origins)
+
+    @lazy
+    def told_apart(self) -> pd.Index:
+        """The generators that have a column of their own."""
+        return self.fuels.difference(pd.Index([*self.factors.fuel, NETWORK_PARTY]), sort=False)
+
+    @lazy
+    def origins(self) -> pd.Index:
+        """The columns of a mix by generator."""
+        return self.fuels.where(self.fuels != NO_FUEL, OTHER_SOURCES)
 
     @lazy
     def sources(self) -> pd.DataFrame:
@@ -178,7 +194,8 @@ def _contents(
 ) -> tuple[pd.DataFrame, Contents, pd.Index]:
     """Each live device's factor, what its power carries, and the fuels among that."""
     factors = given.table(scope.network, scope.is_period).loc[scope.circuit.devices.index]
-    labels = np.append(factors.fuel.to_numpy(), NETWORK_PARTY)  # which supplies what branches with negative losses give
+    # The network supplies what branches with negative losses give.
+    labels = np.append(_labels(scope.circuit.devices, factors.fuel).to_numpy(), NETWORK_PARTY)
     fuels = pd.Index(sorted(set(labels), key=natural_key) if by_fuel else [], dtype=object, name="fuel")
     steady = np.zeros((len(labels), STORED + 1 + len(fuels)))
     steady[:-1, GRAMS] = factors.g_per_kwh
@@ -209,6 +226,14 @@ def _contents(
     return factors, contents, fuels
 
 
+def _labels(devices: pd.DataFrame, fuels: pd.Series) -> pd.Series:
+    """By device, its fuel or, for the largest generators without one, its id."""
+    has_free_id = ~devices.index.isin([*fuels, OTHER_SOURCES])
+    unnamed = devices[(devices.kind == "generator") & (fuels == NO_FUEL) & has_free_id]
+    largest = unnamed.p_mw.abs().mask(unnamed.control == "slack", np.inf).nlargest(MOST_TOLD_APART).index
+    return fuels.mask(fuels.index.isin(largest), fuels.index.to_series())
+
+
 def _stored(
     scope: Scope, contents: Contents, stores: np.ndarray, progress: Progress | None
 ) -> tuple[np.ndarray, Floats]:
@@ -228,7 +253,7 @@ def _stored(
 
 
 def _refusal(scope: Scope, lacking: pd.DataFrame, given: Factors) -> str:
-    names = [name if fuel == "no fuel" else f"{name} ({fuel})" for name, fuel in entries(lacking.fuel)]
+    names = [name if fuel == NO_FUEL else f"{name} ({fuel})" for name, fuel in entries(lacking.fuel)]
     sentences = [
         f"{listed(names, 6)} {'produces and has' if len(names) == 1 else 'produce and have'} no emission factor.",
         f"Give g/kWh by source, by fuel, or for all others ({OTHERS}); 0 is never assumed.",

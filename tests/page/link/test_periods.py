@@ -1,14 +1,18 @@
 import re
 from dataclasses import replace
+from itertools import combinations
 
+import pandas as pd
 import pytest
 from pytest import approx
 
 import losstrace
 from losstrace.methods import METHODS
+from losstrace.network.profiles import interval_table
 from losstrace.page.contents import PANELS
 from losstrace.page.link.evidence import comparison_at
 from losstrace.page.link.measures import element_parts, party_part
+from losstrace.page.link.times import Calendar
 from losstrace.page.link.totals import branch_totals, party_totals
 from losstrace.page.panels.checks import check
 from losstrace.page.scene import scene
@@ -127,3 +131,12 @@ def test_the_check_holds_for_every_party_though_some_change_sides(method):
     checks = [check(study.with_view(party=party)) for party in (*party_totals(study).values.index, "none")]
     assert all(each.holds for each in checks)
     assert any("received" in each.equation for each in checks)
+
+
+def test_any_period_around_the_repeated_hour_is_read_back_as_written():
+    clock = pd.date_range("2026-10-24 23:00", periods=10, freq="30min", tz="UTC").tz_convert("Europe/Berlin")
+    calendar = Calendar(interval_table(clock.tz_localize(None), hours=0.5))
+    for rows in combinations(range(11), 2):
+        assert calendar.row_range(calendar.period(rows)) == calendar.row_range("..".join(calendar.ends(rows))) == rows
+    assert calendar.period((1, 3)) == "2026-10-25T01:30..2026-10-25T02:30~1"
+    assert calendar.row_range("2026-10-25T01:30..2026-10-25T02:30") == (1, 5)  # as links have always meant it

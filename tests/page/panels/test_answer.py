@@ -191,3 +191,8 @@ def test_a_list_of_credits_begins_with_the_largest():
     sizes = [-number(row.value) for row in rows]
     assert sizes == sorted(sizes, reverse=True)
     assert sizes[0] > 0
+
+
+@pytest.mark.parametrize("text", ["89–92", "89 to 92", "Line 89 - 92", "92 to 89"])
+def test_a_line_is_found_however_its_ends_are_joined(text):
+    assert search(study_of("network=ieee118"), text).found[0].id == "89-92"

@@ -1,11 +1,14 @@
 import pytest
 
+import losstrace
 from losstrace.network.changes import BadValue
+from losstrace.page.link.totals import total_losses
 from losstrace.page.link.view import View
 from losstrace.page.panels.changes import change_list, undo
 from losstrace.page.panels.edits import edits_for
 from losstrace.page.panels.saving import saved_link
-from tests.page.random_links import fresh_server, opened
+from losstrace.page.timeline import timeline
+from tests.page.random_links import fresh_server, network_named, opened
 from tests.page.studies import study_of
 
 
@@ -34,3 +37,20 @@ def test_a_typed_value_is_refused_by_its_field_where_a_link_would_drop_it(query,
     with pytest.raises(BadValue) as refusal:
         View.check(query)
     assert refusal.value.key == key
+
+
+def test_over_a_period_the_last_change_is_taken_against_the_step_before():
+    changes = ["loads:scale=0.9", "5:add-load=10"]
+    link = [
+        ("network", "metered"),
+        ("period", "all"),
+        ("diff", 1),
+        ("diff_last", 1),
+        *(("change", each) for each in changes),
+    ]
+    study = opened(link, fresh_server())
+    before, after = (
+        losstrace.settle(losstrace.modify(network_named("metered"), changes[:n])).intervals.loss_mw for n in (1, 2)
+    )
+    assert total_losses(study).value == pytest.approx((after - before).sum())
+    assert timeline(study)["lanes"][0]["mean"] == pytest.approx(list(after - before), abs=1e-3)

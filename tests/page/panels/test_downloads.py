@@ -109,3 +109,11 @@ def test_what_the_sentence_names_is_legible_in_a_large_exported_diagram():
     on_a_page = 1000 / float(root.get("width"))
     legible = {each.text for each in root.iterfind(".//{*}text") if float(each.get("font-size")) * on_a_page > 11}
     assert {"G89", "89-92"} <= legible
+
+
+@pytest.mark.parametrize("element", ["3-5", "5", "L5"])
+def test_the_picture_shows_the_selection(element):
+    assert 'class="selected"' not in diagram_svg(study_of(""))
+    picture = ElementTree.fromstring(diagram_svg(study_of(f"element={element}")))
+    assert len(picture.findall(".//*[@class='selected']")) == 1
+    assert element != "3-5" or element in picture.find(".//*[@class='tags']").itertext()

@@ -25,7 +25,7 @@ from losstrace.page.panels.matrices import (
     wide_enough,
 )
 from losstrace.page.panels.over_time import weave_of
-from losstrace.page.subjects.carbon.panels import fuel_colour
+from losstrace.page.subjects.carbon.panels import fuel_colour, origin_noun
 from losstrace.page.subjects.carbon.results import INTENSITY, carbon_of, consumers, hours_of
 from losstrace.studies.tracing.carbon import FREE_MEANS
 from losstrace.support.numbers import PERCENT, Unit, percent, significant
@@ -43,9 +43,10 @@ def _largest(study: Study, mix: pd.DataFrame, most: int) -> pd.DataFrame:
 
 @cached
 def mixes(study: Study) -> Heatmaps:
-    mix, unit, width = carbon_of(study).mix(study.groups), study.power_unit, study.tab_width
+    mix, unit, width = carbon_of(study).mix(study.groups, by_generator=True), study.power_unit, study.tab_width
     mix = mix[mix.sum(axis=1) > 0]
-    titles = "Each consumer’s mix by fuel", "Fuel × consumer: supply"
+    noun = origin_noun(study)
+    titles = f"Each consumer’s mix by {noun}", f"{noun.capitalize()} × consumer: supply"
     if mix.empty:
         first, second = (Chart(title, "Nothing flows in this network.") for title in titles)
         return Heatmaps(first, second, False)
@@ -58,13 +59,14 @@ def mixes(study: Study) -> Heatmaps:
     most_rows, most_across = opened_size(study, "mix", MOST_PARTIES, most_columns(study, width))
     rows = _largest(study, mix, most_rows)
     shares = rows.div(rows.sum(axis=1), axis=0)
-    series = {str(fuel): (values.to_numpy(), fuel_colour(study, str(fuel))) for fuel, values in shares.items()}
+    named = dict(zip(labels(mix.T), mix.columns, strict=True))
+    series = {name: (shares[fuel].to_numpy(), fuel_colour(study, fuel)) for name, fuel in named.items()}
     clicks = [{"party": each, "element": None} if each in mix.index else opening(study, "mix") for each in rows.index]
     stacked = row_bars(labels(rows), series, clicks, PERCENT, study.theme, width, study.font_size, is_stacked=True)
 
     columns = _largest(study, mix, most_across)
     ids, fuels = tuple(columns.index.intersection(mix.index, sort=False)), tuple(mix.columns)
-    matrix = Matrix(fuels, ids, fuels, labels(columns), columns.to_numpy().T, unit)
+    matrix = Matrix(fuels, ids, tuple(named), labels(columns), columns.to_numpy().T, unit)
     figure, are_devices = (
         heatmap(matrix, study.theme, wide_enough(study, width, len(ids)), study.font_size),
         study.groups is None,
@@ -75,7 +77,7 @@ def mixes(study: Study) -> Heatmaps:
         Chart(f"{titles[0]}, %", "The largest consumers. “network” is the losses.", stacked),
         Chart(
             f"{titles[1]}, {unit.symbol}",
-            f"How much of each consumer’s {study.scope.noun} comes from each fuel.",
+            f"How much of each consumer’s {study.scope.noun} comes from each {noun}.",
             figure,
         ),
         False,

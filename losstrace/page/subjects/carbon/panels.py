@@ -8,7 +8,7 @@ from losstrace.allocation.result import BALANCED
 from losstrace.figures.bars import Bars
 from losstrace.figures.theme import NEUTRAL_COLOUR, party_colour
 from losstrace.network import NETWORK_PARTY
-from losstrace.network.fuels import family
+from losstrace.network.fuels import NO_FUEL, family
 from losstrace.page.link.names import capital
 from losstrace.page.link.study import Study
 from losstrace.page.panels.charts import ranked_bars
@@ -43,9 +43,20 @@ FUEL_COLOURS = {
 
 
 def fuel_colour(study: Study, fuel: str) -> str:
-    others = [each for each in carbon_of(study).fuels if family(each) not in FUEL_COLOURS and each != NETWORK_PARTY]
+    carbon = carbon_of(study)
+    if fuel in carbon.told_apart:
+        return study.with_view(group="").colour(fuel)
+    fuels = carbon.fuels.drop([*carbon.told_apart, NETWORK_PARTY])
+    others = [each for each in fuels if family(each) not in FUEL_COLOURS]
     shades = ("#6b7f99", "#0f9d8a", "#5c6bc0", *map(party_colour, range(10, 10 + len(others))))
     return FUEL_COLOURS.get(family(fuel)) or (shades[others.index(fuel)] if fuel in others else NEUTRAL_COLOUR)
+
+
+def origin_noun(study: Study) -> str:
+    """What a mix is by: a generator without a fuel stands for itself."""
+    carbon = carbon_of(study)
+    has_none = carbon.sources.fuel == NO_FUEL
+    return "generator" if has_none.all() else "fuel or generator" if has_none.any() else "fuel"
 
 
 def drawn_by(study: Study, party: str | None) -> pd.Series | None:
@@ -178,12 +189,12 @@ def inspection(study: Study) -> Inspection:
             facts = _facts(
                 study, verb + (", both ways" if study.is_period and kind == "branches" else ""), row_of(table, element)
             )
-            charts = mix_bars(study, "Its mix by fuel", row_of(carbon.mix_in(kind), element))
+            charts = mix_bars(study, f"Its mix by {origin_noun(study)}", row_of(carbon.mix_in(kind), element))
             return replace(
                 head, facts=facts, charts=charts, remark="" if facts else f"No active {study.scope.noun} passes."
             )
     single = study.with_view(group="") if element else study
-    chosen, mix, facts = element or study.party, carbon.mix(single.groups), ()
+    chosen, mix, facts = element or study.party, carbon.mix(single.groups, by_generator=True), ()
     if chosen and chosen in carbon.sources.index and single.groups is None:
         own = row_of(carbon.sources, chosen)
         facts = (
@@ -195,7 +206,7 @@ def inspection(study: Study) -> Inspection:
     facts += _facts(study, "Takes" if chosen == NETWORK_PARTY else "Draws", drawn_by(single, chosen))
     mwh = (mix.drop(NETWORK_PARTY) if chosen is None else mix[mix.index == chosen]).sum()
     remark = ("" if element else "Click a load, line or bus to see its own mix.") if facts else "It takes no part here."
-    return replace(head, facts=facts, charts=mix_bars(study, "Mix by fuel", mwh), remark=remark)
+    return replace(head, facts=facts, charts=mix_bars(study, f"Mix by {origin_noun(study)}", mwh), remark=remark)
 
 
 def numbers(study: Study) -> ResultTable:

@@ -16,7 +16,7 @@ from losstrace.support.tables import Column, ResultTable, figure_column, largest
 
 def carbon_tables(study: Study, parties: Sequence[str]) -> Mapping[str, Sequence[ResultTable]]:
     carbon, table, unit, power = carbon_of(study), consumers(study), carbon_unit(study), study.power_unit
-    mix, drawn = carbon.mix(study.groups), power.after(capital(study.scope.noun))
+    mix, drawn = carbon.mix(study.groups, by_generator=True), power.after(capital(study.scope.noun))
 
     def figures(title: str, rows: pd.DataFrame, totals: int = 0) -> ResultTable:
         columns = [
@@ -39,8 +39,9 @@ def carbon_tables(study: Study, parties: Sequence[str]) -> Mapping[str, Sequence
         tables = [figures("", pd.DataFrame(own).T)] if own else []
         if party in mix.index and (whole := (by_fuel := mix.T[party]).sum()) > 0:
             by_fuel = by_fuel[by_fuel > power.noise].sort_values(ascending=False)
+            origins = [name_of(study, each) if each in carbon.told_apart else capital(each) for each in by_fuel.index]
             columns = [
-                text_column("Drawn from", [*map(capital, by_fuel.index), "Total"]),
+                text_column("Drawn from", [*origins, "Total"]),
                 figure_column(drawn, [*by_fuel, whole], power),
                 Column("Share", [*(percent(part, whole) for part in by_fuel), ""]),
             ]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from losstrace.network.fuels import LIFE_CYCLE, LIFE_CYCLE_SOURCE, STORAGE, family
+from losstrace.network.fuels import LIFE_CYCLE, LIFE_CYCLE_SOURCE, NO_FUEL, STORAGE, family
 from losstrace.network.rates import GIVEN, OTHERS, PROFILE
 from losstrace.page.link.names import capital, name_of
 from losstrace.page.link.study import Study
@@ -31,10 +31,10 @@ def factor_terms(study: Study) -> Terms:
 
     by_fuel = {
         str(fuel): entry(capital(str(fuel)), str(fuel), rows[rows.origin != GIVEN])
-        for fuel, rows in sources[sources.fuel != "no fuel"].groupby("fuel")
+        for fuel, rows in sources[sources.fuel != NO_FUEL].groupby("fuel")
         if "=" not in str(fuel)
     }
-    output = study.point.devices.p_mw.reindex(sources.index[sources.fuel == "no fuel"]).dropna()
+    output = study.point.devices.p_mw.reindex(sources.index[sources.fuel == NO_FUEL]).dropna()
     single = sorted(output[(output != 0) | study.has_readings].abs().nlargest(MOST_SOURCES).index, key=natural_key)
     single += [each for each in (study.view.element or study.party,) if each in sources.index and not study.view.group]
     own = {
