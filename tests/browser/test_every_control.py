@@ -26,7 +26,8 @@ KINDS = """() => [...document.querySelectorAll('button, select[data-name], summa
     const {name, value, set, action, dialog, undo, locate} = control.dataset;
     if (control.closest('dialog, [hidden], [inert]') || control.disabled) return [];
     if (!(control.closest('details:not([open])') ?? control).checkVisibility()) return [];
-    const place = control.parentElement.closest('[id]:not(form)').id, form = control.form?.dataset.change?.split(':')[1];
+    const place = control.parentElement.closest('[id]:not(form)').id;
+    const form = control.form?.dataset.change?.split(':')[1];
     const sets = set && Object.keys(JSON.parse(set));
     const kind = name ? [name, value] : action ?? dialog ?? [place, sets ?? (locate ? 'name' : undo ? 'undo' : form
         ?? control.ariaLabel ?? control.textContent.replace(/[\\d.,]+/g, ''))];
