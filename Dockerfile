@@ -2,7 +2,7 @@ FROM python:3.11-slim AS build
 WORKDIR /source
 RUN python -m venv /opt/losstrace
 COPY requirements.txt requirements-test.txt ./
-RUN /opt/losstrace/bin/pip install --no-cache-dir -r requirements.txt -c requirements-test.txt gunicorn pyarrow pypowsybl
+RUN /opt/losstrace/bin/pip install --no-cache-dir -r requirements.txt -c requirements-test.txt distributed gunicorn pyarrow pypowsybl
 COPY . .
 RUN /opt/losstrace/bin/pip install --no-cache-dir --no-deps .
 

@@ -47,7 +47,7 @@ async function fetchCurves(key) {
   const answer = await post("_timeline", screen(scene.query), () => held === key);
   if (held !== key || !scene?.time) return;
   data = answer.lanes ? { ...answer, key } : null;
-  if (!data) held = "";
+  if (!data || answer.waiting) held = "";
   if (answer.refusal) say(answer.refusal, true);
   const isShownAbove = answer.waiting?.name === scene.waiting?.name;
   waiting.show(byId("timeline-wait"), isShownAbove ? null : answer.waiting);

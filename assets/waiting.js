@@ -3,6 +3,8 @@ import { create } from "./dom.js";
 import { refresh, stopped } from "./view.js";
 
 const POLL_MS = 250;
+const [FIRST_POLLS, SLOWEST_POLL_MS] = [8, 2000];
+const ARRIVED = "Losses of the months settled so far, not the total: ";
 const WAITER = [...crypto.getRandomValues(new Uint8Array(8))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 const outputs = document.getElementsByTagName("output");
 const drawn = new WeakMap(); // by output, what it shows
@@ -45,14 +47,19 @@ function draw(output, wait) {
     action.onclick = () => (isRunning ? cancel : runAgain)(wait);
     const words = isRunning ? `${wait.label}…` : wait.message || `${wait.label}: cancelled.`;
     const bar = isRunning ? [create("progress", { ariaLabel: wait.label }), create("span", { ariaHidden: "true" })] : [];
-    output.replaceChildren(create("span", {}, words), ...bar, ...(isFinal ? [] : [action]));
+    const months = isRunning ? [create("small", { className: "arrived", ariaHidden: "true", hidden: true })] : [];
+    output.replaceChildren(create("span", {}, words), ...bar, ...(isFinal ? [] : [action]), ...months);
     output.dataset.state = isRunning ? "running" : wait.state === "failed" ? "failed" : "stopped";
   }
   if (!isRunning) return false;
-  const [bar, { state, fraction }] = [output.querySelector("progress"), followed.get(wait.id) ?? {}];
+  const [bar, months] = ["progress", ".arrived"].map((part) => output.querySelector(part));
+  const { state, fraction, place, arrived } = followed.get(wait.id) ?? {};
   if (fraction) bar.value = fraction;
-  const text = { waiting: "in the queue", unknown: "no answer" }[state] ?? `${Math.floor(100 * (fraction ?? bar.value))}%`;
+  const queued = place ? `number ${place} in the queue` : "in the queue";
+  const text = { waiting: queued, unknown: "no answer" }[state] ?? `${Math.floor(100 * (fraction ?? bar.value))}%`;
   if (bar.nextSibling.textContent !== text) bar.nextSibling.textContent = text;
+  const listed = arrived && ARRIVED + arrived.map((month) => month.replaceAll(" ", "\u00a0")).join("; ");
+  if (listed && months.textContent !== listed) Object.assign(months, { textContent: listed, hidden: false });
   return true;
 }
 
@@ -62,9 +69,16 @@ function update() {
   for (const id of running) if (!followed.has(id)) follow(id);
 }
 
+// Most jobs are short, and those far back in a queue have time.
+function pause({ state, place = 0, fraction }, count) {
+  if (state === "unknown") return SLOWEST_POLL_MS;
+  if (state === "waiting") return Math.min(POLL_MS * Math.max(place / 2, 1), SLOWEST_POLL_MS);
+  return state === "running" && (count < FIRST_POLLS || fraction > 0.8) ? POLL_MS / 3 : POLL_MS;
+}
+
 async function follow(id) {
   followed.set(id, {});
-  while (followed.has(id)) {
+  for (let count = 0; followed.has(id); count++) {
     const answer = await poll(id);
     if (!followed.has(id)) return;
     const isOver = ["ended", "failed"].includes(answer.state);
@@ -79,7 +93,7 @@ async function follow(id) {
     }
     followed.set(id, isOver ? { fraction: 1 } : answer);
     update();
-    await new Promise((resolve) => setTimeout(resolve, answer.state === "unknown" ? 8 * POLL_MS : POLL_MS));
+    await new Promise((resolve) => setTimeout(resolve, pause(answer, count)));
   }
 }
 

@@ -25,13 +25,17 @@ METHODS = ("superposition", "proportional")
 PANDAPOWER_STEPS = 500  # of a year that would take it minutes
 
 
-def hourly(case: str, hours: int) -> tuple[Network, Any, dict[str, Floats]]:
-    """pandapower's case, with every power between 50% and 100% of its stored one: a daily wave, with noise."""
+def hourly(case: str, hours: int, is_smooth: bool = False) -> tuple[Network, Any, dict[str, Floats]]:
+    """pandapower's case, with every power on a daily wave with noise: from 50% of its stored one, or else from 90%."""
     from pandapower import networks
 
-    net, random = getattr(networks, case)(), np.random.default_rng(0)
-    wave = 0.75 - 0.2 * np.cos(2 * np.pi * np.arange(hours) / 24)[:, None]
-    factors = {table: wave + random.uniform(-0.05, 0.05, (hours, len(net[table]))) for table in ("gen", "sgen", "load")}
+    net, random, angle = getattr(networks, case)(), np.random.default_rng(0), 2 * np.pi * np.arange(hours)[:, None] / 24
+    factors = {
+        table: 0.95 + 0.05 * np.sin(angle) + random.normal(0, 0.005, (hours, len(net[table])))
+        if is_smooth
+        else 0.75 - 0.2 * np.cos(angle) + random.uniform(-0.05, 0.05, (hours, len(net[table])))
+        for table in ("gen", "sgen", "load")
+    }
     names = []
     for table in factors:
         net[table]["name"] = [f"{table} number {index}" for index in net[table].index]

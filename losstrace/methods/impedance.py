@@ -29,7 +29,7 @@ class Impedance:
         root = c.roots
         at_roots = c.sum_by_node(np.ones(len(root)), root)
         added = at_roots * np.where(c.rounding > 0, c.rounding / np.finfo(float).eps, 1)
-        grounded = c.ordered.solver(shunts + added)
+        grounded = c.solver(shunts + added)
 
         # The voltages that the roots spread when nothing else injects: without a ground, the null vector.
         spread, response = (grounded @ np.column_stack([added, current])).T

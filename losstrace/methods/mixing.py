@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator
 
 from losstrace.powerflow.circuit import Circuit
+from losstrace.powerflow.elimination import FEWEST_COPIES, StackSolver
 from losstrace.powerflow.operators import Solver, Sparse, scatter
 from losstrace.powerflow.point import OperatingPoint
 from losstrace.powerflow.sparse_tracing import Propagation
@@ -16,6 +17,7 @@ from losstrace.support.cache import lazy
 
 NEGLIGIBLE = 1e-10  # of the largest device's power, so that the MVA base has no say
 ROUNDINGS_IGNORED = 10
+SMALLEST_PIVOT = 1e-4
 LARGEST_UNORDERED_CIRCLE = 500  # nodes; a larger tangle of circular flows needs a fill-reducing order
 
 
@@ -64,25 +66,55 @@ class Mix:
     @lazy
     def fractions(self) -> LinearOperator:
         """Nodes down; all devices, then `network`, across. Each row adds up to 1."""
-        (start, end, carried), (balance, circle, reached) = self._flows, self._graph
-        node, size, unreached = self.circuit.device_node, len(self.own), np.flatnonzero(~reached)
+        (start, end, carried), size = self._flows, len(self.own)
+        if stacked := self._stacked:
+            solver, per_unit, from_network = stacked
+            return solver @ self._put_in(per_unit, from_network)
+        balance, circle, reached = self._graph
         per_unit = np.divide(1, self.through, out=np.zeros(size), where=reached)
-        entries = (np.append(self.put_in * per_unit[node], np.ones(len(unreached))), np.append(node, unreached))
-        starts = np.append(np.arange(len(node) + 1), len(node) + len(unreached))
         propagation = Propagation(
             size,
             lambda: sparse.csc_array((carried * per_unit[end], (end, start)), shape=(size, size)),
             lambda: _solver(balance, circle, per_unit),
         )
-        return propagation @ Sparse(sparse.csc_array((*entries, starts), shape=(size, len(node) + 1)))
+        return propagation @ self._put_in(per_unit, (~reached).astype(float))
+
+    def _put_in(self, per_unit: Floats, from_network: Floats) -> Sparse:
+        """By node, the fraction that comes straight from each device, and from `network`."""
+        node, its = self.circuit.device_node, np.flatnonzero(from_network)
+        entries = (np.append(self.put_in * per_unit[node], from_network[its]), np.append(node, its))
+        starts = np.append(np.arange(len(node) + 1), len(node) + len(its))
+        return Sparse(sparse.csc_array((*entries, starts), shape=(len(per_unit), len(node) + 1)))
 
     @lazy
     def of_network(self) -> Floats:
         """By node, the fraction that is `network`'s."""
-        start, reached = self._flows[0], self._graph[2]
+        start, reached = self._flows[0], self.through > 0 if self._stacked else self._graph[2]
         if reached[start].all():  # it sends nothing on
             return (~reached).astype(float)
         return self.fractions @ np.append(np.zeros(len(self.put_in)), 1.0)
+
+    @lazy
+    def _stacked(self) -> tuple[StackSolver, Floats, Floats] | None:
+        """For many copies, which need no search of the graph: the solver, 1 / `through`, and `network`'s fractions.
+
+        None if next to nothing enters some circle, which shows as a vanishing pivot.
+        """
+        c, (start, end, carried), through = self.circuit, self._flows, self.through
+        if c.copies < FEWEST_COPIES:
+            return None
+        steps, is_unreached = c.one.elimination, through == 0
+        per_unit = ~is_unreached / (through + is_unreached)
+        fractions, from_network = carried * per_unit[end], is_unreached.astype(float)
+        if (is_networks := start == c.size).any():
+            from_network += np.bincount(end[is_networks], fractions[is_networks], len(through))
+            start, end, fractions = (each[~is_networks] for each in (start, end, fractions))
+        copy = end // steps.size
+        entry = steps.entry.ravel()[end * steps.size + start - copy * (steps.size * (steps.size + 1))]
+        values = np.bincount(entry * c.copies + copy, -fractions, steps.entries * c.copies).astype(float, copy=False)
+        values[: c.size] = 1
+        solver = StackSolver(steps, values.reshape(-1, c.copies), spare=True)
+        return (solver, per_unit, from_network) if abs(solver.inverse_pivots).max() < 1 / SMALLEST_PIVOT else None
 
     @lazy
     def _flows(self) -> tuple[Positions, Positions, Floats]:

@@ -81,11 +81,13 @@ def timeline(study: Study) -> dict[str, Any]:
     study = _of_losses(study)
     frame = _frame(study)
     lanes, view = [frame["losses"]], study.view
-    if study.party is not None:
+    # A party's shares take a pass of their own, and the losses are drawn meanwhile.
+    if study.party is not None and (shares := study.attempt(lambda: share_series(study))) is not None:
         name = party_name(study, study.party, short=True)
         title = f"Change for {name}" if view.diff else f"Share of {name}"
-        lanes.append(_lane(study, title, share_series(study), frame["edges"]) | {"colour": study.colour(study.party)})
-    return {name: value for name, value in frame.items() if name != "losses"} | {"lanes": lanes}
+        lanes.append(_lane(study, title, shares, frame["edges"]) | {"colour": study.colour(study.party)})
+    waiting = {"waiting": study.request.waits[0].described()} if study.request.waits else {}
+    return {name: value for name, value in frame.items() if name != "losses"} | {"lanes": lanes} | waiting
 
 
 @cached_as(HEAVY)

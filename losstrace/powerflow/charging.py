@@ -10,11 +10,12 @@ from losstrace.support.arrays import Floats
 def line_charging(point: OperatingPoint) -> Floats:
     """The reactive power that charging gives, by branch and end, in per unit."""
     c = point.circuit
-    susceptance = np.column_stack([c.branches.b_from.to_numpy() / abs(c.tap) ** 2, c.branches.b_to.to_numpy()])
-    squares = abs(point.voltage[np.column_stack([c.from_node, c.to_node])]) ** 2
-    entering = np.column_stack([point.power_from.imag, point.power_to.imag])
-    is_open = (c.y_ft == 0)[:, None]  # all of it then arrives at the live end
-    return np.where(is_open, -entering, susceptance * squares).clip(min=0)
+    squares, is_open = abs(point.voltage) ** 2, np.flatnonzero(c.y_ft == 0)
+    given = np.empty((len(c.from_node), 2))
+    given[:, 0] = c.branches.b_from.to_numpy() / abs(c.tap) ** 2 * squares[c.from_node]
+    given[:, 1] = c.branches.b_to.to_numpy() * squares[c.to_node]
+    given[is_open] = -np.column_stack([point.power_from[is_open].imag, point.power_to[is_open].imag])  # at the live end
+    return np.maximum(given, 0, out=given)
 
 
 def reactive_remark(point: OperatingPoint) -> str:

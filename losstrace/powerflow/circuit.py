@@ -7,10 +7,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
 
 from losstrace.network import Network
 from losstrace.network.admittance import admittance_blocks
 from losstrace.network.topology import energised
+from losstrace.powerflow.elimination import FEWEST_COPIES, Elimination, StackSolver
 from losstrace.powerflow.ordering import OrderedAdmittance
 from losstrace.support.arrays import Complexes, Flags, Floats, Positions
 from losstrace.support.cache import lazy
@@ -102,6 +104,22 @@ class Circuit:
     @lazy
     def ordered(self) -> OrderedAdmittance:
         return OrderedAdmittance.of(self.y_bus)
+
+    @lazy
+    def elimination(self) -> Elimination:
+        """For stacks of many copies of this circuit, which must be small."""
+        return Elimination(self.ordered)
+
+    def solver(self, shunts: Complexes) -> LinearOperator:
+        """The inverse of the admittance matrix with these admittances, by node, on its diagonal."""
+        if self.copies >= FEWEST_COPIES:
+            steps, entries = self.one.elimination, self.one.y_bus.tocoo()
+            values = np.zeros((steps.entries, self.copies), dtype=complex)
+            values[steps.entry[entries.coords]] = entries.data[:, None]
+            values[: steps.size] += shunts.reshape(self.copies, -1).T[steps.order]
+            if (solver := StackSolver(steps, values)).is_stable:
+                return solver
+        return self.ordered.solver(shunts)
 
     @lazy
     def roots(self) -> Positions:

@@ -38,6 +38,9 @@ class Sparse(Operator):
             return self._transposed @ x
         return (self._transposed @ x.conj()).conj()
 
+    def _adjoint(self) -> LinearOperator:
+        return super()._adjoint() if self.dtype.kind == "c" else Sparse(self._transposed)
+
     @lazy
     def _transposed(self) -> sparse.sparray:
         return self.matrix.T
@@ -105,5 +108,19 @@ def last_column(values: np.ndarray, width: int) -> Sparse:
     return Sparse(sparse.csc_array((values, np.arange(len(values)), starts), shape=(len(values), width)))
 
 
+class Conjugate(Operator):
+    def __init__(self, operator: LinearOperator) -> None:
+        super().__init__(operator.dtype, operator.shape)
+        self.operator = operator
+
+    def _matmat(self, x: np.ndarray) -> np.ndarray:
+        return (self.operator @ x.conj()).conj()
+
+    def _rmatmat(self, x: np.ndarray) -> np.ndarray:
+        return (self.operator.H @ x.conj()).conj()
+
+
 def conjugate(operator: LinearOperator) -> LinearOperator:
-    return operator.H.T
+    if isinstance(operator, Conjugate):
+        return operator.operator
+    return Conjugate(operator) if operator.dtype.kind == "c" else operator

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from losstrace.powerflow.operators import Operator, Sparse, diagonal, gather
+from losstrace.powerflow.operators import Conjugate, Operator, Sparse, conjugate, diagonal, gather
 from losstrace.support.cache import lazy
 
 _ONE = diagonal(np.ones(1))
@@ -51,11 +51,11 @@ def sparse_cells(operator: LinearOperator) -> sparse.csc_array | None:
 
     None unless it is a sum of sparse factors around one `Propagation` each, whose products stay sparse.
     """
-    chains, found = _chains(operator), []
-    others = [[factor for factor in chain if not isinstance(factor, Sparse)] for chain in chains]
+    terms, found = chains(operator), []
+    others = [[factor for factor in chain if not isinstance(factor, Sparse)] for chain in terms]
     if not all(not each or (len(each) == 1 and isinstance(each[0], Propagation)) for each in others):
         return None
-    for chain, propagations in zip(chains, others, strict=True):
+    for chain, propagations in zip(terms, others, strict=True):
         if not propagations:
             found.append(_product(chain))
             continue
@@ -66,11 +66,13 @@ def sparse_cells(operator: LinearOperator) -> sparse.csc_array | None:
     return _added(sparse.hstack(found, format="csc"), len(found))
 
 
-def _chains(operator: LinearOperator) -> list[list[LinearOperator]]:
+def chains(operator: LinearOperator) -> list[list[LinearOperator]]:
     """The operator multiplied out into a sum of products, each as a list of its factors."""
+    if isinstance(operator, Conjugate):
+        return [list(map(conjugate, chain)) for chain in chains(operator.operator)]
     if type(operator) not in (PRODUCT, SUM):
         return [[operator]]
-    first, second = map(_chains, operator.args)
+    first, second = map(chains, operator.args)
     return first + second if type(operator) is SUM else [left + right for left in first for right in second]
 
 

@@ -7,8 +7,9 @@ import pandas as pd
 from scipy import sparse
 
 from losstrace.powerflow.circuit import Circuit
+from losstrace.powerflow.elimination import FEWEST_COPIES
 from losstrace.powerflow.ordering import OrderedAdmittance
-from losstrace.support.arrays import Positions
+from losstrace.support.arrays import Floats, Positions
 from losstrace.support.cache import lazy
 
 SHUNT_COLUMNS = ("g_from", "b_from", "g_to", "b_to")  # all that the methods read of the tables
@@ -33,7 +34,8 @@ class Stack(Circuit):
         buses, devices = (pd.DataFrame(index=numbered(len(table))) for table in (one.buses, one.devices))
         branches = pd.DataFrame(shunts, index=numbered(len(one.branches)))
         stack = cls(buses, branches, devices, numbered(one.size), **arrays, original=one)
-        _ = stack.y_bus, stack.rounding, stack.ordered, stack.roots  # so that `holding` hands them on
+        _ = stack.y_bus, stack.rounding, stack.roots  # so that `holding` hands them on
+        _ = stack.ordered if copies < FEWEST_COPIES else None
         return stack
 
     @property
@@ -45,12 +47,24 @@ class Stack(Circuit):
         return self.original
 
     @lazy
+    def y_bus(self) -> sparse.csr_array:
+        return sparse.csr_array(self._repeated(self.original.y_bus), shape=(self.size, self.size))
+
+    @lazy
+    def rounding(self) -> Floats:
+        return np.tile(self.original.rounding, self.copies)
+
+    def _repeated(self, one: sparse.sparray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The three arrays of a compressed matrix that has this one along its diagonal."""
+        indices = _shifted(one.indices, self.original.size, self.copies)
+        starts = np.append(_shifted(one.indptr[:-1], one.nnz, self.copies), self.copies * one.nnz)
+        return np.tile(one.data, self.copies), indices.astype(np.intc), starts.astype(np.intc)
+
+    @lazy
     def ordered(self) -> OrderedAdmittance:
         one, size, copies = self.original.ordered, self.original.size, self.copies
         entries = one.matrix.nnz
-        rows = _shifted(one.matrix.indices, size, copies).astype(np.intc)
-        starts = np.append(_shifted(one.matrix.indptr[:-1], entries, copies), copies * entries).astype(np.intc)
-        matrix = sparse.csc_array((np.tile(one.matrix.data, copies), rows, starts), shape=(self.size, self.size))
+        matrix = sparse.csc_array(self._repeated(one.matrix), shape=(self.size, self.size))
         order, rank = (_shifted(nodes, size, copies) for nodes in (one.order, one.rank))
         return OrderedAdmittance(order, rank, matrix, _shifted(one.diagonal, entries, copies))
 

@@ -10,6 +10,7 @@ import time
 from contextlib import ExitStack, suppress
 from math import isfinite
 from pathlib import Path
+from secrets import token_hex
 
 from filelock import FileLock, Timeout
 
@@ -21,6 +22,7 @@ ABANDONED_SECONDS = 90  # a browser may let a hidden tab ask only once a minute
 FIRST_POLL_SECONDS = 3  # the time that a browser has for its first poll, once another has left
 FAILURE_SECONDS = 600  # for which a failure is reported, rather than the job started again
 STALE_SECONDS = 3600
+TICKET_SECONDS = 2  # after which a worker that has not renewed its tickets is taken for dead
 
 HeldLock = ExitStack  # a lock; leaving it frees it
 
@@ -28,6 +30,30 @@ HeldLock = ExitStack  # a lock; leaving it frees it
 class JobRegistry:
     def __init__(self, folder: Path, slots: int) -> None:
         self._folder, self._slots = folder, slots
+        self._own_tickets = folder / f"tickets-{token_hex(8)}"
+        self._published: list[float] = []
+
+    def publish_tickets(self, tickets: list[float]) -> None:
+        """The times at which this worker's waiting jobs were asked for. They give each job its place."""
+        if tickets == self._published and (not tickets or _age(self._own_tickets) < TICKET_SECONDS / 4):
+            return
+        self._published = tickets
+        with suppress(OSError, LosstraceError):
+            if tickets:
+                with whole_file(self._own_tickets) as stream:
+                    stream.write(json.dumps(tickets).encode())
+            else:
+                self._own_tickets.unlink()
+
+    def other_tickets(self) -> list[float]:
+        tickets = []
+        for path in self._folder.glob("tickets-*"):
+            with suppress(OSError, ValueError, TypeError):
+                if path != self._own_tickets and abs(age := _age(path)) < TICKET_SECONDS:
+                    tickets += list(map(float, json.loads(path.read_bytes())))
+                elif path != self._own_tickets and age > STALE_SECONDS:
+                    path.unlink()
+        return tickets
 
     def entry(self, job: str) -> "JobEntry":
         return JobEntry(self._folder / job)
@@ -74,24 +100,28 @@ class JobEntry:
 
     def _read_state(self) -> Running | Failed | None:
         path = self._folder / "state"
-        with suppress(OSError, ValueError, TypeError):
+        with suppress(OSError, ValueError, TypeError, AttributeError):
             fields = json.loads(path.read_bytes())
             if "message" not in fields:
-                return Running(**fields)
+                return Running(**fields | {"arrived": tuple(fields.get("arrived", ()))})
             if _age(path) < FAILURE_SECONDS:
                 return Failed(**fields)
         return None
 
-    def mark_requested(self) -> None:
-        """Record that a request wants the job, before its browser has polled with a waiter's id."""
+    def mark_requested(self) -> bool:
+        """Record that a request wants the job, before its browser has polled with a waiter's id. False if it cannot."""
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
             (self._folder / "asked").touch()
             (self._folder / "left").unlink(missing_ok=True)
+            return True
+        return False
 
-    def add_waiter(self, waiter: str) -> None:
+    def add_waiter(self, waiter: str) -> bool:
         with suppress(OSError):
             (self._folder / f"waiter-{waiter}").touch()
+            return True
+        return False
 
     def remove_waiter(self, waiter: str) -> None:
         """Record that a browser has stopped waiting. A failure is forgotten, so that the job can be run again."""

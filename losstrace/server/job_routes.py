@@ -8,8 +8,15 @@ from losstrace.page.link.jobs import Failed
 from losstrace.server.jobs import ServerJobs
 
 
-def job_routes(jobs: ServerJobs) -> Blueprint:
+def job_routes(jobs: ServerJobs, prefix: str) -> Blueprint:
+    """`prefix` is the page's path, by which Dash names its endpoint."""
     routes = Blueprint("jobs", __name__)
+
+    @routes.before_app_request
+    def get_ready() -> None:
+        """A link to a period will soon want a job, whose process can start while the browser loads the page."""
+        if request.args.get("period") and request.endpoint == prefix:
+            jobs.warm()
 
     @routes.get("/jobs/<job>")
     def poll(job: str) -> Response:
@@ -18,7 +25,10 @@ def job_routes(jobs: ServerJobs) -> Blueprint:
             return jsonify(state="ended")
         if isinstance(state, Failed):
             return jsonify(state="failed", message=state.message)
-        return jsonify(state="waiting") if state.fraction is None else jsonify(state="running", fraction=state.fraction)
+        if state.fraction is None:
+            return jsonify(state="waiting", place=state.place)
+        arrived = {"arrived": state.arrived} if state.arrived else {}
+        return jsonify(state="running", fraction=state.fraction, **arrived)
 
     @routes.delete("/jobs/<job>")
     def leave(job: str) -> Response:

@@ -38,10 +38,11 @@ class Limits:
     work: str  # the subject of a refusal
     elsewhere: str  # what has no such limits
     variable: str  # the start of the two settings' names
+    spent: float = 0  # seconds that earlier parts of the same work took
 
     def check(self, seconds: float, megabytes: float) -> None:
         advice = f"Use {self.elsewhere}, which has no such limit, or ask whoever runs the server to raise"
-        if seconds > self.seconds:
+        if self.spent + seconds > self.seconds:
             raise LosstraceError(
                 f"{self.work} takes longer than the server's limit of {self.seconds:,g} s. "
                 f"{advice} {self.variable}_SECONDS."

@@ -64,6 +64,11 @@ class ResultCache:
             log.warning("A result of %.1f MB is not cached: it is larger than LOSSTRACE_CACHE_MB.", size / MB)
             return
         self.tidy(room=size)
+        self.write(content, key, pickled)
+        self.tidy()  # meanwhile, another worker may have written too, or deleted the upload
+
+    def write(self, content: str, key: str, pickled: bytes) -> bool:
+        """Without regard to the quota. False if it could not be written."""
         path = self._folder / content / key
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -72,7 +77,8 @@ class ResultCache:
             _mark_used(path)
         except (OSError, LosstraceError) as error:
             log.warning("A result is not cached: %s", error)
-        self.tidy()  # meanwhile, another worker may have written too, or deleted the upload
+            return False
+        return True
 
     def tidy(self, room: int = 0) -> None:
         """Remove the results of networks that are gone, then the least recently used beyond the quota."""
@@ -80,14 +86,23 @@ class ResultCache:
         for folder in self._folder.glob("*/"):
             with suppress(OSError, LosstraceError):
                 if self._is_served(folder.name):
-                    files += [(path, path.stat()) for path in folder.iterdir()]
+                    files += _listing(folder)
                 else:
                     shutil.rmtree(folder)
         for path, status in sorted(files, key=lambda file: -file[1].st_mtime_ns):
             room += status.st_size
             if room > self._quota:
                 with suppress(OSError):
-                    path.unlink()
+                    Path(path).unlink()
+
+
+def _listing(folder: Path) -> list[tuple[os.DirEntry[str], os.stat_result]]:
+    files = []
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            with suppress(FileNotFoundError):  # a draft that has just been renamed
+                files.append((entry, entry.stat()))
+    return files
 
 
 def _checksum(key: str, pickled: bytes) -> bytes:

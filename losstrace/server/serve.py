@@ -9,6 +9,7 @@ import os
 import socket
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
@@ -22,6 +23,7 @@ from losstrace.server.site import LARGEST_REQUEST_BYTES
 # Takes the network that the page opens on, if one was named, and returns a WSGI app.
 AppFactory = Callable[[Settings, NetworkRepository, str | None], Any]
 
+OPEN_FILES = 10_240  # the most that macOS grants
 THREADS = 48  # more than heavy requests can hold: see admission.py
 # A thread that computes keeps the interpreter this long each time that a light request needs it back. Python's is 5 ms.
 SWITCH_SECONDS = 0.0005
@@ -67,7 +69,7 @@ def http_server(app: Any, listener: socket.socket, settings: Settings) -> Any:
         sockets=[listener],
         threads=THREADS,
         ident="losstrace",
-        connection_limit=500,  # a browser opens six
+        connection_limit=1000,  # a browser opens six
         inbuf_overflow=BUFFERED_IN_MEMORY,
         outbuf_overflow=2 * BUFFERED_IN_MEMORY,
         outbuf_high_watermark=BUFFERED_IN_MEMORY,
@@ -80,6 +82,7 @@ def http_server(app: Any, listener: socket.socket, settings: Settings) -> Any:
 def _app(app_factory: AppFactory, settings: Settings, network: str | None) -> tuple[Any, str | None]:
     """The app, and the id of the network that it opens on."""
     sys.setswitchinterval(SWITCH_SECONDS)
+    _allow_open_files()
     repository = NetworkRepository(settings)
     repository.store.check()
     repository.results.tidy()
@@ -88,6 +91,18 @@ def _app(app_factory: AppFactory, settings: Settings, network: str | None) -> tu
     app = app_factory(settings, repository, first)
     repository.warm()
     return app, first
+
+
+def _allow_open_files() -> None:
+    """Each connection is an open file, and macOS starts a program with room for 256."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(OPEN_FILES, hard)
+        if 0 <= soft < wanted:
+            with suppress(OSError, ValueError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -28,7 +28,7 @@ class Gated:
             if order == "grow":
                 held.append(b"x" * 50_000_000)
             time.sleep(0.02)
-        process = scheduler.submit(os.getpid).result() if scheduler else os.getpid()
+        process = scheduler.submit(os.getpid).result() if hasattr(scheduler, "submit") else os.getpid()
         return {"buses": len(network.buses), "process": process}
 
 

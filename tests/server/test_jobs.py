@@ -16,7 +16,7 @@ import pytest
 import losstrace
 from losstrace.errors import Busy
 from losstrace.page.link.jobs import Done, Failed, InProcess, Running
-from losstrace.server import job_registry, jobs
+from losstrace.server import job_processes, job_queue, job_registry, jobs
 from losstrace.server.repository import NetworkRepository
 from losstrace.server.settings import Settings
 from tests.server.cases import CASE9, CASE14, CASE30, assert_opens, has_ended
@@ -88,15 +88,17 @@ def here(tmp_path):
     def worker(**settings):
         settings = Settings(data=tmp_path / "data", **settings)
         runner, network = jobs.ServerJobs(settings, NetworkRepository(settings)), losstrace.load("six-bus")
+        stack.callback(runner.close)
         return lambda folder=tmp_path, wait=100: runner.ask("six-bus", network, Gated(str(folder)), wait)
 
-    return worker
+    with ExitStack() as stack:
+        yield worker
 
 
 def test_visitors_of_two_workers_share_a_job_that_stops_only_when_all_have_left(workers, work, tmp_path_factory):
     first, second = workers
     process = work.start(first, second)
-    assert work.ask(second) == {"id": work.id, "fraction": 0.25}
+    assert work.ask(second) == {"id": work.id, "fraction": 0.25, "place": None, "arrived": []}
     assert work.poll(second, "bbbbbbbb") == {"state": "running", "fraction": 0.25}
 
     next_one = Work(tmp_path_factory.mktemp("next"))
@@ -104,7 +106,7 @@ def test_visitors_of_two_workers_share_a_job_that_stops_only_when_all_have_left(
     work.leave(first)
     time.sleep(job_registry.FIRST_POLL_SECONDS + 0.5)
     assert work.poll(second, "bbbbbbbb")["state"] == "running"
-    assert next_one.poll(first) == {"state": "waiting"}  # one at a time, in both workers together
+    assert next_one.poll(first) == {"state": "waiting", "place": 1}  # one at a time, in both workers together
 
     work.leave(second, "bbbbbbbb")
     wait_until(lambda: has_ended(process), "the job's process to end", SOONER_THAN_ABANDONED)
@@ -118,7 +120,7 @@ def test_a_killed_job_fails_with_a_message_and_runs_again(workers, work):
     work.start(first).kill()
     wait_until(lambda: all(work.poll(worker)["state"] == "failed" for worker in workers), "the failure")
     assert "stopped before its end" in work.poll(second)["message"]
-    assert work.ask(second)["message"] == work.ask(first)["message"] == jobs.ENDED
+    assert work.ask(second)["message"] == work.ask(first)["message"] == job_queue.ENDED
 
     work.leave(second)
     assert work.finish(second) == {"buses": 6, "process": work.runs[1]}
@@ -140,7 +142,7 @@ def test_a_failure_says_why(workers, work, order, said):
 def test_a_job_outlives_the_deletion_of_the_cache(workers, data, work):
     work.start(*workers)
     shutil.rmtree(data / "cache")
-    time.sleep(3 * jobs.TICK_SECONDS)
+    time.sleep(3 * job_queue.TICK_SECONDS)
     assert work.finish(workers[0]) == work.finish(workers[1])
     assert len(work.runs) == 1
 
@@ -191,6 +193,7 @@ def test_a_job_that_takes_too_long_is_ended(here):
 
 
 def test_too_many_jobs_are_refused_as_busy_and_abandoned_ones_stop(here, tmp_path, monkeypatch):
+    monkeypatch.setattr(jobs, "MOST_WAITING", 8)
     ask = here(jobs=1)
     folders = [tmp_path / str(number) for number in range(1 + jobs.MOST_WAITING)]
     for folder in folders:
@@ -224,13 +227,16 @@ def test_a_job_uses_the_cluster_that_is_named(here, work):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_a_cluster_that_does_not_answer_is_named_as_the_cause(monkeypatch):
-    monkeypatch.setattr("losstrace.studies.settlement.running.CONNECT_SECONDS", 0.2)
+def test_a_cluster_that_does_not_answer_is_named_as_the_cause(monkeypatch, tmp_path):
+    monkeypatch.setattr("losstrace.studies.settlement.cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(job_processes, "NICENESS", 0)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
-        with pytest.raises(losstrace.LosstraceError, match="check LOSSTRACE_DASK"), jobs._scheduler(address):
-            pass
+        order = job_processes._Order(Gated(""), "six-bus", losstrace.load("six-bus"), tmp_path, 1, address, False)
+        with pytest.raises(losstrace.LosstraceError, match="check LOSSTRACE_DASK") as refusal:
+            order(print)
+    assert address not in str(refusal.value)
 
 
 def test_a_settlement_comes_back_from_its_process_and_from_the_disk(tmp_path):

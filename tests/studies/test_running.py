@@ -10,7 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import losstrace
-from losstrace.studies.settlement import period, running, settle
+from losstrace.studies.settlement import cluster, period, running, settle
 from tests.server.running import ROOT
 from tests.studies.periods import assert_equal, varied
 
@@ -61,13 +61,13 @@ def test_a_cluster_that_loses_a_worker(network, monkeypatch):
     import psutil
 
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    monkeypatch.setattr(running, "CONNECT_SECONDS", 120)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 120)
     monkeypatch.setattr(period, "STACK_NODES", 12)
     monkeypatch.setattr(running, "WAVE", 2)
     expected = settle(network, scheduler="synchronous")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**options) as cluster, Client(cluster, set_as_default=False) as client:
-        pids, killed = {worker.worker_address: worker.pid for worker in cluster.workers.values()}, []
+    with LocalCluster(**options) as local, Client(local, set_as_default=False) as client:
+        pids, killed = {worker.worker_address: worker.pid for worker in local.workers.values()}, []
 
         def kill_one_that_holds_the_network(done, _):
             if not killed:
@@ -75,13 +75,14 @@ def test_a_cluster_that_loses_a_worker(network, monkeypatch):
                 killed.append(psutil.Process(pids[holders[0]]))
                 killed[0].kill()
 
-        found = settle(network, scheduler=cluster.scheduler_address, progress=kill_one_that_holds_the_network)
+        found = settle(network, scheduler=local.scheduler_address, progress=kill_one_that_holds_the_network)
     assert killed
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)  # the series are then worked out here
     assert_equal(found.series(), expected.series(), 1e-2)
 
 
 def test_an_address_where_no_scheduler_answers(network, monkeypatch):
-    monkeypatch.setattr(running, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(losstrace.LosstraceError, match="No Dask scheduler answers"):

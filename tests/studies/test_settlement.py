@@ -9,8 +9,10 @@ from pytest import approx
 
 import losstrace
 from losstrace import METHODS, LosstraceError
-from losstrace.powerflow import batch
-from losstrace.studies.settlement import period, settle
+from losstrace.methods import mixing
+from losstrace.powerflow import batch, circuit
+from losstrace.powerflow.stack import Stack
+from losstrace.studies.settlement import period, settle, tables
 from tests.methods.networks import FEATURES, build, generated, generator, line, load, slack
 from tests.studies.periods import added, assert_equal, interval, points, varied, with_readings
 
@@ -56,6 +58,31 @@ def test_a_period_is_its_intervals_allocated_alone_and_added(method, seed, monke
             assert_equal(year.table(name, side=side), expected, scale)
             one = expected.index[-1:]  # a row goes through the transposed product
             assert_equal(year.table(name, elements=one, side=side), expected.loc[one], scale)
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if METHODS[name].tables])
+def test_many_copies_are_eliminated_together_with_the_same_result(method, monkeypatch):
+    network, _ = islands(1)
+    share = 0.25 if METHODS[method].charges == "either" else 0.0
+    apart = settle(network, method, load_share=share)
+    expected = {name: apart.table(name) for name in apart.tables}
+    for module in (circuit, mixing):
+        monkeypatch.setattr(module, "FEWEST_COPIES", 2)
+    monkeypatch.setattr(tables, "FEWEST_FOR_SPARSE", 1)
+    together = settle(network, method, load_share=share)
+    together.form_tables()
+    assert_equal(together.totals, apart.totals, 10)
+    assert together.notes == apart.notes
+    for name, table in expected.items():
+        assert_equal(together.table(name), table, 100)
+
+
+def test_a_circle_that_nothing_enters_is_the_networks_in_a_stack_too():
+    one = losstrace.solve(build([line(1, 2), line(2, 3), line(3, 1)], [slack(1), load(2, 10)])).circuit
+    stack = Stack.of(one, 50)
+    fed = np.arange(100) == 0  # only the first copy's generator
+    mix = mixing.Mix(stack, stack.from_node, stack.to_node, np.ones(150), 1.0 * fed)
+    assert mix.of_network.tolist() == approx([0] * 3 + [1] * 148)
 
 
 def _only_once(solver):

@@ -16,7 +16,7 @@ from losstrace.studies.planning.limits import CheckLimits, Limits
 from losstrace.studies.settlement.blocks import Task, Together
 from losstrace.studies.settlement.ledger import Totals
 from losstrace.studies.settlement.period import PassResult, Period
-from losstrace.studies.settlement.tables import WholeTable
+from losstrace.studies.settlement.tables import WholeTable, WholeTables
 from losstrace.support.numbers import significant
 
 Sums = Mapping[Hashable, np.ndarray]
@@ -79,13 +79,10 @@ class Settle:
         c, rows = period.circuit, np.arange(*self.rows)
         tasks: list[Task] = [Totals(self.method, ("source", "sink")), CheckLimits(Limits(c, network.base_mva))]
         if (len(c.branches) + len(c.devices)) * len(c.devices) <= MOST_CELLS_AT_FIRST:
-            tasks += [WholeTable(self.method, name, "source") for name in FIRST_TABLES if name in self._tables]
+            names = [name for name in FIRST_TABLES if name in METHODS[self.method].tables]
+            tasks.append(WholeTables(tuple(WholeTable(self.method, name, "source") for name in names)))
         result = period.fold(Together(tuple(tasks)), rows, progress, is_part=True)
         return Settled(result, _headline(Calendar(period.intervals.iloc[rows]), result))
-
-    @property
-    def _tables(self) -> tuple[str, ...]:
-        return METHODS[self.method].tables
 
 
 def _headline(calendar: Calendar, result: PassResult) -> str:

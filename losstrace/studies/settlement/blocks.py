@@ -64,7 +64,9 @@ class Block:
     def positions(self, ids: pd.Index, count: int) -> Positions:
         """The position in one copy of each stacked id, where a copy has `count` such elements."""
         numbers = ids.to_numpy()
-        return np.where(numbers == STACKED_NETWORK, count, numbers % max(count, 1))
+        positions = numbers - numbers // max(count, 1) * count  # several times quicker than the remainder
+        positions[numbers == STACKED_NETWORK] = count
+        return positions
 
     def named(self, ids: pd.Index) -> Flags:
         """By device and `network`: whether it is among these stacked ids in any interval."""

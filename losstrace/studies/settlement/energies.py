@@ -16,11 +16,14 @@ def add_energies(block: Block) -> Kept:
     """A task that sums a block's energies."""
     point = block.point
     powers = {name: getattr(point, name) for name in ("injection", "power_from", "power_to")}
-    powers["given"] = point.injection.real.clip(0) + 1j * point.injection.imag.clip(0)
-    powers["charging"] = line_charging(point).sum(axis=1)
-    losses = block.by_interval((point.power_from + point.power_to).real)
-    powers["cost"] = (losses * block.prices[:, None]).ravel()
-    return Kept({name: block.energy(each) for name, each in powers.items()})
+    powers["given"] = np.maximum(np.ascontiguousarray(point.injection).view(float), 0).view(complex)
+    kept = Kept({name: block.energy(each) for name, each in powers.items()})
+    kept.sums["charging"] = block.energy(line_charging(point)).sum(axis=1)
+    kept.sums["cost"] = np.zeros(len(kept.sums["charging"]))
+    if (prices := block.prices).any():
+        losses = block.by_interval(point.power_from.real + point.power_to.real)
+        kept.sums["cost"] = np.einsum("i,ij->j", prices, losses) * block.hours
+    return kept
 
 
 class Energies:

@@ -8,6 +8,7 @@ import numpy as np
 from losstrace.methods.islands import IslandNote
 from losstrace.powerflow.operators import scatter
 from losstrace.studies.settlement.blocks import Block, Kept, Task
+from losstrace.studies.settlement.cluster import ClusterError
 from losstrace.studies.settlement.energies import add_energies
 from losstrace.studies.settlement.period import PassResult, Period, Progress
 from losstrace.support.arrays import Floats, Positions
@@ -86,7 +87,11 @@ class Ledger:
         """With all the rows down. It takes a pass, unless it is the one that was last asked for."""
         if (found := self._latest.get(task)) is None:
             settled = self.settled(self.rows)
-            found = self.period.fold(task, settled).series["shares"]
+            try:
+                found = self.period.fold(task, settled).series["shares"]
+            except ClusterError:  # a program may well read its result after it has closed the cluster
+                self.period.scheduler = None
+                found = self.period.fold(task, settled).series["shares"]
             if len(settled) < len(self.rows):
                 found, known = np.zeros((len(self.rows), found.shape[1])), found
                 found[self.places(settled)] = known

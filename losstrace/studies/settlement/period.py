@@ -32,6 +32,7 @@ from losstrace.support.notes import Code, Note
 
 STACK_NODES = 30_000
 STACKS_KEPT = 8
+HEAP_BYTES = 32_000_000
 SPREAD = 16  # intervals that are tried before a pass
 GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and keep in step with no time of day
 MISSING = "Readings are missing."
@@ -111,6 +112,8 @@ class Period:
             scheduler = "synchronous"
         needed = (len(self.intervals) if is_part else len(usable)) * self.circuit.size * BYTES_OF_A_VOLTAGE
         stores = is_local(scheduler) and needed <= self._store.room
+        # Once it has freed so large a block, glibc keeps its heap, where it would else fetch new pages for each piece.
+        np.empty(HEAP_BYTES, dtype=np.uint8)
         for piece in run(partial(self._work, task, stores), pieces, scheduler):
             folded.add(piece.rows, Kept(piece.sums, piece.series))
             folded.failures.update(piece.failures)

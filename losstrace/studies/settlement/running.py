@@ -1,18 +1,15 @@
 """Runs pieces of work through Dask, and hands back their results in order."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from losstrace.errors import LosstraceError
+from losstrace.studies.settlement.cluster import cluster_client, on_cluster
 
 Piece = TypeVar("Piece")
 Outcome = TypeVar("Outcome")
 
 FEWEST_PIECES = 4  # fewer are done before Dask is even imported
 WAVE = 16  # pieces for each worker between two collections of the results, which bounds the memory
-CONNECT_SECONDS = 10
 LOCAL = ("threads", "synchronous")
 
 
@@ -31,7 +28,7 @@ def run(work: Callable[[Piece], Outcome], pieces: Sequence[Piece], scheduler: An
         yield from _on_threads(work, pieces)
     else:
         with cluster_client(scheduler) as client:
-            yield from _on_cluster(client, work, pieces)
+            yield from on_cluster(client, work, pieces, WAVE)
 
 
 def _on_threads(work: Callable[[Piece], Outcome], pieces: Sequence[Piece]) -> Iterator[Outcome]:
@@ -45,60 +42,3 @@ def _on_threads(work: Callable[[Piece], Outcome], pieces: Sequence[Piece]) -> It
         wave = range(start, min(start + WAVE * workers, len(pieces)))
         graph: dict[Any, Any] = {("piece", at): (lambda at=at: work(pieces[at]),) for at in wave}
         yield from threaded.get(graph, list(graph), num_workers=workers)
-
-
-def _on_cluster(client: Any, work: Callable[[Piece], Outcome], pieces: Sequence[Piece]) -> Iterator[Outcome]:
-    import pickle
-    import warnings
-    from collections import deque
-
-    from distributed import KilledWorker
-
-    # As a task, not scattered: the scheduler then keeps it, and can send it again when a worker is lost.
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
-        shared = client.submit(pickle.loads, pickle.dumps(work), key=f"losstrace-{os.urandom(8).hex()}")
-    ahead = WAVE * max(sum(client.nthreads().values()), 1)
-    waiting: deque[Any] = deque()
-    try:
-        for piece in pieces:
-            waiting.append(client.submit(_apply, shared, piece, pure=False))
-            if len(waiting) > ahead:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-    except KilledWorker as error:
-        raise LosstraceError("The cluster's workers keep dying on this work. Give them more memory.") from error
-    finally:
-        if waiting:
-            client.cancel(list(waiting))
-
-
-def _apply(work: Callable[[Piece], Outcome], piece: Piece) -> Outcome:
-    return work(piece)
-
-
-@contextmanager
-def cluster_client(scheduler: Any) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise LosstraceError('A cluster needs one more package: pip install "dask[distributed]".') from None
-    if isinstance(scheduler, Client):
-        yield scheduler
-        return
-    try:
-        client = Client(str(scheduler), timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise LosstraceError(
-            f"No Dask scheduler answers at {scheduler!r}. Give the address that `dask scheduler` printed, such as "
-            "tcp://127.0.0.1:8786."
-        ) from error
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-        except TimeoutError:
-            raise LosstraceError(
-                f"The scheduler at {scheduler} has no worker. Run `dask worker {scheduler}`."
-            ) from None
-        yield client

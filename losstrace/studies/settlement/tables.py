@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,8 @@ from scipy.sparse.linalg import LinearOperator
 
 from losstrace.powerflow.operators import Operator, gather, scatter
 from losstrace.powerflow.sparse_tracing import sparse_cells
-from losstrace.studies.settlement.blocks import Block, Kept, Task, Together
+from losstrace.powerflow.stacked_cells import stacked_cells
+from losstrace.studies.settlement.blocks import Block, Kept, Task
 from losstrace.studies.settlement.period import Period, Progress
 from losstrace.support.arrays import Complexes, Positions
 
@@ -45,8 +48,17 @@ def _elements(block: Block, table: str) -> int:
 
 def times(table: LinearOperator, weights: np.ndarray, is_transposed: bool) -> np.ndarray:
     """A block's table, or its conjugate transpose, times the weights."""
-    if weights.shape[1] >= FEWEST_FOR_SPARSE and (cells := sparse_cells(table)) is not None:
+    if weights.shape[1] >= FEWEST_FOR_SPARSE and (cells := _at_once(table)) is not None:
         return (cells.conj().T if is_transposed else cells) @ weights
+    return _solved(table, weights, is_transposed)
+
+
+def _at_once(table: LinearOperator) -> Any:
+    """All its cells, dense or sparse. None where that would take a solve for each column."""
+    return sparse_cells(table) if (cells := stacked_cells(table)) is None else cells
+
+
+def _solved(table: LinearOperator, weights: np.ndarray, is_transposed: bool) -> np.ndarray:
     table = table.H if is_transposed else table
     starts = range(0, weights.shape[1], COLUMNS_AT_ONCE)
     return np.hstack([table @ weights[:, start : start + COLUMNS_AT_ONCE] for start in starts])
@@ -62,15 +74,42 @@ class WholeTable:
     is_priced: bool = False  # for tables of branches: each interval counts with its price
 
     def __call__(self, block: Block) -> Kept:
-        table, elements = block.shares(self.method).sides[self.side].tables[self.name](), _elements(block, self.name)
-        rows, down = _in_use(block.positions(table.rows, elements))
-        parties, across = _in_use(block.positions(table.parties, block.devices))
-        weights = block.prices[table.rows.to_numpy() // elements] if self.is_priced else None
-        folded = scatter(down, len(rows), weights) @ table.operator @ gather(across, len(parties))
-        cells = all_cells(folded) * block.hours
-        row, party = np.nonzero(cells)
-        entries = (cells[row, party], (rows[row].astype(np.intc), parties[party].astype(np.intc)))
-        return Kept({self: sparse.csr_array(entries, shape=(elements + 1, block.devices + 1), dtype=complex)})
+        return WholeTables((self,))(block)
+
+
+@dataclass(frozen=True)
+class WholeTables:
+    """Those of one method and side are worked out as one table, with their rows below each other."""
+
+    tables: tuple[WholeTable, ...]
+
+    def __call__(self, block: Block) -> Kept:
+        kept = Kept()
+        for method, side in dict.fromkeys((each.method, each.side) for each in self.tables):
+            wanted = [each for each in self.tables if (each.method, each.side) == (method, side)]
+            # A pair's loss has a solve on either side, and would hold up the others.
+            for some in ([each for each in wanted if (each.name == "pair-loss") == alone] for alone in (False, True)):
+                kept.sums.update(_summed(block, some) if some else {})
+        return kept
+
+
+def _summed(block: Block, wanted: list[WholeTable]) -> dict[Hashable, Any]:
+    tables = [block.shares(each.method).sides[each.side].tables[each.name]() for each in wanted]
+    counts = [_elements(block, each.name) for each in wanted]
+    rows = [_in_use(block.positions(table.rows, count)) for table, count in zip(tables, counts, strict=True)]
+    starts = np.cumsum([0, *(len(used) for used, _ in rows)])
+    parties, across = _in_use(block.positions(tables[0].parties, block.devices))
+    terms = []
+    for each, table, count, (_, down), start in zip(wanted, tables, counts, rows, starts, strict=False):
+        weights = block.prices[table.rows.to_numpy() // count] if each.is_priced else None
+        terms.append(scatter(start + down, starts[-1], weights) @ table.operator)
+    cells = all_cells(reduce(add, terms) @ gather(across, len(parties))) * block.hours
+    sums: dict[Hashable, Any] = {}
+    for each, count, (used, _), own in zip(wanted, counts, rows, np.split(cells, starts[1:-1]), strict=True):
+        row, party = np.nonzero(own)
+        entries = (own[row, party], (used[row].astype(np.intc), parties[party].astype(np.intc)))
+        sums[each] = sparse.csr_array(entries, shape=(count + 1, block.devices + 1), dtype=complex)
+    return sums
 
 
 def _in_use(positions: Positions) -> tuple[Positions, Positions]:
@@ -83,8 +122,10 @@ def all_cells(table: LinearOperator) -> np.ndarray:
     """A block's table, by whichever of columns and rows takes fewer solves."""
     if not (count := min(table.shape)):
         return np.zeros(table.shape)
+    if count >= FEWEST_FOR_SPARSE and (cells := _at_once(table)) is not None:
+        return cells.toarray() if sparse.issparse(cells) else cells
     by_rows = table.shape[0] < table.shape[1]
-    cells = times(table, np.eye(count), by_rows)
+    cells = _solved(table, np.eye(count), by_rows)
     return cells.conj().T if by_rows else cells
 
 
@@ -154,7 +195,7 @@ class PeriodTable(Operator):
         tables = [table for table in tables if table._cells is None and min(table.shape)]
         if not tables:
             return
-        task = Together(tuple(table.whole for table in tables))
+        task = WholeTables(tuple(table.whole for table in tables))
         sums = tables[0]._period.fold(task, tables[0]._settled, progress).sums
         for table in tables:
             table._cells = table.from_whole(sums)
