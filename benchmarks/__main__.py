@@ -4,7 +4,19 @@ import os
 import subprocess
 import sys
 
-PARTS = ("allocation", "reading", "raw_files", "settlement", "siting", "tracing", "page", "year", "visitors", "crowd")
+PARTS = (
+    "allocation",
+    "reading",
+    "raw_files",
+    "settlement",
+    "switching",
+    "siting",
+    "tracing",
+    "page",
+    "year",
+    "visitors",
+    "crowd",
+)
 
 if __name__ == "__main__":
     failed = False
@@ -12,7 +24,7 @@ if __name__ == "__main__":
         print(f"\n== {name}", flush=True)
         # Idle BLAS threads spin, which would count as CPU time.
         environment = os.environ | (
-            {"OPENBLAS_NUM_THREADS": "1"} if name in ("reading", "settlement", "siting", "tracing") else {}
+            {"OPENBLAS_NUM_THREADS": "1"} if name in ("reading", "settlement", "switching", "siting", "tracing") else {}
         )
         arguments = sys.argv[1:] if name in ("reading", "tracing") else []
         failed |= subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *arguments], env=environment) != 0

@@ -80,13 +80,14 @@ def over_time(content: OverTime) -> list[Any]:
             content,
             "Use other readings" if content.has_own else "Add meter readings",
             switch("follow_load") if content.may_follow else None,
+            switch("fill_from_boundary") if content.may_fill else None,
         ),
     ]
 
 
-def _readings(content: OverTime, label: str, other: Any) -> html.Div:
+def _readings(content: OverTime, label: str, *others: Any) -> html.Div:
     upload = [
         button(label, className="button takes-uploads", data_action="addReadings"),
         html.A("Download a table to fill in", href=content.template, className="takes-uploads"),
     ]
-    return html.Div([*upload, other], className="readings")
+    return html.Div([*upload, *others], className="readings")

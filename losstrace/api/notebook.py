@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from losstrace.allocation import Allocation
 from losstrace.errors import LosstraceError
 from losstrace.export.tables import AnyResult
@@ -113,5 +115,5 @@ def _period_workspace(period: Period, rows: tuple[int, ...]) -> Workspace:
     """A page settles all of a network's readings, so this one has only the period's."""
     profiles = profiles_of(period.network)
     if len(rows) < len(profiles.intervals):
-        profiles = replace(profiles, intervals=profiles.intervals.iloc[list(rows)], shapes=profiles.shapes[list(rows)])
+        profiles = profiles.of_rows(np.array(rows))
     return Workspace(OnePoint(solve(replace(period.network, profiles=profiles), q_limits=period.q_limits)))

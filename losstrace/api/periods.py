@@ -21,12 +21,14 @@ def settle(
     scheduler: Any = None,
     q_limits: bool = False,
     follow_load: bool = False,
+    fill_from_boundary: bool = False,
     progress: Progress | None = None,
 ) -> Settlement:
     """Share out a period's losses in MWh, for a network with profiles or anything that `load` takes.
 
     Each interval that begins from `start` on and before `end` is solved and allocated, and counts with its hours. The
     slack takes the imbalance, unless `follow_load` lets the generators without a profile follow the load in proportion.
+    With `fill_from_boundary`, the loads without readings share whatever makes the slack equal its meter.
     `scheduler` is the address of a Dask cluster; without one, this machine's cores do the work. `progress` is called
     with the number of intervals done and of all.
     """
@@ -42,5 +44,6 @@ def settle(
         scheduler=scheduler,
         q_limits=q_limits,
         follow_load=follow_load,
+        fill_from_boundary=fill_from_boundary,
         progress=progress,
     )

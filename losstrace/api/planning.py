@@ -37,6 +37,7 @@ def siting(
     scheduler: Any = None,
     q_limits: bool = False,
     follow_load: bool = False,
+    fill_from_boundary: bool = False,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """By bus, what a newcomer that injects this power there does to the losses and the limits. A load's is negative.
@@ -53,13 +54,19 @@ def siting(
     point = network if isinstance(network, OperatingPoint) else None
     network, q_limits = (point.network, q_limits or point.q_limits) if point else (load(network), q_limits)
     if profile is None:
-        if start is not None or end is not None or follow_load:
+        if start is not None or end is not None or follow_load or fill_from_boundary:
             raise LosstraceError('Siting over a period needs a profile for the newcomer, such as "flat".')
         if point is None or point.q_limits != q_limits:
             point = solve(network, q_limits=q_limits)
         return trials.siting(point, power, buses, progress)
     network, powers = _newcomer(network, power, profile)
-    period = Period(network, q_limits=bool(q_limits), follow_load=bool(follow_load), scheduler=scheduler)
+    period = Period(
+        network,
+        q_limits=bool(q_limits),
+        follow_load=bool(follow_load),
+        fill_from_boundary=bool(fill_from_boundary),
+        scheduler=scheduler,
+    )
     return trials.period_siting(period, rows_between(period.intervals, start, end), powers, buses, progress)
 
 

@@ -69,6 +69,8 @@ def _period(command: ArgumentParser) -> None:
     add("--start", metavar="TIME", help="the period's start, such as 2026-01-01 or an hour's number")
     add("--end", metavar="TIME", help="the period's end, which is not part of it")
     add("--follow-load", action="store_true", help="generators without a profile follow the load in proportion")
+    explained = "loads without readings share whatever makes the slack equal its meter"
+    add("--fill-from-boundary", action="store_true", help=explained)
     add("--scheduler", metavar="ADDRESS", help="of a Dask cluster that is to do the work (default: this computer)")
 
 
@@ -200,7 +202,8 @@ def _solving(command: ArgumentParser) -> None:
         action="append",
         default=[],
         help="what if: G2:p=80, L4:q=20, G2:v=1.03, 1-2:off, 1-2:on, 1-2:trip, 4:add-generator=10,2, "
-        "4:add-load=5,1, loads:scale=1.1, 1-2:r=0.5ohm, 4:add-bus=7,r=2ohm,x=4ohm or L4:remove; repeat it for several",
+        "4:add-load=5,1, loads:scale=1.1, 1-2:r=0.5ohm, 4:add-bus=7,r=2ohm,x=4ohm, L4:remove, G2:scale=1.1 or "
+        "1-2:off@2026-03-03T08:00..2026-03-03T16:00; repeat it for several",
     )
     command.add_argument("--q-limits", action="store_true", help="keep generators within their reactive limits")
 

@@ -10,7 +10,7 @@ from losstrace.allocation.groups import find_groups
 from losstrace.allocation.result import Allocation, allocate, choose_method, find_method
 from losstrace.api.stages import load, modify
 from losstrace.cli.compared import compared_lines, compared_notes, compared_rows
-from losstrace.cli.inputs import named_network
+from losstrace.cli.inputs import HOW_RUN, named_network
 from losstrace.cli.listings import example_lines, method_lines
 from losstrace.cli.output import check_not_source, check_target, tell_notes, write, write_lines
 from losstrace.cli.planning import changed_point, write_limits, write_siting
@@ -138,7 +138,7 @@ def _settled(options: Namespace) -> Settlement:
         breakdown(network.profiles.intervals, options.by)
     groups = find_groups(network, options.group) if options.group else None
     chosen = {
-        name: getattr(options, name) for name in ("load_share", "start", "end", "scheduler", "q_limits", "follow_load")
+        name: getattr(options, name) for name in ("load_share", "start", "end", "scheduler", "q_limits", *HOW_RUN)
     }
     with pass_bars("Settling") as progress:
         result = settle(network, method.name, progress=progress, both_sides=options.side is not None, **chosen)

@@ -9,6 +9,7 @@ from losstrace.examples import EXAMPLES
 from losstrace.network import Network
 from losstrace.readers.sources import Content, content_at, with_tables
 
+HOW_RUN = ("follow_load", "fill_from_boundary")  # the options that say how a period is run
 WITHOUT_PERIOD = ("allocate", "compare")
 
 
@@ -35,3 +36,7 @@ def sort_inputs(options: Namespace) -> None:
 def named_network(options: Namespace) -> Network:
     """With all the files that the command names, and without its changes."""
     return with_tables(load(options.network), [*options.billing, *(options.profiles or ())])
+
+
+def asks_for_period(options: Namespace) -> bool:
+    return any(getattr(options, name) for name in ("profiles", "period", "start", "end", *HOW_RUN))

@@ -12,7 +12,7 @@ import pandas as pd
 from losstrace.api.planning import siting
 from losstrace.api.stages import modify
 from losstrace.cli.columns import grid, note_lines, paragraph
-from losstrace.cli.inputs import named_network
+from losstrace.cli.inputs import HOW_RUN, asks_for_period, named_network
 from losstrace.cli.output import tell_notes, write, write_lines
 from losstrace.cli.progress import pass_bars
 from losstrace.cli.records import object_pieces, origin
@@ -57,7 +57,7 @@ def write_siting(options: Namespace, form: str) -> None:
     if options.profiles and options.profile is None:
         raise LosstraceError("With meter files, give the newcomer a --profile too: flat, a device's id or a file.")
     point = solve(network, q_limits=options.q_limits)
-    chosen = {name: getattr(options, name) for name in ("profile", "start", "end", "follow_load")}
+    chosen = {name: getattr(options, name) for name in ("profile", "start", "end", *HOW_RUN)}
     with pass_bars("Siting", " power flows") as progress:
         table = siting(
             point, options.p_mw, options.q_mvar, options.bus, scheduler=options.scheduler, progress=progress, **chosen
@@ -83,15 +83,13 @@ def write_siting(options: Namespace, form: str) -> None:
 
 def write_limits(options: Namespace, form: str) -> None:
     stored = named_network(options)
-    is_period = bool(options.profiles or options.period or options.start or options.end or options.follow_load)
+    is_period = asks_for_period(options)
 
     def surveyed(network: Network) -> tuple[Survey, int, tuple[str, ...], OperatingPoint | None]:
         if not is_period:
             point = solve(network, q_limits=options.q_limits)
             return survey(point), len(point.circuit.branches), point.notes, point
-        period = Period(
-            network, q_limits=options.q_limits, follow_load=options.follow_load, scheduler=options.scheduler
-        )
+        period = Period(network, **{name: getattr(options, name) for name in ("q_limits", "scheduler", *HOW_RUN)})
         with pass_bars("Checking") as progress:
             found = period_survey(period, rows_between(period.intervals, options.start, options.end), progress)
         return found, len(period.circuit.branches), (*found.notes, *network.notes, *period.notes), None

@@ -11,7 +11,7 @@ import numpy as np
 from losstrace.allocation.groups import find_groups
 from losstrace.allocation.result import allocate, choose_method
 from losstrace.api.stages import modify
-from losstrace.cli.inputs import named_network
+from losstrace.cli.inputs import HOW_RUN, asks_for_period, named_network
 from losstrace.cli.output import tell_notes, write
 from losstrace.cli.planning import changed_point
 from losstrace.cli.progress import pass_bars
@@ -24,7 +24,7 @@ from losstrace.report import render_report
 from losstrace.studies.settlement.schedule import profiles_of
 from losstrace.studies.settlement.times import rows_between
 
-CHOSEN = ("method", "load_share", "party", "group", "title", "comment", "follow_load")
+CHOSEN = ("method", "load_share", "party", "group", "title", "comment", *HOW_RUN)
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def write_report(options: Namespace) -> None:
     names_time = any(f"&{name}=" in f"&{options.view.removeprefix('?')}" for name in ("at", "period"))
     if names_time and (options.period or options.start or options.end):
         raise LosstraceError("Give the period either with --view or with --period, --start and --end.")
-    if names_time or any(getattr(options, name) for name in ("profiles", "period", "start", "end", "follow_load")):
+    if names_time or asks_for_period(options):
         changed = modify(network, options.change)  # so that bad arguments get the same refusals as with `settle`
         if options.group:
             find_groups(changed, options.group)

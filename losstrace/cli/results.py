@@ -86,7 +86,10 @@ def _about(answer: LossAnswer, options: Namespace) -> dict[str, Any]:
 def _about_period(result: Settlement, currency: str, options: Namespace) -> dict[str, Any]:
     hours, profiles = result.intervals.groupby("status").hours.sum(), result.point.network.profiles
     return {
-        **{name: getattr(options, name) for name in ("by", "start", "end", "follow_load", "price")},
+        **{
+            name: getattr(options, name)
+            for name in ("by", "start", "end", "follow_load", "fill_from_boundary", "price")
+        },
         "currency": currency or None,
         "profiles_checksum": (profiles and profiles.checksum) or None,
         "hours": result.point.hours,

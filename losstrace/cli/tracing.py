@@ -7,7 +7,7 @@ from losstrace.allocation.groups import Groups, find_groups
 from losstrace.api.stages import modify
 from losstrace.api.tracing import read_assets, read_factors
 from losstrace.cli.columns import grid, note_lines, panels, paragraph, warning_lines
-from losstrace.cli.inputs import named_network
+from losstrace.cli.inputs import HOW_RUN, asks_for_period, named_network
 from losstrace.cli.output import tell_notes, write, write_lines
 from losstrace.cli.progress import pass_bars
 from losstrace.cli.records import object_pieces, origin
@@ -64,9 +64,9 @@ def _network(options: Namespace) -> tuple[Network, Groups | None]:
 
 
 def _scope(network: Network, options: Namespace) -> Scope:
-    if not (options.profiles or options.period or options.start or options.end or options.follow_load):
+    if not asks_for_period(options):
         return Scope(solve(network, q_limits=options.q_limits))
-    chosen = {name: getattr(options, name) for name in ("start", "end", "scheduler", "q_limits", "follow_load")}
+    chosen = {name: getattr(options, name) for name in ("start", "end", "scheduler", "q_limits", *HOW_RUN)}
     with pass_bars("Solving") as progress:  # by the quickest method: it only finds the intervals that count
         return Scope(settle(network, "pro-rata", progress=progress, **chosen).point)
 

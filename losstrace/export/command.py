@@ -69,6 +69,7 @@ def settle_command(
         "change": list(changes),
         "q_limits": result.period.q_limits,
         "follow_load": result.period.follow_load,
+        "fill_from_boundary": result.period.estimates is not None,
     }
     return command(
         "settle", stored, {**chosen, "start": None, "end": None, **options, **ends, "output": "reproduced.xlsx"}

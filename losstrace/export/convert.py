@@ -69,6 +69,8 @@ def plain_workbook(network: Network) -> bytes:
 
 
 def _all_sheets(network: Network) -> list[Sheet]:
+    if network.dated:
+        raise LosstraceError(f"A dated change cannot be written into a network: {listed(network.dated)}.")
     return network_sheets(network) + _rate_sheets(network) + profile_sheets(network)
 
 

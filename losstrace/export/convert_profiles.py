@@ -12,6 +12,7 @@ from losstrace.network.profiles import Profiles
 from losstrace.readers.meters.headers import FILLED, LEFT_OUT, PROFILES_SHEET, SCALES_HEADER, SCALES_SHEET, STATE_HEADER
 from losstrace.readers.meters.names import Names
 from losstrace.readers.meters.scales import QUANTITY_NAMES
+from losstrace.readers.meters.states import OFF, ON, state_heading
 from losstrace.readers.plain.sheets import HELP_SHEET
 from losstrace.support.arrays import Floats
 from losstrace.support.spreadsheet import Row, Sheet
@@ -105,7 +106,7 @@ def _interval_columns(profiles: Profiles) -> dict[str, Any]:
         columns[f"Price ({profiles.currency}/MWh)"] = intervals.price
     if (intervals.filled | intervals.left_out).any():
         columns[STATE_HEADER] = np.select([intervals.left_out, intervals.filled], [LEFT_OUT, FILLED], "")
-    return columns
+    return columns | {state_heading(element): np.where(own, ON, OFF) for element, own in profiles.states.items()}
 
 
 def meter_template(network: Network) -> list[Sheet]:

@@ -108,6 +108,10 @@ class Network:
     files: tuple[Source, ...] = ()  # the files that it was read from, without those of `profiles`
     unchanged: "Network | None" = None  # as it was before the first of `changes`, without profiles
     constants: frozenset[tuple[str, str]] = frozenset()  # (device, column) that a what-if has set for the whole period
+    dated: tuple[
+        str, ...
+    ] = ()  # those of `changes` that hold only for a time, as written. The tables are without them.
+    origin: "tuple[Network, tuple[str, ...]] | None" = None  # see `as_metered`
     customers: Customers | None = None
     tariffs: tuple[Tariff | Prices, ...] = ()  # they add to `profiles`, and to any that replace those
     billing_files: tuple[Source, ...] | None = ()  # of these two, unless among `files`; None if a program gave one
@@ -124,6 +128,14 @@ class Network:
         """One note that lists the changes, if there are any."""
         listing = "; ".join(self.changes)
         return (Note(f"Changed from the original network: {listing}.", Code.CHANGES),) if listing else ()
+
+    @property
+    def as_metered(self) -> "tuple[Network, tuple[str, ...]]":
+        """The network that the profiles were read for, and the changes made to it since, as written."""
+        before = self.origin[0].profiles if self.origin else None
+        if self.origin and before and self.profiles and before.shapes is self.profiles.shapes:
+            return self.origin
+        return self, ()
 
     def constant_devices(self, column: str) -> list[str]:
         """The devices whose value in this column a what-if has set for the whole period."""

@@ -19,6 +19,8 @@ class NotServed(NamedTuple):
 
 def not_served(network: Network, rows: Positions | None = None) -> NotServed:
     """The load and generation that trips have lost: MW as stored or, for these rows of the profiles, MWh."""
+    if not (network.tripped or network.cut_off):
+        return NotServed(0.0, 0.0)
     devices = network.devices
     devices = devices[(devices.in_service & devices.bus.isin(network.cut_off)) | devices.index.isin(network.tripped)]
     power, profiles = devices.p_mw, network.profiles

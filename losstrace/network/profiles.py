@@ -12,6 +12,8 @@ from losstrace.network.meters import meter_summaries
 from losstrace.network.sources import Source
 from losstrace.support.arrays import Flags, Floats, Positions
 from losstrace.support.cache import lazy
+from losstrace.support.notes import Code, Note, warning
+from losstrace.support.words import listed
 
 # Intervals are in the order of time. Their index is their start: an instant with its time zone, a stamp as typed
 # (which repeats when the clocks go back), an hour's number, or a load case's name.
@@ -55,6 +57,7 @@ class Profiles:
     gaps: Gaps = Gaps()
     files: tuple[Source, ...] | None = None  # empty if they are in the network's own; None if a program gave them
     meters: pd.DataFrame = field(default_factory=meter_summaries)  # a MeterSummary a row, if they are meter readings
+    states: Mapping[str, Flags] = field(default_factory=dict)  # by branch or device: the intervals in which it is on
 
     def __repr__(self) -> str:
         return f"<Profiles: {len(self.intervals)} intervals of {self.readings.device.nunique()} devices>"
@@ -68,6 +71,10 @@ class Profiles:
         chosen = self.readings[self.readings.quantity == quantity]
         cells = self.shapes[rows][:, chosen["shape"].to_numpy()] * chosen.scale.to_numpy()
         return pd.DataFrame(cells, self.intervals.index[rows], pd.Index(chosen.device, dtype=object), copy=False)
+
+    def of_rows(self, rows: Positions) -> "Profiles":
+        states = {element: own[rows] for element, own in self.states.items()}
+        return replace(self, intervals=self.intervals.iloc[rows], shapes=self.shapes[rows], states=states)
 
     def scaled(self, devices: pd.Index, factor: float) -> "Profiles":
         chosen = self._of(devices, ("p_mw", "q_mvar"))
@@ -92,3 +99,16 @@ def reading_table(devices: Any, quantity: Any, shape: Any, scale: Any = 1.0) -> 
     table = pd.DataFrame({"device": np.asarray(devices, dtype=object)})
     columns = {"quantity": (quantity, object), "shape": (shape, np.intp), "scale": (scale, float)}
     return table.assign(**{name: np.full(len(table), *column) for name, column in columns.items()})
+
+
+def without_readings(devices: pd.DataFrame, readings: pd.DataFrame) -> list[str]:
+    """A note on the devices that keep their stored power. It is a warning where a boundary's meter could do better."""
+    has_power = devices.index.isin(readings.device[readings.quantity.isin(("p_mw", "q_mvar"))])
+    stored = devices[devices.in_service & (devices.kind != "shunt") & (devices.control != "slack") & ~has_power]
+    if stored.empty:
+        return []
+    who = "1 device has" if len(stored) == 1 else f"{len(stored):,} devices have"
+    text = f"{who} no readings, so the stored power holds throughout: {listed(stored.index)}."
+    if (stored.kind == "load").any() and (readings.quantity == "metered_mw").any():
+        return [warning(f"{text} Loads can be filled from the boundary's meter instead.", Code.WITHOUT_READINGS)]
+    return [Note(text, Code.WITHOUT_READINGS)]

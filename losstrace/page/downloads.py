@@ -141,6 +141,7 @@ def file_name(study: Study, file: str, only_party: bool = False) -> str:
         "typical day" if view.typical_day and (view.at or view.period) else None,
         view.at or (view.period and _period_name(study)),
         "following load" if view.follow_load and (view.at or view.period) else None,
+        "filled from boundary" if view.fill_from_boundary and (view.at or view.period) else None,
         "q-limits" if view.q_limits else None,
         view.method if is_of_losses else view.subject,
         f"loads pay {100 * view.load_share:.0f}" if view.load_share and is_of_losses else None,

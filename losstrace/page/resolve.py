@@ -9,7 +9,7 @@ from losstrace.lessons import find_lesson
 from losstrace.methods import DEFAULT_METHOD
 from losstrace.network import NETWORK_PARTY
 from losstrace.network.ids import NOBODY
-from losstrace.page.link.availability import available_groupings, available_layouts, is_sweepable, unavailable
+from losstrace.page.link.availability import available_groupings, available_layouts, can_fill, is_sweepable, unavailable
 from losstrace.page.link.jobs import Waiting
 from losstrace.page.link.names import kind_of, name_of
 from losstrace.page.link.request import Screen, Workspace
@@ -131,7 +131,10 @@ def _checked_time(study: Study, notices: list[str]) -> Study:
     if not study.has_readings:
         if view.at or view.period not in ("", WHOLE):
             notices.append(f"{study.original.network.name} has no readings, so its stored point is shown.")
-        return study.with_view(period="", at="", follow_load=False)
+        return study.with_view(period="", at="", follow_load=False, fill_from_boundary=False)
+    if view.fill_from_boundary and not can_fill(study):
+        notices.append("No loads without readings lie behind a boundary’s meter, so none are filled from it.")
+        study = study.with_view(fill_from_boundary=False)
     if not view.period and not view.at:
         return study
     calendar, period, at = study.calendar, WHOLE, ""

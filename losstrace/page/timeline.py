@@ -48,7 +48,17 @@ def time_controls(study: Study) -> dict[str, Any] | None:
 
 def _of_losses(study: Study) -> Study:
     """All that the curves depend on. Beside another subject, a party's share of the losses would be taken for that."""
-    run = ("change", "diff", "diff_last", "q_limits", "follow_load", "typical_day", "period", "part")
+    run = (
+        "change",
+        "diff",
+        "diff_last",
+        "q_limits",
+        "follow_load",
+        "fill_from_boundary",
+        "typical_day",
+        "period",
+        "part",
+    )
     shares = ("method", "load_share", "group", "side", "party")
     own = study.over_period.with_only(*run, *shares)
     return own if study.view.is_of_losses else own.with_view(party=NOBODY)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from losstrace.powerflow.circuit import Circuit
 from losstrace.powerflow.equations import Equations
 from losstrace.powerflow.flow import COLLAPSED_PU, first_solution, within_limits
 from losstrace.powerflow.jacobian import Jacobian
@@ -35,6 +36,11 @@ class Solutions:
         return (self.voltage * np.conj(equations.circuit.y_bus @ self.voltage)).sum(axis=0)
 
 
+def batch_size(circuit: Circuit) -> int:
+    """A good number of cases for one call."""
+    return max(BATCH_NODES // circuit.size, FEWEST_CASES)
+
+
 class Batch:
     """Solves cases that lie near a typical one, as exactly as `solve` does.
 
@@ -46,7 +52,7 @@ class Batch:
         self, typical: Equations, q_limits: bool, start: Complexes | None = None, cases: float = np.inf
     ) -> None:
         self._typical, self._q_limits, self._chord = typical, q_limits, None
-        self.size = max(BATCH_NODES // typical.circuit.size, FEWEST_CASES)  # a good number of cases for one call
+        self.size = batch_size(typical.circuit)
         with np.errstate(all="ignore"):
             anchor = first_solution(typical) if start is None else newton(typical, start)
         if anchor.converged and not typical.angle_held.all():

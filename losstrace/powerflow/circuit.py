@@ -1,7 +1,7 @@
 """The energised part of a network as arrays, in per unit."""
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -47,6 +47,7 @@ class Circuit:
     is_load: Flags
     is_slack: Flags
     holds_voltage: Flags  # slack or pv
+    dead_buses: tuple[str, ...] = field(default=(), kw_only=True)  # without supply, and here only to keep their place
 
     @property
     def size(self) -> int:

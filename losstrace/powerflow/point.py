@@ -146,11 +146,14 @@ class OperatingPoint:
 
 
 def _profile_notes(network: Network) -> tuple[str, ...]:
+    dated = (
+        [warning("Dated changes hold only in their intervals, and not at this stored point.")] if network.dated else []
+    )
     if network.profiles is None:
-        return ()
+        return tuple(dated)
     text = (
         f"The network has profiles for {counted(len(network.profiles.intervals), 'interval')}. These figures are for "
         "its stored operating point alone. For the losses in MWh, settle the period: this point times the hours is "
         "not the same."
     )
-    return (Note(text, Code.STORED_POINT),)
+    return (*dated, Note(text, Code.STORED_POINT))

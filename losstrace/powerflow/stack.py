@@ -33,7 +33,7 @@ class Stack(Circuit):
                 arrays[name] = _shifted(values, one.size, copies) if name.endswith("_node") else np.tile(values, copies)
         buses, devices = (pd.DataFrame(index=numbered(len(table))) for table in (one.buses, one.devices))
         branches = pd.DataFrame(shunts, index=numbered(len(one.branches)))
-        stack = cls(buses, branches, devices, numbered(one.size), **arrays, original=one)
+        stack = cls(buses, branches, devices, numbered(one.size), **arrays, original=one, dead_buses=())
         _ = stack.y_bus, stack.rounding, stack.roots  # so that `holding` hands them on
         _ = stack.ordered if copies < FEWEST_COPIES else None
         return stack

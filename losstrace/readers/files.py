@@ -121,7 +121,7 @@ def _with_billing(network: Network, files: list[InputFile], beside: InputFile | 
 
 def with_meter_files(network: Network, files: Files, links: MeterLinks | None = None) -> Network:
     """The network with the profiles in these files, in place of any that it has."""
-    found = _unpacked(files)
+    found, before = _unpacked(files), network.profiles
     if [file.format for file in found] == [CHANGE_TABLE]:
         network = with_change_table(network, found[0].path, found[0].content)
         network = replace(network, profiles=network.profiles and with_tariffs(network.profiles, network.tariffs))
@@ -130,7 +130,10 @@ def with_meter_files(network: Network, files: Files, links: MeterLinks | None = 
         found.sort(key=lambda file: (file.path, file.content))
         tables = [table for file in found for table in meter_tables(file, notes)]
         network = with_meter_tables(network, tables, _checksum(files), notes, links)
-    return replace(network, profiles=network.profiles and replace(network.profiles, files=_sources(files)))
+    is_kept = before and network.profiles and network.profiles.shapes is before.shapes  # they held only states
+    earlier = before.files if before and is_kept else ()
+    sources = None if earlier is None else (*earlier, *_sources(files))
+    return replace(network, profiles=network.profiles and replace(network.profiles, files=sources))
 
 
 def without_meter_files(files: Files) -> list[tuple[str, bytes]]:

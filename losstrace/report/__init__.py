@@ -50,6 +50,7 @@ def render_report(
     comment: str = "",
     period: str = "",
     follow_load: bool = False,
+    fill_from_boundary: bool = False,
     view: str = "",
     jobs: Jobs | None = None,
 ) -> str:
@@ -71,6 +72,7 @@ def render_report(
         price=price,
         period=period,
         follow_load=follow_load,
+        fill_from_boundary=fill_from_boundary,
     )
     workspace = Workspace(OnePoint(point), jobs=jobs or InProcess())
     study, notices = open_link(f"{own.query()}&{view.removeprefix('?')}", workspace, Screen())

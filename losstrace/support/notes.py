@@ -26,6 +26,7 @@ class Code(Enum):
     UNKNOWN_METERS = auto()  # readings that name no device
     UNITS = auto()  # readings that seem to be in another unit
     IDLE_READINGS = auto()  # readings of devices that are out of service
+    WITHOUT_READINGS = auto()  # devices that keep their stored power
     NO_LOAD = auto()
     OFFSETTING = auto()  # charges and credits cancel each other
     INCOMPLETE = auto()  # intervals or buses are in no total

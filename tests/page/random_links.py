@@ -19,6 +19,7 @@ from losstrace.page.timeline import timeline
 from tests.studies.periods import with_readings
 
 HOURS = pd.date_range("2026-01-31 21:00", periods=6, freq="h")
+DATED = "1-4:off@2026-01-31T23:00..2026-02-01T02:00"
 PRICES = [30.0, 45.0, -10.0, 80.0, 120.0, 60.0]
 
 
@@ -57,7 +58,7 @@ VALUES = {
     "network": (1, ["plain", "metered", "metered", "small"]),
     "method": (0.8, ["proportional", "proportional", "proportional", "superposition", "zbus", "pro-rata"]),
     "load_share": (0.4, [0.5, 1]),
-    "change": (0.3, ["loads:scale=0.9", "1-4:trip", "G3:off", "5:add-load=0.01"]),
+    "change": (0.3, ["loads:scale=0.9", "1-4:trip", "G3:off", "5:add-load=0.01", "G2:scale=1.1", DATED]),
     "diff": (0.4, [1]),
     "period": (0.7, ["all", "all", "2026-02"]),
     "at": (0.15, ["2026-02-01T01:00", "7"]),

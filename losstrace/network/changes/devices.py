@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from losstrace.errors import LosstraceError
-from losstrace.network.changes.grammar import BadValue, Change
+from losstrace.network.changes.grammar import ALL_LOADS, BadValue, Change
 from losstrace.network.ids import device_id, unused
 from losstrace.network.model import DEVICE_COLUMNS, Network, with_defaults
 from losstrace.network.profiles import reading_table
@@ -55,14 +55,18 @@ def shape_of(network: Network, device: str) -> tuple[int, float]:
     return shape, 1 / float(values[abs(values).argmax()])
 
 
-def with_loads_scaled(network: Network, change: Change) -> Network:
-    """Scale every load, and its profile with it."""
-    devices, (factor,) = network.devices.copy(), change.values
+def scaled(network: Network, change: Change) -> Network:
+    """Scale the P and Q of one device or of every load, and their profiles with them."""
+    devices, target, (factor,) = network.devices.copy(), change.target, change.values
     if factor < 0:
-        raise BadValue("Loads cannot be scaled by a negative factor.")
-    loads = devices.index[devices.kind == "load"]
-    devices.loc[loads, ["p_mw", "q_mvar"]] *= factor
-    return replace(network, devices=devices, profiles=network.profiles and network.profiles.scaled(loads, factor))
+        raise BadValue(f"{'Loads' if target == ALL_LOADS else target} cannot be scaled by a negative factor.")
+    chosen = devices.index[devices.kind == "load" if target == ALL_LOADS else devices.index == target]
+    if target != ALL_LOADS and chosen.empty:
+        raise LosstraceError(f"{network.name} has no device {target!r} to scale. For all loads, write loads:scale.")
+    if (devices.control[chosen] == "slack").any():
+        raise LosstraceError(f"The power flow decides the power of {target}, so it cannot be scaled.")
+    devices.loc[chosen, ["p_mw", "q_mvar"]] *= factor
+    return replace(network, devices=devices, profiles=network.profiles and network.profiles.scaled(chosen, factor))
 
 
 def with_set_point(network: Network, change: Change) -> Network:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite, isnan, nan
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ ACTIONS = {
     "add-load": ("Load of {0:g} MW and {1:g} Mvar added at bus {target}", (1, 2)),
     "add-capacitor": ("Capacitor of {0:g} Mvar added at bus {target}", (1,)),
     "add-reactor": ("Reactor of {0:g} Mvar added at bus {target}", (1,)),
-    "scale": ("All loads scaled by {0:g}", (1,)),
+    "scale": ("{target} scaled by {0:g}", (1,)),
 }
 NEW_LINES = {
     "add-bus": "Bus {other} added, with a line from bus {target}",
@@ -42,13 +42,16 @@ QUANTITIES: Mapping[str, tuple[str, tuple[str, ...]]] = {
     "tap": ("tap", ("%",)),
 }
 LINE_QUANTITIES = ("length", "r", "x", "b", "rating")
+DATED_ACTIONS = ("on", "off", "trip", "p", "q", "v", "hold", "scale", "tap")
+ALL_LOADS = "loads"
 FORMS = (
     "G2:p=80, L4:q=20, G2:v=1.03, 1-2:off, 1-2:on, 1-2:trip, 4:add-generator=10,2, 4:add-load=5,1, loads:scale=1.1, "
-    "1-2:r=0.5ohm, 4:add-bus=7,r=2ohm,x=4ohm or L4:remove"
+    "G2:scale=1.1, 1-2:off@2026-03-03T08:00..2026-03-03T16:00, 1-2:r=0.5ohm, 4:add-bus=7,r=2ohm,x=4ohm or L4:remove"
 )
 
 # Ids may hold any character, so a change is known by its last action, and a new line's data are read from the end.
 _CHANGE = re.compile(rf"(.+):({'|'.join([*ACTIONS, *NEW_LINES, *QUANTITIES])})(?:=(.*))?", re.DOTALL)
+_DATED = re.compile(r"(.+)@([-+:. 0-9TZ]*?)\.\.([-+:. 0-9TZ]*)", re.DOTALL)
 _AMOUNT = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?) *(.*)", re.DOTALL)
 _FURTHER = re.compile(rf", *({'|'.join(QUANTITIES)})=")  # the next of a branch's data
 _MEGA = re.compile(r"M(?=W|var)")
@@ -96,9 +99,21 @@ class Change:
     values: tuple[float, ...] = ()
     amounts: tuple[Amount, ...] = ()
     other: str = ""  # a new line's far bus, or the device whose profile a new one follows
+    dates: tuple[str, str] | None = None  # from when and until when it holds; either may be empty
 
     @classmethod
     def parse(cls, text: str) -> "Change":
+        if not (dated := _DATED.fullmatch(str(text))):
+            return cls._undated(text)
+        change, dates = cls._undated(dated[1]), (dated[2].strip(), dated[3].strip())
+        if not {change.action, *(amount.key for amount in change.amounts)} <= set(DATED_ACTIONS):
+            raise LosstraceError(f"{text!r} cannot be dated. Only {listed(DATED_ACTIONS, len(DATED_ACTIONS))} can.")
+        if not any(dates):
+            raise LosstraceError(f"{text!r} needs a start, an end or both, like @2026-03-03T08:00..2026-03-03T16:00.")
+        return replace(change, dates=dates)
+
+    @classmethod
+    def _undated(cls, text: str) -> "Change":
         found = _CHANGE.fullmatch(str(text))
         target, action, rest = found.groups("") if found else ("", "", "")
         if action in QUANTITIES:
@@ -113,7 +128,7 @@ class Change:
         except ValueError:
             values = (float("nan"),)
         is_known = action in ACTIONS and len(values) in ACTIONS[action][1] and all(map(isfinite, values))
-        if not is_known or (action == "scale" and target != "loads") or (like and not other):
+        if not is_known or (like and not other):
             raise LosstraceError(f"{text!r} is not a change. Write it like {FORMS}.")
         return cls(target, action, values, other=other)
 
@@ -121,6 +136,10 @@ class Change:
         return self.in_words()
 
     def in_words(self, in_kilowatts: bool = False) -> str:
+        times = zip(("from", "until"), self.dates or (), strict=False)
+        return " ".join([self._what(in_kilowatts), *(f"{word} {_time(text)}" for word, text in times if text)])
+
+    def _what(self, in_kilowatts: bool) -> str:
         if self.action in QUANTITIES:
             further = "".join(f", {QUANTITIES[amount.key][0]} to {amount}" for amount in self.amounts[1:])
             return f"{QUANTITIES[self.action][0].capitalize()} of {self.target} set to {self.amounts[0]}{further}"
@@ -131,7 +150,12 @@ class Change:
         sentence, values = ACTIONS[self.action][0], self.values
         if in_kilowatts and _MEGA.search(sentence):
             sentence, values = _MEGA.sub("k", sentence), tuple(1e3 * value for value in values)
-        return sentence.format(*values, 0, target=self.target) + like
+        target = "All loads" if (self.target, self.action) == (ALL_LOADS, "scale") else self.target
+        return sentence.format(*values, 0, target=target) + like
+
+
+def _time(text: str) -> str:
+    return text.replace("T", " ") if "-" in text else f"hour {text}"
 
 
 def _line_data(text: str) -> tuple[str, tuple[Amount, ...]]:

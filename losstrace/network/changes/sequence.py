@@ -1,62 +1,89 @@
 """Changes made in order. Only a trip may leave a bus without supply."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-import pandas as pd
-
 from losstrace.errors import LosstraceError
-from losstrace.network.changes import devices, elements
-from losstrace.network.changes.grammar import MOST_CHANGES, QUANTITIES, Change
+from losstrace.network.changes.grammar import MOST_CHANGES, Change
+from losstrace.network.changes.making import made
+from losstrace.network.changes.switching import Switching, holds_in
 from losstrace.network.model import Network
+from losstrace.network.times import hours_since, span, stamp
 from losstrace.network.topology import energised
+from losstrace.support.notes import warning
 from losstrace.support.words import counted, listed
-
-_MAKERS: Mapping[str, Callable[[Network, Change], Network]] = {
-    **dict.fromkeys(("p", "q", "v", "hold"), devices.with_set_point),
-    **dict.fromkeys(("add-generator", "add-load", "add-capacitor", "add-reactor"), devices.with_device),
-    "scale": devices.with_loads_scaled,
-    **dict.fromkeys(("on", "off", "trip"), elements.switched),
-    **dict.fromkeys(QUANTITIES, elements.with_data),
-    "add-bus": elements.with_bus,
-    "add-line": elements.with_line,
-    "remove": elements.without,
-}
 
 
 def modify(before: Network, changes: Iterable[str]) -> Network:
-    """A copy of a network with the changes made in order."""
-    parsed = [Change.parse(text) for text in ([changes] if isinstance(changes, str) else changes)]
+    """A copy of a network with the changes made in order. The dated ones count after all others."""
+    texts = [changes] if isinstance(changes, str) else list(changes)
+    parsed = list(map(Change.parse, texts))
     if not parsed:
         return before
     if len(parsed) > MOST_CHANGES:
         raise LosstraceError(f"At most {MOST_CHANGES} changes can be made at once, not {len(parsed)}.")
     after = deque(steps(before, parsed), maxlen=1).pop()
-    actions = {change.action for change in parsed}
+    actions = {change.action for change in parsed if not change.dates}
     notes = _check_still_whole(before, after, "off" in actions) if actions & {"off", "trip", "remove"} else ()
-    unchanged = before.unchanged or replace(before, profiles=None)
-    return replace(after, changes=(*before.changes, *map(str, parsed)), notes=before.notes + notes, unchanged=unchanged)
+    dated = (*before.dated, *(text for text, change in zip(texts, parsed, strict=True) if change.dates))
+    if dated:
+        after = replace(after, dated=dated)
+        notes += _check_dated(after)
+    origin, earlier = before.as_metered
+    return replace(
+        after,
+        changes=(*before.changes, *map(str, parsed)),
+        notes=before.notes + notes,
+        unchanged=before.unchanged or replace(before, profiles=None),
+        origin=(origin, (*earlier, *texts)) if before.profiles else None,
+    )
 
 
 def steps(network: Network, changes: Iterable[Change]) -> Iterator[Network]:
-    """The network after each change. These are not checked for buses without supply."""
+    """The network after each change, which a dated one leaves as it is. Buses without supply are not checked for."""
     for change in changes:
-        network = _with_cut_off(network, _MAKERS[change.action](network, change), change.action == "trip")
+        if not change.dates:
+            network = _without_states(made(network, change), change)
         yield network
 
 
-def _dead(network: Network) -> pd.Index:
-    return network.buses.index[~energised(network).buses]
+def _without_states(network: Network, change: Change) -> Network:
+    """Switching an element for the whole period replaces its column of states, as a set point does a profile."""
+    if (
+        not (profiles := network.profiles)
+        or not profiles.states
+        or change.action not in ("on", "off", "trip", "remove")
+    ):
+        return network
+    kept = {*network.branches.index, *network.devices.index} - {change.target}
+    states = {element: own for element, own in profiles.states.items() if element in kept}
+    return replace(network, profiles=replace(profiles, states=states))
 
 
-def _with_cut_off(before: Network, after: Network, is_trip: bool) -> Network:
-    """Update `cut_off`: a bus counts as cut off from the trip until it has supply again."""
-    if not (is_trip or before.cut_off):
-        return after
-    dead = _dead(after)
-    is_cut_off = dead.isin(before.cut_off) | (is_trip & ~dead.isin(_dead(before)))
-    return replace(after, cut_off=tuple(dead[is_cut_off]))
+def _check_dated(network: Network) -> tuple[str, ...]:
+    """Refuses what cannot be made at its time, and warns of a time within an interval."""
+    changes, notes = list(map(Change.parse, network.dated)), []
+    if network.profiles is None:
+        for change in changes:
+            made(network, change)
+        return ()
+    intervals = network.profiles.intervals
+    for change in changes:
+        if not holds_in(intervals, change).any():
+            raise LosstraceError(f"{change}: no interval begins in that time. The profiles cover {span(intervals)}.")
+        since = (hours_since(intervals, time) for time in change.dates or () if time)
+        if any(((own < -1e-9) & (own + intervals.hours.to_numpy() > 1e-9)).any() for own in since):
+            notes.append(warning(f"{change}: that is within an interval, which counts wholly as it begins."))
+    switching = Switching(network)
+    for state, row in enumerate(switching.first_rows):
+        try:
+            after = switching.network_in(state)
+            if any(change.action == "off" for change in switching.dated_in(state)):
+                _check_still_whole(switching.before_dated(state), after, is_switching=True)
+        except LosstraceError as error:
+            raise LosstraceError(f"At {stamp(intervals.index[row])}: {error}") from error
+    return tuple(note for note in notes if note not in network.notes)
 
 
 def _check_still_whole(before: Network, after: Network, is_switching: bool) -> tuple[str, ...]:

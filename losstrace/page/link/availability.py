@@ -8,6 +8,7 @@ from losstrace.network.changes import settable
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.page.link.view import PARAMETERS, QUANTITIES
+from losstrace.studies.settlement.boundary import loads_to_estimate
 from losstrace.support.words import listed
 
 MOST_BUSES_DRAWN = 1500
@@ -39,6 +40,15 @@ def available_layouts(study: Study) -> tuple[str, ...]:
     excerpts = ("footprint", "nearby") if len(network.buses) >= FEWEST_BUSES_EXCERPTED else ()
     drawings = whole + excerpts if len(network.buses) <= MOST_BUSES_OPENED_WHOLE else excerpts + whole
     return (*drawings, *(("zones",) if own_groupings(network) else ()))
+
+
+@cached
+def can_fill(study: Study) -> bool:
+    """Whether there are loads to estimate from a boundary's meter."""
+    try:
+        return not loads_to_estimate(study.original.network, study.original.circuit).empty
+    except LosstraceError:
+        return False
 
 
 @cached

@@ -32,6 +32,7 @@ class Run:
     q_limits: bool = False
     follow_load: bool = False
     typical_day: bool = False
+    fill_from_boundary: bool = False
 
     def network(self, stored: Network) -> Network:
         return modify(with_typical_day(stored) if self.typical_day else stored, self.change)
@@ -41,7 +42,11 @@ class Run:
         period = bench.periods.get(
             self,
             lambda: Period(
-                self.network(stored), q_limits=self.q_limits, follow_load=follows, store=bench.store_for(self)
+                self.network(stored),
+                q_limits=self.q_limits,
+                follow_load=follows,
+                fill_from_boundary=self.fill_from_boundary,
+                store=bench.store_for(self),
             ),
         )
         period.scheduler = scheduler

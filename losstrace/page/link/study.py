@@ -13,6 +13,8 @@ from losstrace.figures.theme import DARK, LIGHT, LOAD_COLOUR, NEUTRAL_COLOUR, Th
 from losstrace.methods import METHODS, Method
 from losstrace.methods.shares import POWER_TABLES, Table
 from losstrace.network import NETWORK_PARTY, Network
+from losstrace.network.changes import Change
+from losstrace.network.changes.switching import Switching, is_switched
 from losstrace.network.ids import NOBODY
 from losstrace.page.link.passes import Run
 from losstrace.page.link.periods import period_of, settlement
@@ -62,6 +64,8 @@ class Study(Timed):
         view = self.view
         if view.at:
             return _interval_point(self)
+        if _is_switched(self) and view.period:
+            return _all_closed_point(self)
         return _changed_point(self) if view.change else _limited_point(self) if view.q_limits else self.original
 
     @lazy
@@ -222,6 +226,18 @@ def _changed_point(study: Study) -> OperatingPoint:
     view, stored = study.view, study.original.network
     changed = Run(view.change, typical_day=view.typical_day).network(stored)
     return solve(replace(changed, profiles=None) if view.typical_day else changed, q_limits=view.q_limits)
+
+
+def _is_switched(study: Study) -> bool:
+    return is_switched(study.original.network) or any(Change.parse(text).dates for text in study.view.change)
+
+
+@cached_as(HEAVY)
+def _all_closed_point(study: Study) -> OperatingPoint:
+    """It has the elements of the period's flows: all that are live in any interval."""
+    network = Run(study.view.change, typical_day=study.view.typical_day).network(study.original.network)
+    whole = Switching(network).all_closed() if is_switched(network) else network
+    return replace(solve(whole, q_limits=study.view.q_limits), network=network)
 
 
 @cached_as(HEAVY)

@@ -52,6 +52,11 @@ class View:
         help="Generators without readings rise and fall with the load, and do not leave it all to the slack.",
         in_report="option",
     )
+    fill_from_boundary = Flag(
+        label="Fill loads from the boundary’s meter",
+        help="Loads without readings share whatever makes the slack equal its meter, losses included.",
+        in_report="option",
+    )
     typical_day = Flag()  # stands in for readings
     group = Text(  # also a further column of the customers' table, or a mapping as JSON
         label="Group by",
@@ -215,7 +220,7 @@ class View:
 
     @property
     def run(self) -> Run:
-        return Run(self.change, self.q_limits, self.follow_load, self.typical_day)
+        return Run(self.change, self.q_limits, self.follow_load, self.typical_day, self.fill_from_boundary)
 
     @classmethod
     def parse(cls, query: str) -> tuple["View", list[str]]:

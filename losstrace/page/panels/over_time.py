@@ -7,6 +7,7 @@ import numpy as np
 
 from losstrace.figures.carpet import Weave, carpet
 from losstrace.network.profiles import SET_POINTS
+from losstrace.page.link.availability import can_fill
 from losstrace.page.link.names import name_of, party_name
 from losstrace.page.link.request import cached
 from losstrace.page.link.series import loss_series, series_unit, share_series
@@ -14,6 +15,7 @@ from losstrace.page.link.study import Study
 from losstrace.page.panels.matrices import Chart
 from losstrace.page.panels.months import months
 from losstrace.studies.settlement.times import span
+from losstrace.support.notes import Code, not_about
 from losstrace.support.numbers import significant
 from losstrace.support.tables import ResultTable
 from losstrace.support.words import counted, listed
@@ -32,6 +34,7 @@ class OverTime:
     currency: str = ""
     has_own: bool = False  # readings, and not a typical day
     may_follow: bool = False
+    may_fill: bool = False
 
 
 @cached
@@ -54,6 +57,7 @@ def over_time(study: Study) -> OverTime:
         view.currency,
         not view.typical_day,
         not view.typical_day and (view.follow_load or bool(period.schedule.followers.any())),
+        can_fill(study),
     )
 
 
@@ -93,12 +97,13 @@ def understood(study: Study) -> tuple[tuple[str, str], ...]:
     missing = [f"{counted(count, 'interval')} {what}" for what, count in gaps.items() if count]
     if unknown := profiles.meters.meter[profiles.meters.device == ""].nunique():
         missing.append(f"{counted(unknown, 'meter')} without a device left out")
+    notes = not_about(profiles.notes, Code.WITHOUT_READINGS) if study.view.fill_from_boundary else profiles.notes
     return (
         ("Period", span(intervals)),
         ("Step", f"{counted(len(intervals), 'interval')} of {_step(intervals.hours.to_numpy())}"),
         ("Devices", f"{int(is_read.sum()):,} of {counted(len(devices), 'device')} ({names})"),
         ("Missing", listed(missing) or "nothing filled in or left out"),
-        *(("Note", note) for note in profiles.notes),
+        *(("Note", note) for note in notes),
     )
 
 

@@ -9,6 +9,7 @@ from losstrace.readers.tabular.words import by_word, compact, word_set, words
 PROFILES_SHEET, SCALES_SHEET = "Profiles", "Profile scales"
 SCALES_HEADER = ("Device", "Quantity", "Shape", "Scale")
 STATE_HEADER, FILLED, LEFT_OUT = "Completeness", "filled in", "left out"
+STATE_MARK = "#\0"  # starts the heading of a column of switching states, once it is known; no file has it
 
 _SUPPLY_POINTS = (
     "meternumber meterno meterpoint meteringpoint usagepoint site nmi mpan mpancore mpr mprn cups ean eancode prm "

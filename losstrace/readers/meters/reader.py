@@ -18,6 +18,7 @@ from losstrace.readers.meters.names import Names
 from losstrace.readers.meters.scales import is_scales, scaled_readings
 from losstrace.readers.meters.series import UNIT_ADVICE, MeterTable, meter_table
 from losstrace.readers.meters.shapes import Shapes
+from losstrace.readers.meters.states import is_log, states_beside, with_log, with_states_marked
 from losstrace.readers.meters.summary import refusal, unknown_meters, unread_summaries
 from losstrace.readers.meters.targets import Target, TargetResolver
 from losstrace.readers.meters.time_columns import is_sum
@@ -56,9 +57,17 @@ def with_meter_tables(
     notes: Sequence[str] = (),
     links: MeterLinks | None = None,
 ) -> Network:
-    profiles = _profiles(tables, network, Names(network, links))
-    replaced = [] if network.profiles is None else ["These readings replace the profiles that the network came with."]
-    profiles = replace(profiles, checksum=checksum, notes=(*replaced, *notes, *profiles.notes))
+    notes = list(notes)
+    tables = [with_states_marked(table, network, notes) for table in tables]
+    readings, profiles = [table for table in tables if not is_log(table)], network.profiles
+    if readings or profiles is None:
+        notes[:0] = [] if profiles is None else ["These readings replace the profiles that the network came with."]
+        if not readings:
+            raise ReadError(f"{tables[0].place} has states, but {network.name} has no readings. Give those too.")
+        profiles = _profiles(readings, network, Names(network, links))
+    for log in filter(is_log, tables):
+        profiles = with_log(profiles, log, network)
+    profiles = replace(profiles, checksum=checksum, notes=(*notes, *profiles.notes))
     return replace(network, profiles=with_tariffs(profiles, network.tariffs))
 
 
@@ -111,7 +120,16 @@ def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> P
     if prices:
         intervals["price"] = price_column(name, alignment, prices, ~intervals["left_out"].to_numpy(), notes)
     currency = prices[0][1].unit.symbol if prices else ""
-    return Profiles(intervals, shapes.values, readings, tuple(notes), currency, gaps=gaps, meters=meters)
+    return Profiles(
+        intervals,
+        shapes.values,
+        readings,
+        tuple(notes),
+        currency,
+        gaps=gaps,
+        meters=meters,
+        states=states_beside(tables, alignment, network),
+    )
 
 
 def _unknown_notes(parts: list[MeterTable], unread: list[MeterSummary], names: Names) -> list[str]:

@@ -17,7 +17,7 @@ from losstrace.readers.meters.columns import (
     row_groups,
 )
 from losstrace.readers.meters.flags import invalid_readings
-from losstrace.readers.meters.headers import role_of
+from losstrace.readers.meters.headers import STATE_MARK, role_of
 from losstrace.readers.meters.names import DEVICE_GROUPS, DeviceMatch, Names, quantity_named
 from losstrace.readers.meters.running_totals import is_running_total
 from losstrace.readers.meters.stamp_columns import stamps_in, strays
@@ -93,6 +93,7 @@ def meter_table(table: InputTable, names: Names, notes: list[str]) -> MeterTable
         if role in roles and (role != "period" or times.form == "case" or roles.index(role) not in times.columns):
             part.labels[role] = table.text_column(roles.index(role))
             used.add(roles.index(role))
+    part.labels |= {header: table.text_column(at) for at, header in enumerate(headers) if header.startswith(STATE_MARK)}
     if "hours" in roles:
         part.hours = _hours(table, roles.index("hours"))
     keys = key_columns(table, names, readings, used)

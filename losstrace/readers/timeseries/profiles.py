@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.errors import ReadError
-from losstrace.network.profiles import Profiles
+from losstrace.network.profiles import Profiles, without_readings
 from losstrace.readers.timeseries.gaps import close_gaps, interval_name
 from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.stamps import Stamps
@@ -39,11 +39,7 @@ def stamped_profiles(
 def coverage_notes(devices: pd.DataFrame, readings: pd.DataFrame) -> list[str]:
     """Names the devices that have no readings, and those whose readings have no effect."""
     has_power = devices.index.isin(readings["device"][readings["quantity"].isin(("p_mw", "q_mvar"))])
-    needs_power = devices["in_service"] & (devices["kind"] != "shunt") & (devices["control"] != "slack")
-    notes = []
-    if len(stored := devices.index[needs_power & ~has_power]):
-        who = "1 device has" if len(stored) == 1 else f"{len(stored):,} devices have"
-        notes.append(f"{who} no readings, so the stored power holds throughout: {listed(stored)}.")
+    notes = without_readings(devices, readings)
     if len(off := devices.index[~devices["in_service"] & has_power]):
         notes.append(Note(f"Out of service, whatever the readings say: {listed(off)}.", Code.IDLE_READINGS))
     return notes

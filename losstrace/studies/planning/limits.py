@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from losstrace.errors import LosstraceError
+from losstrace.network.changes.switching import is_switched
 from losstrace.network.model import DEFAULT_BAND
 from losstrace.powerflow import OperatingPoint
 from losstrace.powerflow.circuit import Circuit
@@ -33,6 +35,7 @@ class Limits:
         low, high = by_node.vm_min.max(), by_node.vm_max.min()
         self._nodes = low.index.to_numpy(dtype=np.intp)
         rated, nodes = self._loading.ids, circuit.node_ids[self._nodes]
+        self._is_dead = nodes.isin(circuit.dead_buses)
         counts = [len(rated), len(nodes), len(nodes)]
         given = np.concatenate([np.full(len(rated), 100.0), low, high])
         self.table = pd.DataFrame(
@@ -50,6 +53,7 @@ class Limits:
     def values(self, voltage: Complexes) -> Floats:
         """The loadings and voltages to check, with limits down and cases across."""
         magnitude = abs(voltage[self._nodes])
+        magnitude[self._is_dead] = np.nan
         return np.vstack([self._loading.percent(voltage), magnitude, magnitude])
 
     def passed(self, values: Floats) -> Flags:
@@ -59,7 +63,17 @@ class Limits:
         """By case, as three rows: the lowest voltage, the highest, and the highest loading or NaN."""
         loading, voltage = values[: len(self._loading.ids)], values[len(values) - len(self._nodes) :]
         highest = loading.max(axis=0) if len(loading) else np.full(values.shape[1], np.nan)
-        return np.array([voltage.min(axis=0), voltage.max(axis=0), highest])
+        return np.array([np.fmin.reduce(voltage), np.fmax.reduce(voltage), highest])
+
+
+_BY_CIRCUIT: WeakKeyDictionary[Circuit, Limits] = WeakKeyDictionary()
+
+
+def limits_of(circuit: Circuit, base_mva: float) -> Limits:
+    """Kept as long as the circuit is: each switching state has its own."""
+    if circuit not in _BY_CIRCUIT:
+        _BY_CIRCUIT[circuit] = Limits(circuit, base_mva)
+    return _BY_CIRCUIT[circuit]
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +126,7 @@ def summed_survey(
     if not sums:
         raise LosstraceError(" ".join(notes))
     worst: _Worst = sums["worst"].item()
-    table = _survey(limits, limits.sign * worst.values[:, None]).table
+    table = _survey(limits, limits.sign * np.where(np.isinf(worst.values), np.nan, worst.values)[:, None]).table
     return Survey(table.assign(hours=sums["hours"], worst=worst.rows), float(sums["any"]), tuple(notes))
 
 
@@ -144,8 +158,10 @@ class CheckLimits:
     limits: Limits
 
     def __call__(self, block: Block) -> Kept:
-        values = self.limits.values(block.by_interval(block.point.voltage).T)
-        passed, signed = self.limits.passed(values), self.limits.sign * values
+        point = block.point
+        limits = limits_of(point.circuit.one, point.base_mva) if is_switched(point.network) else self.limits
+        values = limits.values(block.by_interval(point.voltage).T)
+        passed, signed = limits.passed(values), np.fmax(limits.sign * values, -np.inf)
         worst = _Worst(signed.max(axis=1), block.rows[signed.argmax(axis=1)])
         hours, in_any = passed.sum(axis=1) * block.hours, passed.any(axis=0).sum() * block.hours
         return Kept({"hours": hours, "any": np.array(in_any), "worst": np.array([worst])})

@@ -13,11 +13,11 @@ from losstrace.errors import LosstraceError
 from losstrace.network import Network
 from losstrace.network.changes.devices import shape_of
 from losstrace.powerflow import OperatingPoint
-from losstrace.powerflow.batch import Batch
+from losstrace.powerflow.batch import Batch, batch_size
 from losstrace.powerflow.circuit import Circuit
 from losstrace.powerflow.devices import Devices
 from losstrace.powerflow.equations import Equations
-from losstrace.studies.planning.limits import Limits
+from losstrace.studies.planning.limits import limits_of
 from losstrace.studies.settlement.period import Period, Progress
 from losstrace.studies.settlement.running import run
 from losstrace.support.arrays import Complexes, Floats, Positions
@@ -55,8 +55,7 @@ def period_siting(
     has_readings, hours = ~period.intervals.left_out.to_numpy(), period.intervals.hours.to_numpy()
     p_mw = power.real[has_readings]
     is_followed = period.follow_load and -p_mw.min(initial=0) > p_mw.max(initial=0)
-    response = period.schedule.response_to_load() if is_followed else None
-    trial = _Trial(period.network, period.devices, period.q_limits, power, hours, period, response=response)
+    trial = _Trial(period.network, period.devices, period.q_limits, power, hours, period, is_followed=is_followed)
     table = trial.table(rows[has_readings[rows]], buses, progress, period.scheduler)
     table = table.rename(columns={"loss": "loss_change_mwh"}).drop(columns="new_breaches")
     return table if with_cost else table.drop(columns="cost_change")
@@ -101,7 +100,7 @@ class _Trial:
     hours: Floats
     period: Period | None = None
     start: Complexes | None = None
-    response: Complexes | None = None  # by node, the MVA that generators add for each MW that the newcomer draws
+    is_followed: bool = False  # generators follow the newcomer as they do the load
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_batch"}  # factors do not pickle
@@ -109,13 +108,15 @@ class _Trial:
     def table(
         self, rows: Positions, buses: Iterable[str] | None, progress: Progress | None, scheduler: Any
     ) -> pd.DataFrame:
-        c, size = self.devices.circuit, self._batch.size
+        c = self.devices.circuit
+        size, by_state = batch_size(c), [some for _, some in self.period.by_state(rows)] if self.period else [rows]
         ids = _candidates(self.network, c, buses)
         nodes, node_of = np.unique(c.bus_node[c.buses.index.get_indexer(ids)], return_inverse=True)
         width = BATCHES_IN_A_PIECE * size // min(max(len(rows), 1), size)
         chunks = [
-            (rows[r : r + size], slice(n, n + width))
-            for r in range(0, len(rows), size)
+            (some[r : r + size], slice(n, n + width))
+            for some in by_state
+            for r in range(0, len(some), size)
             for n in range(0, len(nodes), width)
         ]
         sums, extremes = np.zeros((4, len(nodes))), np.full((3, len(nodes)), np.nan)
@@ -141,30 +142,32 @@ class _Trial:
 
     @lazy
     def _batch(self) -> Batch:
-        typical = self.period.schedule.typical() if self.period else self.devices.stored
-        return Batch(self.devices.equations(typical).cases(0), self.q_limits, self.start)
-
-    @lazy
-    def _limits(self) -> Limits:
-        return Limits(self.devices.circuit, self.network.base_mva)
+        return Batch(self.devices.equations(self.devices.stored).cases(0), self.q_limits, self.start)
 
     def _work(self, piece: tuple[Positions, Positions]) -> tuple[float, Floats, Floats]:
         """The hours covered and, by node, four sums and three extremes, of which the lowest voltage is negated."""
-        (rows, nodes), limits, base_mva = piece, self._limits, self.network.base_mva
-        existing = self.devices.equations(self.period.schedule.set_points(rows) if self.period else self.devices.stored)
-        without = self._batch.solve(existing, len(rows))
+        (rows, nodes), base_mva = piece, self.network.base_mva
+        state = self.period.state_at(rows[0]) if self.period else None
+        devices, batch = (state.devices, state.batch) if state else (self.devices, self._batch)
+        existing = devices.equations(state.schedule.set_points(rows) if state else devices.stored)
+        response = state.schedule.response_to_load() if state and self.is_followed else None
+        limits, has_supply = (
+            limits_of(devices.circuit, base_mva),
+            ~devices.circuit.node_ids[nodes].isin(devices.circuit.dead_buses),
+        )
+        without = batch.solve(existing, len(rows))
         losses, values = without.losses(existing).real, limits.values(without.voltage)
         was_passed = limits.passed(values)
 
-        # By node and interval. An interval in which the newcomer is idle stays as it is.
+        # By node and interval. An interval in which the newcomer is idle or cut off stays as it is.
         change, created = np.zeros((2, len(nodes), len(rows)))
         extremes = np.repeat(limits.extremes(values)[:, None], len(nodes), axis=1)
-        is_tried = np.broadcast_to(without.is_solved & (self.power[rows] != 0), change.shape)
+        is_tried = has_supply[:, None] & without.is_solved & (self.power[rows] != 0)
         cases = np.argwhere(is_tried)
-        for start in range(0, len(cases), self._batch.size):
-            node, row = cases[start : start + self._batch.size].T
-            equations = _with_newcomer(existing, row, nodes[node], self.power[rows[row]] / base_mva, self.response)
-            solutions = self._batch.solve(equations, len(row))
+        for start in range(0, len(cases), batch.size):
+            node, row = cases[start : start + batch.size].T
+            equations = _with_newcomer(existing, row, nodes[node], self.power[rows[row]] / base_mva, response)
+            solutions = batch.solve(equations, len(row))
             values = limits.values(solutions.voltage)
             change[node, row] = (solutions.losses(equations).real - losses[row]) * base_mva
             created[node, row] = (limits.passed(values) & ~was_passed[:, row]).sum(axis=0)

@@ -10,7 +10,7 @@ from losstrace.powerflow.operators import scatter
 from losstrace.studies.settlement.blocks import Block, Kept, Task
 from losstrace.studies.settlement.cluster import ClusterError
 from losstrace.studies.settlement.energies import add_energies
-from losstrace.studies.settlement.period import PassResult, Period, Progress
+from losstrace.studies.settlement.period import REMAINDERS, PassResult, Period, Progress
 from losstrace.support.arrays import Floats, Positions
 
 
@@ -39,7 +39,9 @@ class Totals:
         at_limit = one.holds_voltage & ~block.by_interval(point.circuit.holds_voltage)
         lowest = block.by_interval(abs(point.voltage)).min(axis=1)
         kept.series["losses"] = losses * base
-        kept.series["slacks"] = block.by_interval(point.injection.real)[:, one.is_slack] * base
+        kept.series["slacks"] = (
+            block.by_interval(point.injection.real)[:, one.devices.control.to_numpy() == "slack"] * base
+        )
         kept.series["state"] = np.column_stack([lowest, at_limit.sum(axis=1)])
         return kept
 
@@ -68,6 +70,9 @@ class Ledger:
         self.period, self.method = period, method
         self.rows, self.sums, self.failures, self._series = first.rows, first.sums, first.failures, first.series
         self.nbytes = first.nbytes
+        if period.estimates and REMAINDERS in first.series:  # another process may have found them
+            settled = self.settled(self.rows)
+            period.estimates.keep(settled, first.series[REMAINDERS][self.places(settled)])
         self._latest: dict[Task, Floats] = {}
 
     @classmethod

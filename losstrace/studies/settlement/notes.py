@@ -9,7 +9,7 @@ from losstrace.network import Network
 from losstrace.network.outage import idle_readings, not_served
 from losstrace.powerflow.flow import COLLAPSED_PU
 from losstrace.studies.settlement.ledger import Ledger
-from losstrace.studies.settlement.period import MISSING, NO_SOLUTION
+from losstrace.studies.settlement.period import MISSING, NO_SOLUTION, Period
 from losstrace.studies.settlement.schedule import profiles_of
 from losstrace.studies.settlement.times import span, stamp
 from losstrace.support.arrays import Positions
@@ -29,9 +29,11 @@ def period_notes(ledger: Ledger, rows: Positions) -> tuple[str, ...]:
         *_failures(ledger, rows),
         *network.notes,
         *(note for note in not_about(profiles.notes, Code.IDLE_READINGS) if note not in profiles.gaps.notes),
-        *_idle(network, settled),
+        *_idle(period, settled),
         *period.notes,
-        *_not_served(network, settled),
+        *_not_served(period, settled),
+        *_switching(period, settled),
+        *(period.estimates.notes(settled) if period.estimates else ()),
         *_state(ledger, settled),
         *_balancing(ledger, settled),
         *_check_meters(ledger, settled),
@@ -79,13 +81,33 @@ def unaccounted(ledger: Ledger, settled: Positions) -> pd.Series:
     return pd.Series(energy, metered.columns.rename("party"), name="unaccounted_mwh")
 
 
-def _not_served(network: Network, settled: Positions) -> list[str]:
-    energy = not_served(network, settled).load
-    return [f"Over these hours, {significant(energy)} MWh of load is not served."] if energy else []
+def _not_served(period: Period, settled: Positions) -> list[str]:
+    load, generation = np.sum([not_served(*each) for each in _by_state(period, settled)], axis=0)
+    if not period.switching:
+        return [f"Over these hours, {significant(load)} MWh of load is not served."] if load else []
+    said = [f"{significant(load)} MWh of load is not served"] if load else []
+    said += [f"{significant(generation)} MWh of generation does not run"] if generation else []
+    return [warning(f"As the network is switched over these hours, {listed(said)}.")] if said else []
 
 
-def _idle(network: Network, settled: Positions) -> list[str]:
-    if (energy := idle_readings(network, settled)).empty:
+def _switching(period: Period, settled: Positions) -> list[str]:
+    if not (columns := profiles_of(period.network).states) or not period.switching:
+        return []
+    count = counted(len(np.unique(period.switching.state_of[settled])), "state")
+    return [
+        f"The readings say when {listed(columns)} {'is' if len(columns) == 1 else 'are'} on. The period has {count}."
+    ]
+
+
+def _by_state(period: Period, rows: Positions) -> list[tuple[Network, Positions]]:
+    if not (switching := period.switching):
+        return [(period.network, rows)]
+    states = switching.state_of[rows]
+    return [(switching.network_in(state), rows[states == state]) for state in np.unique(states)]
+
+
+def _idle(period: Period, settled: Positions) -> list[str]:
+    if (energy := _idle_readings(period, settled)).empty:
         return []
     return [
         warning(
@@ -94,6 +116,11 @@ def _idle(network: Network, settled: Positions) -> list[str]:
             Code.IDLE_READINGS,
         )
     ]
+
+
+def _idle_readings(period: Period, settled: Positions) -> pd.Series:
+    energy = pd.concat([idle_readings(*each) for each in _by_state(period, settled)])
+    return energy.groupby(level=0, sort=False).sum().sort_values(ascending=False, kind="stable")
 
 
 def _hours(intervals: pd.DataFrame) -> str:
@@ -164,4 +191,5 @@ def _check_meters(ledger: Ledger, settled: Positions) -> list[str]:
         f"The check meter of {slack} reads {significant(abs(round(energy, 6)))} MWh {'less' if energy < 0 else 'more'} "
         "than was calculated. That energy is unaccounted for, and is in nobody's share."
         for slack, energy in unaccounted(ledger, settled).items()
+        if round(energy, 6) or not ledger.period.estimates
     ]

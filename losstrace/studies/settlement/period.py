@@ -13,15 +13,18 @@ from scipy import sparse
 
 from losstrace.errors import LosstraceError
 from losstrace.network import Network
+from losstrace.network.changes.switching import STATES_KEPT, Switching, is_switched
+from losstrace.network.topology import Energised, energised
 from losstrace.powerflow import OperatingPoint
-from losstrace.powerflow.batch import Batch, Solutions
+from losstrace.powerflow.batch import Solutions
 from losstrace.powerflow.circuit import build_circuit
-from losstrace.powerflow.devices import Devices
 from losstrace.powerflow.equations import Equations
 from losstrace.powerflow.stack import Stack
 from losstrace.studies.settlement.blocks import Block, Kept, Task
+from losstrace.studies.settlement.boundary import Estimates
 from losstrace.studies.settlement.running import FEWEST_PIECES, is_local, run
-from losstrace.studies.settlement.schedule import Schedule, profiles_of
+from losstrace.studies.settlement.schedule import profiles_of
+from losstrace.studies.settlement.states import State, padded
 from losstrace.studies.settlement.stored_flows import BYTES_OF_A_VOLTAGE, FlowStore, InMemory, StoredFlows
 from losstrace.studies.settlement.times import stamp
 from losstrace.studies.settlement.unsolvable import likely_cause
@@ -36,6 +39,7 @@ HEAP_BYTES = 32_000_000
 SPREAD = 16  # intervals that are tried before a pass
 GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, and keep in step with no time of day
 MISSING = "Readings are missing."
+REMAINDERS = "remainders"  # among the series of every pass, where loads are estimated
 NO_SOLUTION = "The power flow has no solution."
 
 Progress = Callable[[int, int], object]  # told how many intervals are done, and of how many
@@ -72,7 +76,10 @@ class PassResult:
 
 
 class Period:
-    """A network with its profiles, and how to run them. The power flows of its first pass are kept in `store`."""
+    """A network with its profiles, and how to run them. The power flows of its first pass are kept in `store`.
+
+    `circuit`, `devices` and `schedule` have all that is live in any interval. Each interval is solved in its `State`.
+    """
 
     def __init__(
         self,
@@ -80,19 +87,27 @@ class Period:
         *,
         q_limits: bool = False,
         follow_load: bool = False,
+        fill_from_boundary: bool = False,
         scheduler: Any = None,
         store: FlowStore | None = None,
     ) -> None:
-        self.network, self.q_limits, self.follow_load, self.scheduler = network, q_limits, follow_load, scheduler
+        self.q_limits, self.follow_load, self.scheduler = q_limits, follow_load, scheduler
         self.intervals = profiles_of(network).intervals
-        self.circuit, self.notes = build_circuit(network)
-        self.devices = Devices(self.circuit, network.base_mva)
-        self.schedule = Schedule(network, self.circuit, self.devices.stored, follow_load)
+        self.estimates = Estimates(network.as_metered[0]) if fill_from_boundary else None
+        self._before = None
+        if self.estimates:
+            metered = Period(self.estimates.network, q_limits=q_limits, follow_load=follow_load)
+            network, self._before = self.estimates.applied_to(network), partial(self.estimates.find, metered.by_state)
+        self.network, self.switching = network, Switching(network) if is_switched(network) else None
+        self._all_closed = self.switching.all_closed() if self.switching else network
+        self.circuit, self.notes = build_circuit(self._all_closed)
+        self._whole = State(self._all_closed, self.circuit, q_limits, follow_load, self._before)
+        self.devices, self.schedule = self._whole.devices, self._whole.schedule
         self._store = store or InMemory()
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the caches and the power flows, and a Dask client, which belongs to its process."""
-        state = {name: value for name, value in vars(self).items() if name not in ("_batch", "_stacks")}
+        state = {name: value for name, value in vars(self).items() if name not in ("_states", "_stacks")}
         return state | {"scheduler": self.scheduler if isinstance(self.scheduler, str) else None, "_store": InMemory()}
 
     def fold(
@@ -107,7 +122,7 @@ class Period:
         usable, done, scheduler = rows[~is_missing], 0, self.scheduler
         if len(usable) > SPREAD:
             self._check_solvable([usable, np.flatnonzero(self._piece_of >= 0)] if is_part else [usable])
-        pieces = np.split(usable, np.flatnonzero(np.diff(self._piece_of[usable])) + 1) if len(usable) else []
+        pieces = _split(usable, self._piece_of[usable])
         if is_local(scheduler) and len(usable) <= (FEWEST_PIECES - 1) * 2 * self._stack_size:
             scheduler = "synchronous"
         needed = (len(self.intervals) if is_part else len(usable)) * self.circuit.size * BYTES_OF_A_VOLTAGE
@@ -131,18 +146,46 @@ class Period:
         start, interval = stamp(self.intervals.index[row]), self.intervals.iloc[row]
         if interval.left_out:
             raise LosstraceError(f"The interval {start} is left out. {MISSING}")
-        network = self.schedule.network_at(row)
+        schedule = self.schedule
+        if self.switching:
+            own = self.switching.network_in(self.switching.state_of[row])
+            schedule = State(own, build_circuit(own)[0], self.q_limits, self.follow_load, self._before).schedule
+        network = schedule.network_at(row)
+        if self.estimates:
+            network = replace(network, notes=(*network.notes, *self.estimates.notes(np.array([row]))))
         filled = ", in which a missing reading was filled in" if interval.filled else ""
         note = Note(f"These figures are for the interval {start}{filled}.", Code.INTERVAL)
         return replace(network, notes=(*network.notes, note))
+
+    def state_at(self, row: int) -> State:
+        if not (switching := self.switching):
+            return self._whole
+
+        def build() -> State:
+            network, circuit = padded(switching.network_in(number), self._all_closed, self._live)
+            return State(network, circuit, self.q_limits, self.follow_load, self._before)
+
+        number = int(switching.state_of[row])
+        return self._states.get(number, build)
+
+    def by_state(self, rows: Positions) -> Iterator[tuple[State, Positions]]:
+        return ((self.state_at(some[0]), some) for some in _split(rows, self._state_of[rows]))
+
+    @property
+    def _state_of(self) -> Positions:
+        return self.switching.state_of if self.switching else np.zeros(len(self.intervals), dtype=np.intp)
 
     @lazy
     def _stack_size(self) -> int:
         return max(STACK_NODES // max(self.circuit.size, len(self.circuit.device_node) // 2), 1)
 
     @lazy
-    def _batch(self) -> Batch:
-        return Batch(self.devices.equations(self.schedule.typical()).cases(0), self.q_limits)
+    def _live(self) -> Energised:
+        return energised(self._all_closed)
+
+    @lazy
+    def _states(self) -> Cache[State]:
+        return Cache(STATES_KEPT)
 
     @lazy
     def _stacks(self) -> Cache[Stack]:
@@ -152,12 +195,15 @@ class Period:
     def _piece_of(self) -> Positions:
         """By row, the first row of the piece that it is solved with, or -1 if it has no readings.
 
-        No piece crosses the end of a month, so a month and its year have their power flows in common.
+        No piece crosses the end of a month, so a month and its year have their power flows in common. All
+        its rows have one state.
         """
         months = self.intervals.clock.to_numpy().astype("datetime64[M]").view(np.int64)
-        rows, size = np.arange(len(months)), 2 * self._stack_size
+        rows, size, first = np.arange(len(months)), 2 * self._stack_size, np.empty(len(months), dtype=np.intp)
         start = np.maximum.accumulate(rows * (months != np.roll(months, 1)))
-        return np.where(self.intervals.left_out.to_numpy(), -1, rows - (rows - start) % size)
+        for some in _split(rows, start + len(rows) * self._state_of):
+            first[some] = some[np.arange(len(some)) // size * size]
+        return np.where(self.intervals.left_out.to_numpy(), -1, first)
 
     def _check_solvable(self, among: list[Positions]) -> None:
         """An interval without a solution takes hundreds of times as long as one with, so they are not all tried."""
@@ -166,7 +212,8 @@ class Period:
         for row in tried:
             if self._store.get(int(self._piece_of[row])) is not None:
                 return
-            if self._batch.solve(self.devices.equations(self.schedule.set_points(np.array([row]))), 1).is_solved[0]:
+            state = self.state_at(row)
+            if state.batch.solve(state.devices.equations(state.schedule.set_points(np.array([row]))), 1).is_solved[0]:
                 return
         first, last = (stamp(self.intervals.index[row]) for row in (min(tried), max(tried)))
         raise LosstraceError(
@@ -177,9 +224,9 @@ class Period:
     def _solutions(self, rows: Positions, equations: Equations, stores: bool) -> Solutions:
         """The power flows of some rows of one piece. Only a whole piece is stored."""
         first = int(self._piece_of[rows[0]])
-        whole = first + np.flatnonzero(self._piece_of[first : first + 2 * self._stack_size] == first)
+        whole = np.flatnonzero(self._piece_of == first)
         if (stored := self._store.get(first)) is None:
-            solutions = self._batch.solve(equations, len(rows))
+            solutions = self.state_at(rows[0]).batch.solve(equations, len(rows))
             if not stores or len(rows) < len(whole) or (stored := StoredFlows.of(solutions)) is None:
                 return solutions
             self._store.put(first, stored)
@@ -187,13 +234,16 @@ class Period:
         return solutions if len(rows) == len(whole) else solutions.cases(np.searchsorted(whole, rows))
 
     def _work(self, task: Task, stores: bool, rows: Positions) -> PassResult:
-        c, set_points = self.circuit, self.schedule.set_points(rows)
-        equations = self.devices.equations(set_points)
+        state = self.state_at(rows[0])
+        c, set_points = state.circuit, state.schedule.set_points(rows)
+        equations = state.devices.equations(set_points)
         solutions = self._solutions(rows, equations, stores)
         piece = PassResult(rows, failures=dict.fromkeys(rows[~solutions.is_solved].tolist(), NO_SOLUTION))
+        if self.estimates:
+            piece.series[REMAINDERS] = self.estimates.remainders[rows]
         voltage, hours = solutions.voltage, self.intervals.hours.to_numpy()[rows]
         with np.errstate(invalid="ignore"):  # the columns without a solution
-            power = self.devices.injections(set_points, voltage, equations.surplus(voltage))
+            power = state.devices.injections(set_points, voltage, equations.surplus(voltage))
             response = equations.response(voltage)
         holds = c.holds_voltage[:, None] & solutions.magnitude_held[c.device_node]
 
@@ -202,7 +252,7 @@ class Period:
                 return values.T[cases].ravel()
 
             check_budget()
-            stack = self._stacks.get(len(cases), lambda: Stack.of(c, len(cases))).holding(stacked(holds))
+            stack = self._stacks.get((c, len(cases)), lambda: Stack.of(c, len(cases))).holding(stacked(holds))
             try:
                 point = OperatingPoint(
                     self.network, stack, stacked(voltage), stacked(power), stacked(response), q_limits=self.q_limits
@@ -225,3 +275,9 @@ class Period:
         for length in np.unique(hours[is_solved]):
             cases = np.flatnonzero(is_solved & (hours == length))
             yield from (cases[start : start + self._stack_size] for start in range(0, len(cases), self._stack_size))
+
+
+def _split(rows: Positions, keys: Positions) -> list[Positions]:
+    """The rows of each key, in the order of the keys."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(rows[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(rows) else []

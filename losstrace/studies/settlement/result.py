@@ -42,12 +42,19 @@ def settle(
     scheduler: Any = None,
     q_limits: bool = False,
     follow_load: bool = False,
+    fill_from_boundary: bool = False,
     progress: Progress | None = None,
     both_sides: bool = False,
 ) -> "Settlement":
     """As `losstrace.settle` describes it. With `both_sides`, a side that pays nothing takes no later pass."""
     choose_method(method, load_share)
-    period = Period(network, q_limits=bool(q_limits), follow_load=bool(follow_load), scheduler=scheduler)
+    period = Period(
+        network,
+        q_limits=bool(q_limits),
+        follow_load=bool(follow_load),
+        fill_from_boundary=bool(fill_from_boundary),
+        scheduler=scheduler,
+    )
     rows = rows_between(period.intervals, start, end)
     sides = ("source", "sink") if both_sides else tuple(blend(load_share))
     return Settlement(Ledger.of(period, rows, method, sides, progress), float(load_share))
@@ -57,7 +64,7 @@ class Settlement(Result[Energies]):
     """An allocation in MWh + j Mvarh. The totals are at hand; a series or any cells of a table take another pass.
 
     `losses`, `totals`, `tables`, `table`, `series`, `intervals`, `at`, `factors`, `costs`, `unaccounted`, `grouped`,
-    `heatmap`, `diagram` and `notes` are public.
+    `estimated`, `heatmap`, `diagram` and `notes` are public.
     """
 
     def __init__(self, ledger: Ledger, load_share: float, groups: Groups | None = None, rows_too: bool = True) -> None:
@@ -113,6 +120,11 @@ class Settlement(Result[Energies]):
         table = given[["hours"]].assign(loss_mw=losses.real, loss_mvar=losses.imag, status=status, reason=reasons)
         is_given = {"period": given.period.any(), "price": given.price.notna().any()}
         return table.assign(**{name: given[name].to_numpy() for name in is_given if is_given[name]})
+
+    @property
+    def estimated(self) -> pd.Index:
+        """The loads whose readings were estimated from the boundary's meter."""
+        return self.period.estimates.loads.index if self.period.estimates else pd.Index([], dtype=object)
 
     @lazy
     def unaccounted(self) -> pd.Series:

@@ -1,5 +1,6 @@
 """The devices' set points, interval by interval."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from losstrace.support.arrays import Complexes, Flags, Floats, Positions
 from losstrace.support.cache import lazy
 
 SAMPLED_INTERVALS = 500
+
+BeforeReading = Callable[[Positions], None]  # completes these rows of the shapes
 
 
 def profiles_of(network: Network) -> Profiles:
@@ -32,11 +35,19 @@ class Schedule:
     of the unchanged network, so the followers answer a what-if's change of load as they answer a profile's.
     """
 
-    def __init__(self, network: Network, circuit: Circuit, stored: SetPoints, follow_load: bool) -> None:
+    def __init__(
+        self,
+        network: Network,
+        circuit: Circuit,
+        stored: SetPoints,
+        follow_load: bool,
+        before: BeforeReading | None = None,
+    ) -> None:
         self._network, self._circuit, self._stored, self._follow_load = network, circuit, stored, follow_load
-        self._profiles = profiles_of(network)
+        self._profiles, self._before = profiles_of(network), before
         readings = self._profiles.readings
-        readings = readings.assign(at=circuit.devices.index.get_indexer(pd.Index(readings.device))).query("at >= 0")
+        readings = readings.assign(at=circuit.devices.index.get_indexer(pd.Index(readings.device)))
+        readings = readings[readings["at"] >= 0]
         self._readings = {}
         for quantity in SET_POINTS:
             chosen = readings[readings.quantity == quantity]
@@ -47,6 +58,8 @@ class Schedule:
         self.followers: Flags = self.unprofiled & self._is_free("p_mw")
 
     def set_points(self, rows: Positions) -> SetPoints:
+        if self._before:
+            self._before(rows)
         return self._from_shapes(np.ascontiguousarray(self._profiles.shapes[rows].T))
 
     def typical(self) -> SetPoints:

@@ -16,7 +16,7 @@ RELEASED = (
 
 SINCE_RELEASED = {
     *("suggest", "fold_parties", "fold_inspector", "more", "limits"),
-    *("period", "at", "follow_load", "typical_day", "money", "currency"),
+    *("period", "at", "follow_load", "fill_from_boundary", "typical_day", "money", "currency"),
     *("buses", "loading", "site_mw", "site_mvar", "site_like", "site_as", "diff_last"),
     *("factors", "life_cycle", "costs", "cost_per_km", "cost_per_mva", "charge_load_share", "recover"),
 }
