@@ -41,14 +41,14 @@ def test_the_diagram_has_two_fifths_of_the_screen_and_no_text_lies_over_text(vis
 def test_a_click_on_a_cell_brings_its_element_into_view_and_one_on_the_others_opens_them(visit):
     page = visit("network=ieee118&method=proportional")
     page.press("Heatmaps")
-    meta = page.figure("loss")["layout"]["meta"]
+    meta = page.figure("branches")["layout"]["meta"]
     whole, _ = page.viewport()
-    page.click_plot("loss", 3, 2)
+    page.click_plot("branches", 3, 2)
     assert (page.link["element"], page.link["party"]) == (meta["elements"][3], meta["parties"][2])
     page.page.wait_for_function(f"zoom => {CY}.zoom() > zoom && !{CY}.animated()", arg=whole)
     assert is_on_stage(page, meta["elements"][3])
-    page.click_plot("loss", len(page.figure("loss")["layout"]["meta"]["elements"]), 0)
-    assert len(page.figure("loss")["layout"]["meta"]["elements"]) == 186
+    page.click_plot("branches", len(page.figure("branches")["layout"]["meta"]["elements"]), 0)
+    assert len(page.figure("branches")["layout"]["meta"]["elements"]) == 186
 
 
 def test_all_who_pay_for_a_line_can_be_listed(visit):

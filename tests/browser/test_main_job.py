@@ -44,7 +44,7 @@ def test_another_party_recolours_without_new_elements_and_keeps_zoom_and_pan(vis
 
 
 def test_a_heatmap_cell_chooses_its_party_and_selects_its_element(visit):
-    page = visit().click_plot("branches", 3, 2)
+    page = visit("order=natural").click_plot("branches", 3, 2)
     assert (page.link["party"], page.link["element"]) == ("G3", "2-4")
     assert page.shapes("branch")["2-4"]["selected"]
     assert page.outlined("branches") == ["G3", "2-4"]
@@ -54,7 +54,7 @@ def test_a_heatmap_cell_chooses_its_party_and_selects_its_element(visit):
 
 
 def test_a_click_that_starts_while_the_pointer_still_moves_is_not_lost(visit):
-    page = visit()
+    page = visit("order=natural")
     # The hover that Plotly puts off after the second move falls due just before the release.
     page.page.evaluate(
         """([clientX, clientY]) => {
