@@ -30,11 +30,11 @@ function nameOf(element) {
 }
 
 // Only what the legend explains: a generator's output would be taken for its share.
-function valueOf(element) {
+function valueOf(element, isBare) {
   const { kind, text, value } = element.data();
   if (!text || value === null) return "";
   const layer = kind === "branch" ? "branch" : isBus(kind) ? "bus" : "device";
-  return text.endsWith("%") ? text : `${text} ${scene.diagram.layers.find((each) => each.kind === layer).unit}`.trim();
+  return isBare || text.endsWith("%") ? text : `${text} ${scene.diagram.layers.find((each) => each.kind === layer).unit}`.trim();
 }
 
 function largest(elements, most, key = "value") {
@@ -95,7 +95,7 @@ function inked(legible) {
 function place(element, role, room, font, legible) {
   const { kind, dx, dy, alarm } = element.data();
   const isPlain = role === "plain";
-  const own = legible.values || (isPlain && !isBus(kind)) ? "" : valueOf(element);
+  const own = legible.values || (isPlain && !isBus(kind)) ? "" : valueOf(element, isPlain);
   const warning = alarm && !isPlain ? `⚠︎ ${alarm}` : "";
   const [name, value] = [nameOf(element), [own !== alarm && role !== "alarm" && own, warning].filter(Boolean).join(" ")];
   const size = isPlain ? 0.85 * font : font;

@@ -55,7 +55,7 @@ export function shown(keys) {
 function scrollToSubject() {
   const { shows, state } = scene;
   const isAboutTab = shows.length ? shows.includes("tab") : !state.lesson || state.tab !== "heatmaps";
-  const sweep = shows.includes("sweep") && document.querySelector("[data-chart=sweep]")?.closest("section");
+  const sweep = shows.includes("sweep") && document.querySelector("[data-chart=sweep]")?.parentElement;
   const subject = sweep || (isAboutTab && document.querySelector(".details"));
   scrollTo(0, subject ? subject.getBoundingClientRect().top + scrollY - byId("lesson").offsetHeight : 0);
 }

@@ -110,7 +110,8 @@ def number_field(label: str, name: str, value: float | None, factor: float = 1.0
 def chart(name: str, figure: Figure, label: str) -> html.Div:
     """A click on a point applies its `customdata` to the link; in a heatmap, `layout.meta` names the cell."""
     graph = dcc.Graph(id={"type": Id.CHART, "name": name}, figure=figure, config=CHART_CONFIG, responsive=False)
-    return html.Div(graph, className="chart", role="img", **attributes(aria_label=label, data_chart=name))
+    room = {"minHeight": figure["layout"].get("height")}  # so that nothing moves when Plotly has drawn it
+    return html.Div(graph, className="chart", style=room, role="img", **attributes(aria_label=label, data_chart=name))
 
 
 def prose(text: str) -> list[Any]:

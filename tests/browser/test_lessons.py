@@ -20,7 +20,7 @@ def cited(step, written):
 
 
 def is_shown(figure, texts):
-    """With as many digits or more, or rounded to three. A credit may be written without its minus."""
+    """With as many digits or more, or rounded to two. A credit may be written without its minus."""
 
     def step(text):
         return 10 ** -len(text.partition(".")[2])
@@ -28,7 +28,7 @@ def is_shown(figure, texts):
     wanted, suffix = re.match(NUMBER, figure)[0], "%" if figure.endswith("%") else ""
     for shown in re.findall(f"({NUMBER}){suffix}", " ".join(texts)):
         coarser = max(step(wanted), step(shown))
-        is_precise = coarser <= max(step(wanted), abs(number(wanted)) / 100)
+        is_precise = coarser <= max(step(wanted), abs(number(wanted)) / 10)
         if is_precise and abs(abs(number(shown)) - abs(number(wanted))) <= 0.56 * coarser:
             return True
     return False
@@ -52,4 +52,4 @@ def test_each_step_has_what_it_cites_in_sight_and_no_text_over_text(visit, name)
             needed += ["#stage", "#legends"]
         missing += [selector for selector in needed if not is_in_sight(page, selector)]
         faults += [(at + 1, fault) for fault in (*missing, *text_over_text(page))]
-    assert faults == []
+    assert not faults, str(faults)

@@ -96,13 +96,14 @@ def _decimals(study: Study, sizes: pd.Series, unit: Unit) -> int:
 
 
 def _summary(study: Study, by_method: ByMethod) -> str:
-    text = "Every method shares out the same total, and none is the one true answer."
+    total = by_method.unit.text(by_method.values.sum(min_count=1).median())
+    text = f"Every method shares out the same {total}, and none is the one true answer."
     if study.party is None or (found := by_method.of_party(study.party)) is None:
         return text
     shares, party = found.values, party_name(study, study.party, short=True)
     ends = (str(shares.idxmin()), str(shares.idxmax()))
     low, high = (f"{found.of(name).text()} ({METHODS[name].title})" for name in ends)
-    methods = f"the {len(shares)} that charge it and are fit here"
+    methods = f"the {len(shares)} that charge it{' and are fit here' if by_method.left_out(study.party) else ''}"
     return f"{text} Under {methods}, the share of {party} runs from {low} to {high}."
 
 
