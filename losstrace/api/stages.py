@@ -47,6 +47,9 @@ def load(source: Any, *, profiles: Any = None, customers: Any = None, tariff: An
         if own and len(own) < len(source):
             others = [part for part in source if not any(part is each for each in own)]
             return sources.with_tables(load(own[0] if len(own) == 1 else own), [*others, *tables])
+    if isinstance(customers, str | os.PathLike) and isinstance(source, str | os.PathLike) and source not in EXAMPLES:
+        network = read_files([*files_at(source), *files_at(customers)])  # meter files in a folder or a zip need them
+        return sources.with_tables(network, [table for table in tables if table is not customers])
     if tables:
         return sources.with_tables(load(source), tables)
     if isinstance(source, Network):

@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from losstrace.errors import LosstraceError
+from losstrace.export.convert_customers import customer_sheets
 from losstrace.export.convert_profiles import meter_template, profile_sheets
 from losstrace.export.convert_sheets import network_sheets, plain_sheet
 from losstrace.network import Network
@@ -71,7 +72,7 @@ def plain_workbook(network: Network) -> bytes:
 def _all_sheets(network: Network) -> list[Sheet]:
     if network.dated:
         raise LosstraceError(f"A dated change cannot be written into a network: {listed(network.dated)}.")
-    return network_sheets(network) + _rate_sheets(network) + profile_sheets(network)
+    return network_sheets(network) + _rate_sheets(network) + customer_sheets(network) + profile_sheets(network)
 
 
 def _rate_sheets(network: Network) -> list[Sheet]:
@@ -89,7 +90,7 @@ def _file_name(title: str) -> str:
 
 def _write_folder(sheets: Sequence[Sheet], folder: Path) -> None:
     """Write one CSV file for each sheet. A folder with other files is refused: they would be read with these."""
-    further = (PROFILES_SHEET, SCALES_SHEET, COSTS_SHEET, EMISSIONS_SHEET)
+    further = (PROFILES_SHEET, SCALES_SHEET, COSTS_SHEET, EMISSIONS_SHEET, *(sheet.name for sheet in sheets))
     ours = {_file_name(title) for title in (*(layout.title for layout in SHEETS), *further)}
     is_new = not folder.exists()
     entries = [] if is_new else [entry for entry in folder.iterdir() if not is_clutter(entry.name)]

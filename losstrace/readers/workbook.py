@@ -3,9 +3,20 @@
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
+from losstrace.errors import ReadError
 from losstrace.network import Network
 from losstrace.network.rates import COSTS
 from losstrace.readers.archives import OFFICE_MEMBER
+from losstrace.readers.billing.customers import CUSTOMERS_SHEET
+from losstrace.readers.billing.tables import (
+    TOP_ROWS,
+    Kind,
+    billing_header,
+    kind_of,
+    not_read,
+    sheet_table,
+    with_billing_tables,
+)
 from losstrace.readers.file_format import Evidence, Files, Format, MeterReader, Sample
 from losstrace.readers.meters.reader import is_profile_sheet, with_meter_tables, with_optional_profiles
 from losstrace.readers.meters.tables import csv_has_readings, from_csv, from_sheet, no_header, sheet_has_readings
@@ -36,15 +47,32 @@ def _read_workbook(name: str, files: Files) -> Network:
 
 def _read_sheets(name: str, files: Files) -> Network:
     sheets: dict[str, Grid] = {}  # by name, since the workbook may be read more than once
+    billing: dict[str, Grid] = {}
 
     def take(grid: Grid) -> bool:
+        if _is_billing_sheet(grid):
+            billing[grid.name] = grid
+            return True
         if is_taken := is_profile_sheet(grid) or _is_rates_sheet(grid):
             sheets[grid.name] = grid
         return is_taken
 
     network = read_plain(files, name, take)
+    try:
+        tables = (sheet_table(f"sheet {title}", grid) for title, grid in billing.items())
+        network = with_billing_tables(network, list(filter(None, tables)))
+    except ReadError as error:
+        network = not_read(network, error)
     network = with_rate_tables(network, [sheets.pop(title) for title in list(sheets) if is_rates_name(title)])
     return with_optional_profiles(network, lambda: _with_profiles(network, [*sheets.values()])) if sheets else network
+
+
+def _is_billing_sheet(grid: Grid) -> bool:
+    """A sheet named Customers may as well hold the loads."""
+    if grid.delimiter or grid.name.casefold() not in (CUSTOMERS_SHEET.casefold(), "tariff"):
+        return False
+    header = billing_header(grid.peek(TOP_ROWS))
+    return header is not None and kind_of(header, amid_sheets=True) in (Kind.CUSTOMERS, Kind.TARIFF)
 
 
 def _is_rates_sheet(grid: Grid) -> bool:

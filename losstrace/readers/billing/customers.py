@@ -19,6 +19,7 @@ from losstrace.readers.tabular.table import InputTable, column_numbers
 from losstrace.readers.tabular.words import by_word, compact, normalized
 from losstrace.support.words import counted, listed
 
+CUSTOMERS_SHEET = "Customers"
 METER, DEVICE, UNIT, ANNUAL = "meter", "device", "unit", "annual"
 PLACE = ""  # the column that names each row in messages; no heading is empty
 SHARED_OUT = ["p_mw", "q_mvar", "q_min", "q_max"]

@@ -85,7 +85,7 @@ class Estimates:
     def find(self, states_of: StatesOf, rows: Positions) -> None:
         """`states_of` is that of `self.network`."""
         for state, some in states_of(rows[np.isnan(self.remainders[rows]).any(axis=1)]):
-            self._iterate(state, some)
+            self.keep(some, self._found(state, some))
 
     def keep(self, rows: Positions, remainders: Floats) -> None:
         self._shapes[np.ix_(rows, self.columns)] = remainders.clip(0)
@@ -124,27 +124,29 @@ class Estimates:
         stored = weights @ np.where(devices.index.isin(readings.device), 0, devices.p_mw)
         return np.nan_to_num(self._metered + stored + profiles.shapes @ (by_shape @ weights[:, at].T)).clip(0)
 
-    def _iterate(self, state: State, rows: Positions) -> None:
+    def _found(self, state: State, rows: Positions) -> Floats:
         """By secants, as the losses grow with the remainder. An interval without a solution keeps its last guess."""
-        guess = self._shapes[np.ix_(rows, self.columns)]
+        shapes, places = self._shapes[rows], np.arange(len(rows))  # a copy: other threads may read those that are kept
+        guess, found = shapes[:, self.columns], np.empty((len(rows), len(self.columns)))
         before: tuple[Floats, Floats] | None = None
         for _ in range(MOST_STEPS):
-            self._shapes[np.ix_(rows, self.columns)] = guess
-            gap, scale = self._gaps(state, rows)
+            shapes[np.ix_(places, self.columns)] = guess
+            gap, scale = self._gaps(state, rows[places], shapes[places])
             slope = np.ones_like(gap)
             if before is not None:
                 np.divide(before[1] - gap, guess - before[0], out=slope, where=guess != before[0])
             is_felt = slope > 1e-6  # not so if the loads are all off
             after = np.where(is_felt, guess + gap / np.where(is_felt, slope, 1), guess).clip(0)
-            is_done = (abs(after - guess) <= CLOSE * scale).all(axis=1)
-            self.keep(rows, np.where((after == 0) & (gap < 0), gap, after))
-            if is_done.all():
-                return
-            rows, before, guess = rows[~is_done], (guess[~is_done], gap[~is_done]), after[~is_done]
+            is_open = (abs(after - guess) > CLOSE * scale).any(axis=1)
+            found[places] = np.where((after == 0) & (gap < 0), gap, after)
+            if not is_open.any():
+                break
+            places, before, guess = places[is_open], (guess[is_open], gap[is_open]), after[is_open]
+        return found
 
-    def _gaps(self, state: State, rows: Positions) -> tuple[Floats, Floats]:
+    def _gaps(self, state: State, rows: Positions, shapes: Floats) -> tuple[Floats, Floats]:
         """MW by row and island: metered less calculated, and the power of all the devices."""
-        set_points = state.schedule.set_points(rows)
+        set_points = state.schedule.from_shapes(np.ascontiguousarray(shapes.T))
         equations = state.devices.equations(set_points)
         voltage = state.batch.solve(equations, len(rows)).voltage
         with np.errstate(invalid="ignore"):

@@ -60,13 +60,13 @@ class Schedule:
     def set_points(self, rows: Positions) -> SetPoints:
         if self._before:
             self._before(rows)
-        return self._from_shapes(np.ascontiguousarray(self._profiles.shapes[rows].T))
+        return self.from_shapes(np.ascontiguousarray(self._profiles.shapes[rows].T))
 
     def typical(self) -> SetPoints:
         """The mean of the whole profiles, so that no result depends on which part of them is asked for."""
         usable = np.flatnonzero(~self._profiles.intervals.left_out.to_numpy())
         sample = np.random.default_rng(0).permutation(usable)[:SAMPLED_INTERVALS]
-        return self._from_shapes(self._profiles.shapes[sample].mean(axis=0)[:, None])
+        return self.from_shapes(self._profiles.shapes[sample].mean(axis=0)[:, None])
 
     def network_at(self, row: int) -> Network:
         """The network with one interval's values as its stored ones."""
@@ -92,7 +92,7 @@ class Schedule:
         moves = self._follow_load & self.followers & (reference != 0)
         return c.sum_by_node(np.divide(output, reference, out=np.zeros_like(output), where=moves))
 
-    def _from_shapes(self, shapes: Floats) -> SetPoints:
+    def from_shapes(self, shapes: Floats) -> SetPoints:
         """The set points for these values of the profiles' shapes, which have shapes down and cases across."""
 
         def values(quantity: str) -> Floats:

@@ -147,3 +147,19 @@ def test_the_commands_take_the_files_in_any_order_and_repeat_them(capsys, monkey
     assert main(["allocate", "customers.csv", "valley.json", "--group", "class"]) == 0
     assert "MV" in capsys.readouterr().out
     assert command("settle", losstrace.load(NETWORK, customers=pd.read_csv(CUSTOMERS)), {}) is None
+
+
+@pytest.mark.parametrize("name", ["again.xlsx", "again"])
+def test_customers_are_kept_when_a_network_is_converted(tmp_path, name):
+    write_plain(valley(), tmp_path / name)
+    again, own = losstrace.load(tmp_path / name), valley().customers
+    assert again.customers.labels.equals(own.labels)
+    assert (again.customers.links, again.customers.annual_mwh["House 2"]) == (own.links, 300)
+    assert losstrace.settle(again).losses.real == approx(LOSSES, rel=1e-6)
+    write_plain(again, tmp_path / name)  # over an earlier conversion
+
+
+def test_customers_as_an_argument_beside_a_folder_with_meter_files(tmp_path):
+    for path in (NETWORK, METERS):
+        shutil.copy(path, tmp_path)
+    assert_is_valley(losstrace.load(tmp_path, customers=CUSTOMERS, tariff=TARIFF))
