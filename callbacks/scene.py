@@ -4,6 +4,8 @@ This is a plain route, not a Dash callback: passing through Dash's store would d
 """
 
 import json
+from contextlib import suppress
+from threading import Lock, Thread
 
 from dash import Dash
 from flask import Response, jsonify, request
@@ -11,9 +13,10 @@ from flask import Response, jsonify, request
 from losstrace.errors import LosstraceError, PowerFlowError
 from losstrace.network.changes import BadValue
 from losstrace.page.link.jobs import Waiting
-from losstrace.page.link.request import Workspace
+from losstrace.page.link.request import Screen, Workspace
 from losstrace.page.link.view import View
 from losstrace.page.panels.changes import undo
+from losstrace.page.resolve import open_link
 from losstrace.page.scene import crowd, scene
 from losstrace.page.timeline import timeline
 from losstrace.server.repository import UnknownNetwork
@@ -22,6 +25,20 @@ from .request import explained, requested
 
 
 def register(app: Dash, workspace: Workspace) -> None:
+    preparing = Lock()
+
+    def prepare(query: str) -> None:
+        with suppress(Exception):  # the browser's own request will say what is wrong
+            scene(open_link(query, workspace, Screen())[0], None)
+        preparing.release()
+
+    @app.server.before_request
+    def start_early() -> None:
+        """A link to a period is opened while the browser still loads the page, for one visitor at a time."""
+        is_page = request.path == app.config.routes_pathname_prefix and request.method == "GET"
+        if is_page and request.args.get("period") and preparing.acquire(blocking=False):
+            Thread(target=prepare, args=(request.query_string.decode(errors="replace"),), daemon=True).start()
+
     @app.server.post(f"{app.config.routes_pathname_prefix}_scene")
     def open_view() -> Response:
         asked = request.get_json()

@@ -10,7 +10,7 @@ from losstrace.methods.shares import Shares, Side, Table, and_network
 from losstrace.methods.steps import Numbers, Step, listing, matrix
 from losstrace.methods.working import admittance_step, power_table
 from losstrace.network import NETWORK_PARTY
-from losstrace.powerflow.operators import Solver, last_column, scatter
+from losstrace.powerflow.operators import last_column, scatter
 from losstrace.powerflow.point import OperatingPoint
 from losstrace.support.arrays import Flags
 
@@ -19,9 +19,8 @@ def share_out(point: OperatingPoint) -> Shares:
     c, voltage = point.circuit, point.voltage
     node, holds = c.device_node, c.holds_voltage
     holders = c.sum_by_node(holds)
-    is_held, free = holders > 0, np.flatnonzero(holders == 0)
-    at_free = scatter(free, c.size)
-    z_ll = at_free @ Solver(c.y_bus[free][:, free]) @ at_free.H
+    is_held = holders > 0
+    z_ll = c.grounded_solver(is_held)
 
     load_current = np.conj(point.injection / voltage[node]) * ~is_held[node]
     v_load = z_ll @ c.sum_by_node(load_current)  # (12)

@@ -52,9 +52,11 @@ def _factors(point: OperatingPoint) -> Complexes:
         return turn
     # Fitting log(k V) leaves only the small drops across series impedances, so no angle wraps around.
     drop = np.log(voltage[c.from_node] / (c.tap * voltage[c.to_node]))
-    weight, ones = abs(c.y_ft * c.tap) / 2 + abs(c.y_tf * c.tap) / 2, np.ones(len(drop))
-    incidence = c.by_ends(ones, -ones)
-    laplacian = incidence.T @ c.by_ends(weight, -weight)
-    anchors = c.sum_by_node(np.maximum(laplacian.diagonal()[root], 1), root)
-    fitted = Solver(laplacian + sparse.diags_array(anchors)) @ (incidence.T @ (weight * drop))
+    one = c.one  # every copy has the same matrix
+    weight, ones = abs(one.y_ft * one.tap) / 2 + abs(one.y_tf * one.tap) / 2, np.ones(len(one.tap))
+    incidence = one.by_ends(ones, -ones)
+    laplacian = incidence.T @ one.by_ends(weight, -weight)
+    anchors = one.sum_by_node(np.maximum(laplacian.diagonal()[one.roots], 1), one.roots)
+    misfit = incidence.T @ (weight * drop.reshape(c.copies, -1)).T
+    fitted = (Solver(laplacian + sparse.diags_array(anchors)) @ misfit).T.ravel()
     return np.exp(fitted - fitted[root][c.island]) * abs(voltage[root])[c.island] / voltage

@@ -13,6 +13,7 @@ from losstrace.network import Network
 from losstrace.network.admittance import admittance_blocks
 from losstrace.network.topology import energised
 from losstrace.powerflow.elimination import FEWEST_COPIES, Elimination, StackSolver
+from losstrace.powerflow.operators import Solver, diagonal, scatter
 from losstrace.powerflow.ordering import OrderedAdmittance
 from losstrace.support.arrays import Complexes, Flags, Floats, Positions
 from losstrace.support.cache import lazy
@@ -113,14 +114,28 @@ class Circuit:
 
     def solver(self, shunts: Complexes) -> LinearOperator:
         """The inverse of the admittance matrix with these admittances, by node, on its diagonal."""
-        if self.copies >= FEWEST_COPIES:
-            steps, entries = self.one.elimination, self.one.y_bus.tocoo()
-            values = np.zeros((steps.entries, self.copies), dtype=complex)
-            values[steps.entry[entries.coords]] = entries.data[:, None]
-            values[: steps.size] += shunts.reshape(self.copies, -1).T[steps.order]
-            if (solver := StackSolver(steps, values)).is_stable:
-                return solver
-        return self.ordered.solver(shunts)
+        return self._stack_solver(shunts) or self.ordered.solver(shunts)
+
+    def grounded_solver(self, is_grounded: Flags) -> LinearOperator:
+        """From currents to voltages, with these nodes held at 0."""
+        at_free = scatter(free := np.flatnonzero(~is_grounded), self.size)
+        if solver := self._stack_solver(np.zeros(self.size, dtype=complex), is_grounded):
+            return solver @ diagonal(1.0 * ~is_grounded)
+        return at_free @ Solver(self.y_bus[free][:, free]) @ at_free.H
+
+    def _stack_solver(self, shunts: Complexes, is_grounded: Flags | None = None) -> StackSolver | None:
+        """None unless there are many copies, and they can do without pivoting."""
+        if self.copies < FEWEST_COPIES:
+            return None
+        steps, entries = self.one.elimination, self.one.y_bus.tocoo()
+        values, given = np.zeros((steps.entries, self.copies), dtype=complex), entries.data[:, None]
+        if is_grounded is not None:  # their rows and columns are those of the identity
+            is_free = ~is_grounded.reshape(self.copies, -1).T
+            given, shunts = given * (is_free[entries.row] & is_free[entries.col]), shunts + is_grounded
+        values[steps.entry[entries.coords]] = given
+        values[: steps.size] += shunts.reshape(self.copies, -1).T[steps.order]
+        solver = StackSolver(steps, values)
+        return solver if solver.is_stable else None
 
     @lazy
     def roots(self) -> Positions:

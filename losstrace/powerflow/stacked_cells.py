@@ -81,18 +81,24 @@ def _onward(entries: _Entries, factors: Chain, is_right: bool) -> _Entries:
     owners, nodes, values = entries
     for factor in factors if len(values) else ():
         matrix = _matrix(factor, is_right).tocsr()
-        counts, at = np.diff(matrix.indptr)[owners], matrix.indptr[owners]
-        if (counts != 1).any():
+        at, counts = matrix.indptr.take(owners), np.diff(matrix.indptr)
+        if (counts != 1).any() and ((counts := counts.take(owners)) != 1).any():
             each = np.repeat(np.arange(len(counts)), counts)
             at = (at - np.cumsum(counts) + counts)[each] + np.arange(len(each))
             nodes, values = nodes[each], values[each]
-        owners = matrix.indices[at]
+        owners = matrix.indices.take(at).astype(np.intp, copy=False)
         if (matrix.data != 1).any():
-            values = values * matrix.data[at]
+            values = values * matrix.data.take(at)
     return _Entries(owners, nodes, values)
 
 
 def _between(left: _Entries, solver: StackSolver, right: _Entries, shape: tuple[int, int]) -> np.ndarray:
+    if left.values.dtype.kind == "c" != solver.dtype.kind:  # real products take a quarter of the time
+        parts = np.concatenate([left.values.real, left.values.imag])
+        kept = np.flatnonzero(parts != 0)
+        owners, nodes = np.append(left.owners, left.owners + shape[0]), np.tile(left.nodes, 2)
+        both = _between(_Entries(owners[kept], nodes[kept], parts[kept]), solver, right, (2 * shape[0], shape[1]))
+        return both[: shape[0]] + 1j * both[shape[0] :]
     rows, parties = _Reach(left, shape[0], solver, solver.upper), _Reach(right, shape[1], solver, solver.lower)
     by_item = np.zeros((len(rows.owners), len(parties.owners)), np.result_type(rows.dtype, parties.dtype))
     for place, inverse in enumerate(solver.inverse_pivots):
@@ -104,7 +110,7 @@ def _between(left: _Entries, solver: StackSolver, right: _Entries, shape: tuple[
                 by_item[rows.spans[place], parties.spans[place]] += down @ (across * inverse).T
     by_row = scatter(rows.owners, shape[0]).matrix @ by_item
     cells = (scatter(parties.owners, shape[1]).matrix @ by_row.T).T
-    return rows.phase * parties.phase * cells + np.outer(rows.spare, parties.spare)
+    return cells + np.outer(rows.spare, parties.spare)
 
 
 class _Reach:
@@ -119,12 +125,6 @@ class _Reach:
         if (is_spare := nodes >= solver.nodes).any():
             np.add.at(self.spare, owner[is_spare], values[is_spare])
             owner, nodes, values = owner[~is_spare], nodes[~is_spare], values[~is_spare]
-        self.phase: complex = 1
-        if values.dtype.kind == "c" != triangle.dtype.kind:  # a traced P or Q is real but for its axis
-            if not values.imag.any():
-                values = values.real
-            elif not values.real.any():
-                values, self.phase = values.imag, 1j
         self.dtype = np.result_type(values, triangle)
 
         copy = nodes // steps.size

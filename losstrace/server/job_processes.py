@@ -21,6 +21,7 @@ from losstrace.server.settings import Settings
 from losstrace.studies.settlement.cluster import ClusterError, cluster_client
 from losstrace.studies.settlement.stored_flows import StoredFlows
 
+MODULES = (__name__, "losstrace.page.link.passes", "dask.threaded")  # imported before the first job
 IDLE_MB = 600  # a process that has kept more than this is not used again
 NICENESS = 5  # requests come first
 FLOWS_OF_THE_CACHE = 1 / 3  # the most that one period's power flows may take, so that a what-if fits with its base
@@ -37,11 +38,11 @@ class JobProcesses:
         self._busy = 0
         self._lock = Lock()
 
-    def warm(self, count: int) -> None:
-        """Start processes ahead of need, until there are so many."""
+    def warm(self) -> None:
+        """Start a process ahead of need, unless there is one."""
         with self._lock:
-            while len(self._idle) + self._busy < min(count, self._settings.jobs):
-                self._idle[Process(__name__, "losstrace.page.link.passes")] = ""
+            if not self._idle and not self._busy:
+                self._idle[Process(*MODULES)] = ""
 
     def close(self) -> None:
         """End the idle processes."""
@@ -77,7 +78,7 @@ class JobProcesses:
                 if process.is_alive():
                     return process, held
                 process.stop()
-        return Process(__name__), ""
+        return Process(*MODULES), ""
 
 
 _held: dict[str, tuple[Network, Bench]] = {}  # in a job's process: the latest network, by its content

@@ -26,7 +26,7 @@ TICK_SECONDS = 0.2  # between checks of who still wants a job, and between notic
 SLOT_SECONDS = 0.03  # between tries for a slot that another worker holds
 GRACE_SECONDS = 1  # in which a part that is no longer wanted may still end, which saves its process
 QUIET_SECONDS = 2  # without any job, before one that was only offered begins
-IDLE_SECONDS = 900  # after which the processes end
+IDLE_SECONDS = 900  # after which the processes give way to a fresh one, which holds no network
 ENDED = "The calculation was stopped before its end. The server may have been short of memory. Try again."
 
 
@@ -92,15 +92,15 @@ class JobQueue:
             self.jobs[job.entry.id] = job
             self._hand_out()
             self._publish(job)
-            self.wake()
+            self._wake()
             return job.state
 
     def offer(self, job: LocalJob) -> None:
         """It takes the place of any earlier offer."""
         self._offered = job
-        self.wake()
+        self._wake()
 
-    def wake(self) -> None:
+    def _wake(self) -> None:
         with self.lock:
             self._busy_at = time.monotonic()
             if not self._is_serving:
@@ -120,7 +120,8 @@ class JobQueue:
                     log_fault(error)
                 if not (self.jobs or self._running) and time.monotonic() - self._busy_at > IDLE_SECONDS:
                     self._is_serving = False
-                    return self.processes.close()
+                    self.processes.close()
+                    return self.processes.warm()
 
     def _tick(self) -> None:
         now = time.monotonic()

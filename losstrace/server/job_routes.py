@@ -8,15 +8,8 @@ from losstrace.page.link.jobs import Failed
 from losstrace.server.jobs import ServerJobs
 
 
-def job_routes(jobs: ServerJobs, prefix: str) -> Blueprint:
-    """`prefix` is the page's path, by which Dash names its endpoint."""
+def job_routes(jobs: ServerJobs) -> Blueprint:
     routes = Blueprint("jobs", __name__)
-
-    @routes.before_app_request
-    def get_ready() -> None:
-        """A link to a period will soon want a job, whose process can start while the browser loads the page."""
-        if request.args.get("period") and request.endpoint == prefix:
-            jobs.warm()
 
     @routes.get("/jobs/<job>")
     def poll(job: str) -> Response:

@@ -14,7 +14,6 @@ from losstrace.server.results import result_key
 from losstrace.server.settings import Settings
 
 MOST_WAITING = 200  # jobs in each worker, beyond those that can run
-WARMED = 2  # processes
 
 Value = TypeVar("Value")
 
@@ -27,8 +26,7 @@ class ServerJobs:
 
     def warm(self) -> None:
         """Get ready for a job, in the background."""
-        self._queue.processes.warm(WARMED)
-        self._queue.wake()
+        self._queue.processes.warm()
 
     def close(self) -> None:
         self._queue.processes.close()

@@ -20,7 +20,7 @@ from losstrace.server.repository import NetworkRepository
 from losstrace.server.settings import Settings
 from losstrace.server.site import LARGEST_REQUEST_BYTES
 
-# Takes the network that the page opens on, if one was named, and returns a WSGI app.
+# Takes the network that the page opens on, if one was named, and returns the Flask app of `site.py`.
 AppFactory = Callable[[Settings, NetworkRepository, str | None], Any]
 
 OPEN_FILES = 10_240  # the most that macOS grants
@@ -90,6 +90,7 @@ def _app(app_factory: AppFactory, settings: Settings, network: str | None) -> tu
     first = None if network is None else repository.add_from_path(network)
     app = app_factory(settings, repository, first)
     repository.warm()
+    app.extensions["jobs"].warm()
     return app, first
 
 

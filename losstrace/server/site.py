@@ -57,7 +57,7 @@ def build_site(settings: Settings, repository: NetworkRepository) -> Flask:
         site.before_request(lambda: _require_password(settings.password))
 
     site.register_blueprint(upload_routes(settings, repository), url_prefix=settings.prefix)
-    site.register_blueprint(job_routes(jobs, settings.prefix), url_prefix=settings.prefix)
+    site.register_blueprint(job_routes(jobs), url_prefix=settings.prefix)
     site.add_url_rule(f"{settings.prefix}template.xlsx", "template", _template)
     site.add_url_rule(f"{settings.prefix}meters.<any(xlsx, csv):suffix>", "meters", partial(_meter_file, repository))
     for prefix in {"/", settings.prefix}:

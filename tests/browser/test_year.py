@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import losstrace
+from losstrace.server.job_registry import JobRegistry
 from tests.browser.visit import Visit
 from tests.page.periods import YEAR
 from tests.page.reference import SIX_BUS_FILE
@@ -103,19 +104,25 @@ def test_a_what_if_over_a_period_in_money(visit):
     assert number(page.press("Money").text("#losses")) == approx(80 * (after - before), abs=1)
 
 
-def test_a_settlement_shows_its_progress_and_can_be_cancelled_and_run_again(visit, server):
-    page = visit()
-    page.page.goto(f"{server.url}?network=rural-year&period=all&method=zbus&change=loads:scale=1.01")
-    waiting = page.page.locator("#scene-wait")
-    waiting.get_by_role("progressbar").wait_for()
-    assert page.press("Cancel", "#scene-wait").text("#sentence") == "In 2016, the losses are not yet settled."
-    assert "cancelled" in waiting.inner_text()
-    assert all("once the period is settled" in page.text(card) for card in ("#ranking", "#tab"))
-    waiting.get_by_role("button", name="Run again").click()
-    page.press("Cancel", "#scene-wait")
-    exports = page.press("Export").page.locator("#export-dialog")
-    exports.get_by_role("button", name="Run again").click()
-    exports.get_by_role("button", name="Cancel").click()
+def test_a_settlement_shows_its_place_and_its_months_and_can_be_cancelled_and_run_again(chromium, files, tmp_path):
+    with running(tmp_path, JOBS=1) as server:
+        link, page = f"{server.url}?network={server.upload(*files)}&period=all", Visit(chromium).go(server.url)
+        waiting = page.page.locator("#scene-wait")
+        with JobRegistry(tmp_path / "cache" / "jobs", 1).free_slot():  # as another worker would hold it
+            page.page.goto(link)
+            waiting.get_by_text("number 1 in the queue").wait_for()
+            assert page.press("Cancel", "#scene-wait").text("#sentence") == "In 2026, the losses are not yet settled."
+            assert "cancelled" in waiting.inner_text()
+
+            begun = {"state": "running", "fraction": 0.1, "arrived": ["January 2026: 12 MWh"]}
+            page.page.route("**/jobs/*", lambda route: route.fulfill(json=begun))
+            waiting.get_by_role("button", name="Run again").click()
+            waiting.get_by_text("so far, not the total: January 2026: 12 MWh").wait_for()
+            assert page.text("#losses") == "…"
+            page.page.unroute("**/jobs/*")
+        assert page.settle().text("#losses").endswith("MWh")
+        page.close()
+    assert page.faults == []
 
 
 def test_a_server_killed_while_it_settles_comes_back_with_the_upload_whole(chromium, files, tmp_path):
@@ -124,7 +131,7 @@ def test_a_server_killed_while_it_settles_comes_back_with_the_upload_whole(chrom
         waiting = browser().post(f"{server.url}_scene", json={"query": query}).json()["waiting"]
         assert (waiting["state"], waiting["label"][:24]) == ("running", "Settling 8,760 intervals")
         job = f"{server.url}jobs/{waiting['id']}?waiter=patience"
-        wait_until(lambda: browser().get(job).json()["state"] == "running", "the job to start")
+        wait_until(lambda: browser().get(job).json()["state"] != "waiting", "the job to start")
         server.kill()
     with running(tmp_path) as server:
         page = Visit(chromium).go(f"{server.url}?{query}")

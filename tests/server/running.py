@@ -70,7 +70,8 @@ class Server:
 
     def children(self):
         """Its solver processes, or gunicorn's workers."""
-        return psutil.Process(self.process.pid).children()
+        children = psutil.Process(self.process.pid).children()
+        return [child for child in children if "losstrace.server.job_processes" not in child.cmdline()]
 
     def kill(self):
         self.process.kill()
