@@ -9,14 +9,18 @@ from pytest import approx
 
 import losstrace
 from losstrace import LosstraceError
+from losstrace.page.contents import PANELS
+from losstrace.page.ids import Id
 from losstrace.page.link import request
 from losstrace.page.link.jobs import InProcess, Running
 from losstrace.page.link.request import Workspace
+from losstrace.page.link.series import share_series
 from losstrace.page.scene import scene
+from losstrace.page.timeline import timeline
 from losstrace.powerflow import batch
 from losstrace.studies.settlement import period, settle
 from losstrace.studies.settlement.stored_flows import StoredFlows
-from tests.page.periods import Networks, study_of
+from tests.page.periods import Networks, network_named, study_of
 from tests.studies.periods import varied, with_readings
 
 
@@ -46,6 +50,25 @@ def test_the_pages_methods_and_tables_share_the_power_flows(solved, monkeypatch)
     for query in ("method=proportional", "method=zbus&show=flow", "method=superposition&part=q"):
         scene(study_of(f"network=varied&period=all&{query}", workspace), None)
     assert sum(solved) == 2 + 72
+
+
+def test_a_curve_that_only_some_months_have_kept_is_not_passed_off_as_the_years():
+    sums, curve = {"energy": np.ones(1)}, np.ones(1)
+    months = [{"G1": curve, "G2": curve}, {"G1": curve}]
+    parts = [period.PassResult(np.array([row]), sums, series) for row, series in enumerate(months)]
+    year = period.PassResult.joined([*parts, period.PassResult(np.array([2]), failures={2: period.MISSING})])
+    assert {name: series.tolist() for name, series in year.series.items()} == {"G1": [1, 1, 0]}
+
+
+def test_one_pass_gives_the_first_screen(monkeypatch):
+    monkeypatch.setattr("losstrace.page.link.periods.BRIEF", 0)
+    monkeypatch.setattr("losstrace.page.link.passes.Pass.run", lambda *_: pytest.fail("Another pass was made."))
+    study = study_of("network=varied&period=all&method=proportional", Workspace(Networks()))
+    assert scene(study, None)["balance"]["holds"]
+    assert all(content(study) is not None for content in (PANELS[Id.TAB], PANELS[Id.FINDINGS], PANELS[Id.RANKING]))
+    assert len(timeline(study)["lanes"]) == 2
+    alone = losstrace.settle(network_named("varied"), "proportional").series([study.party])
+    assert share_series(study) == approx(alone.to_numpy()[:, 0])
 
 
 @pytest.mark.parametrize(("swing", "size"), [(0.05, 12), (3, 16)])
@@ -87,8 +110,9 @@ def test_work_beyond_a_requests_budget_becomes_a_job(monkeypatch, solved):
             return Running("job")
 
     monkeypatch.setattr(request, "REQUEST_SECONDS", 0)
-    workspace = Workspace(Networks(), jobs=Queued())
+    workspace, tried = Workspace(Networks(), jobs=Queued()), []
     for _ in range(2):
         waiting = scene(study_of("network=varied&period=all", workspace), None)["waiting"]
         assert (waiting["state"], waiting["label"][:21]) == ("running", "Settling 72 intervals")
-    assert sum(solved) == 1 + 36  # its first piece, and not again for the second request
+        tried.append(len(solved))
+    assert tried == [2, 2]  # one interval and one piece, and not again for the second request

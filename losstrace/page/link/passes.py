@@ -14,14 +14,16 @@ from losstrace.page.link.jobs import BENCH, Bench, Progress
 from losstrace.page.link.times import Calendar, RowRange
 from losstrace.studies.planning.limits import CheckLimits, Limits
 from losstrace.studies.settlement.blocks import Task, Together
-from losstrace.studies.settlement.ledger import Totals
+from losstrace.studies.settlement.ledger import LargestShares, Totals
 from losstrace.studies.settlement.period import PassResult, Period
+from losstrace.studies.settlement.result import MOST_SERVED_SERIES, SERVED_SERIES_CELLS
 from losstrace.studies.settlement.tables import WholeTable, WholeTables
 from losstrace.support.numbers import significant
 
 Sums = Mapping[Hashable, np.ndarray]
 FIRST_TABLES = ("loss", "supply")  # of the diagram and the two heatmaps
 MOST_CELLS_AT_FIRST = 400_000  # branches and devices, times devices
+MOST_SHARES_AT_FIRST = 5_000_000  # devices times intervals
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,9 @@ class Settled:
 
 @dataclass(frozen=True)
 class Settle:
-    """One pass for the first screen: the totals of both sides, the limits and, unless they are large, its tables."""
+    """One pass for the first screen: the totals of both sides, the limits and, on a small network, the tables
+    and the largest parties' curves.
+    """
 
     run_as: Run
     method: str
@@ -86,7 +90,11 @@ class Settle:
         if (len(c.branches) + len(c.devices)) * len(c.devices) <= MOST_CELLS_AT_FIRST:
             names = [name for name in FIRST_TABLES if name in METHODS[self.method].tables]
             tasks.append(WholeTables(tuple(WholeTable(self.method, name, "source") for name in names)))
+        largest = LargestShares(self.method)
+        if len(c.devices) * len(rows) <= MOST_SHARES_AT_FIRST:
+            tasks.append(largest)
         result = period.fold(Together(tuple(tasks)), rows, progress, is_part=True)
+        largest.trim(result, min(SERVED_SERIES_CELLS // len(period.intervals), MOST_SERVED_SERIES))
         return Settled(result, _headline(Calendar(period.intervals.iloc[rows]), result))
 
 

@@ -31,6 +31,7 @@ class Block:
     rows: Positions  # among the profiles' intervals
     hours: float  # of each
     _shares: dict[str, Shares] = field(default_factory=dict)
+    _totals: dict[Side, Complexes] = field(default_factory=dict)
 
     def shares(self, method: str) -> Shares:
         """The tasks of one pass share a method's work on the block."""
@@ -76,6 +77,11 @@ class Block:
 
     def totals(self, side: Side) -> Complexes:
         """A side's shares in per unit: intervals down; devices and then `network` across."""
+        if side not in self._totals:
+            self._totals[side] = self._worked_out(side)
+        return self._totals[side]
+
+    def _worked_out(self, side: Side) -> Complexes:
         ids, count = side.parties.to_numpy(), self.devices
         has_network = len(ids) > 0 and ids[-1] == STACKED_NETWORK
         if side.totals is not None:

@@ -63,6 +63,25 @@ class ShareSeries:
         return Kept(series={"shares": added.T * block.point.base_mva})
 
 
+@dataclass(frozen=True)
+class LargestShares:
+    """A task that keeps the largest active shares in MW for each interval, so that these need no `ShareSeries`."""
+
+    method: str
+
+    def __call__(self, block: Block) -> Kept:
+        """Which are the largest is known only after the pass, for `trim`."""
+        sides, base = block.shares(self.method).sides, block.point.base_mva
+        return Kept(series={(self, name): block.totals(side).real * base for name, side in sides.items()})
+
+    def trim(self, result: PassResult, count: int) -> None:
+        """Leave so many, each under its side and position."""
+        every = {side: result.series.pop((self, side)) for side in ("source", "sink") if (self, side) in result.series}
+        sizes = {(side, at): size for side in every for at, size in enumerate(abs(every[side].sum(axis=0)))}
+        for side, at in sorted(sizes, key=lambda share: -sizes[share])[:count]:
+            result.series[side, at] = every[side][:, at].copy()
+
+
 class Ledger:
     """What a settlement shares with its groupings: the result of `Totals`, and of any task that ran with it."""
 
@@ -87,6 +106,13 @@ class Ledger:
             sums = self.period.fold(Totals(self.method, (side,)), self.settled(self.rows)).sums
             self.sums.update({(each, side): sums[each, side] for each in ("energy", "cost")})
         return self.sums[what, side]
+
+    def kept_shares(self, sides: dict[str, float], positions: Positions) -> Floats | None:
+        """These active shares together, by row, if the first pass has kept them all."""
+        wanted = [(side, at) for side in sides for at in positions.tolist()]
+        if not wanted or not all(share in self._series for share in wanted):
+            return None
+        return np.sum([sides[side] * self._series[side, at] for side, at in wanted], axis=0)
 
     def share_series(self, task: ShareSeries) -> Floats:
         """With all the rows down. It takes a pass, unless it is the one that was last asked for."""

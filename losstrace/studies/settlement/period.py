@@ -59,6 +59,8 @@ class PassResult:
         for part in parts:
             whole.add(part.rows, Kept(part.sums, part.series))
             whole.failures.update(part.failures)
+        for name in [name for name in whole.series if any(part.sums and name not in part.series for part in parts)]:
+            del whole.series[name]  # only some of the parts have kept it
         return whole
 
     def add(self, rows: Positions, kept: Kept) -> None:

@@ -138,9 +138,11 @@ class Settlement(Result[Energies]):
 
     def power_series(self, parties: pd.Index, sides: dict[str, float], part: str) -> pd.DataFrame:
         """The real or imaginary part of these parties' shares, with each side counting by its weight."""
-        worked_out = self._with_neighbours(parties[0], sides) if len(parties) == 1 else parties.unique()
-        cells = np.zeros((len(self.rows), 0))
-        if len(parties):
+        members = np.flatnonzero(self._party_of.isin(parties))
+        kept = self.ledger.kept_shares(sides, members) if part == "real" and len(parties) == 1 else None
+        cells = np.zeros((len(self.rows), 0)) if kept is None else kept[:, None]
+        if len(parties) and kept is None:
+            worked_out = self._with_neighbours(parties[0], sides) if len(parties) == 1 else parties.unique()
             columns = tuple(worked_out.get_indexer(pd.Index(self._party_of)).tolist())
             task = ShareSeries(self.method.name, tuple(sides.items()), part, columns)
             found = self._run_task(task)["shares"] if self._run_task else self.ledger.share_series(task)
