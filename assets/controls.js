@@ -22,6 +22,8 @@ const ACTIONS = {
   fullScreen: () => diagram.toggleFullScreen(),
   share: () => sharing.open(),
   addReadings: () => uploads.pickReadings(),
+  showMeters: () => uploads.showMeters(),
+  chooseMeters: (control) => uploads.choose(JSON.parse(control.dataset.choices)),
   savePng: downloads.savePng,
   saveNetwork: () => saving.save(),
   dismiss: () => say(""),

@@ -25,7 +25,7 @@ export async function save() {
   progress("Writing the network…");
   const [file, link] = await Promise.all([workbook(`${name}.xlsx`), post("_saved", screen(scene.query))]);
   const refusal = file.refusal ?? link.refusal;
-  if (!refusal) return upload([file], null, (network) => carryOver(link.query, { network }, link.remarks));
+  if (!refusal) return upload([file], (network) => carryOver(link.query, { network }, link.remarks));
   delete document.body.dataset.busy;
   progress("");
   say(refusal, true);

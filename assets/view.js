@@ -48,10 +48,10 @@ export function go(changes, options = {}) {
 
 // The study in this link, on another upload of its network. The server leaves out what does not fit there, and says so
 // after the `remarks`.
-export function carryOver(query, changes, remarks = []) {
+export function carryOver(query, changes, remarks = [], refused = null) {
   wanted = new URLSearchParams(query);
   alter({ lesson: null, step: null, ...changes });
-  send({ push: true, lenient: true, top: true, remarks });
+  send({ push: true, lenient: true, top: true, remarks, refused });
 }
 
 // Resolves to the server's answer, or to { refusal }.

@@ -8,7 +8,7 @@ from losstrace.page.downloads import Download, Downloads
 from losstrace.page.ids import Id
 from losstrace.page.link.view import longest
 from losstrace.page.panels.glossary import PERIOD_TERMS, TERMS, TRACED_TERMS
-from losstrace.readers.registry import format_list
+from losstrace.readers.registry import METER_FORMATS, format_list
 
 from .about import about
 from .widgets import attributes, button, icon_button
@@ -21,6 +21,7 @@ def dialogs(read_only: bool) -> list[html.Dialog]:
         _save(read_only),
         _dialog("export", "Export", html.Div(id=Id.EXPORTS)),
         _dialog("about", "About this data", *about()),
+        _dialog("meters", "What was read", html.Div(id="meters")),
         _dialog("crowd", "Devices", html.Div(id="crowd")),
         _help(),
     ]
@@ -34,12 +35,18 @@ def _dialog(name: str, title: str, *body: Any) -> html.Dialog:
 def _upload() -> html.Dialog:
     return _dialog(
         "upload",
-        "Open your own network",
+        "Upload",
         html.Label(html.Span("Choose files, or drop them anywhere on the page"), id="drop-zone"),
+        html.P([html.Strong("A network: "), f"{format_list('or')}."], className="remark"),
         html.P(
-            f"{format_list('or')}. Up to 100 MB. The file is kept on this server, for anyone who has its link.",
+            [
+                html.Strong("Meter readings: "),
+                f"{METER_FORMATS}. They, a table of customers, a tariff and prices may come with their network. "
+                "Without one, they join the network that is open.",
+            ],
             className="remark",
         ),
+        html.P("Up to 100 MB. Files are kept on this server, for anyone who has their link.", className="remark"),
         html.P(["No such file? ", html.A("Download the workbook template", href="template.xlsx"), " and fill it in."]),
         html.H3("Uploaded from this browser"),
         html.Ul(id="my-uploads"),

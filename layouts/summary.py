@@ -1,10 +1,12 @@
 """The findings under the sentence, the ranked parties and the warnings."""
 
+import json
 from typing import Any
 
 from dash import html
 
 from losstrace.page.panels.findings import Finding, Findings
+from losstrace.page.panels.meters import Remedy
 from losstrace.page.panels.summary import Ranking, Warnings
 
 from .widgets import attributes, bars, button, prose
@@ -38,6 +40,19 @@ def ranking(content: Ranking) -> list[Any]:
 
 def warnings(content: Warnings) -> list[html.Div]:
     return [
-        html.Div([html.Span("Warning"), html.P(prose(each))], className="strip warning", role="alert")
-        for each in content.warnings
+        html.Div(
+            [html.Span("Warning"), html.P([*prose(text), " ", *map(_remedy, remedies)])],
+            className="strip warning",
+            role="alert",
+        )
+        for text, remedies in zip(content.warnings, content.remedies, strict=True)
     ]
+
+
+def _remedy(remedy: Remedy) -> html.Button:
+    if remedy.changes:
+        return button(remedy.label, {"change": remedy.changes}, "link remedy")
+    if remedy.choices:
+        choices = json.dumps(remedy.choices)
+        return button(remedy.label, None, "link remedy takes-uploads", data_action="chooseMeters", data_choices=choices)
+    return button(remedy.label, None, "link remedy", data_action="showMeters")

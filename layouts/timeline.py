@@ -76,6 +76,7 @@ def over_time(content: OverTime) -> list[Any]:
         html.Form(price, key=repr((content.price, content.currency)), className="edit price"),
         html.H2("The readings"),
         html.Dl([html.Div([html.Dt(name), html.Dd(text)]) for name, text in content.read], id="understood"),
+        html.P(button("Meter by meter", data_action="showMeters")) if content.has_meters else None,
         _readings(
             content,
             "Use other readings" if content.has_own else "Add meter readings",

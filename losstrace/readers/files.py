@@ -50,7 +50,7 @@ def _read_files(files: Files) -> Network:
     check_file_count(_names(files)[0], len(files))
     for path, content in files:
         check_file_size(path, counted_size(path, len(content), content))
-    found = _unpacked(files)
+    found = unpacked(files)
     if len(billing := billing_files_among(found)) == len(found) > 0:
         advice = "Give it together with the network's files."
         raise ReadError(f"{_names(files)[0]} holds customers, a tariff or prices, but no network. {advice}")
@@ -100,7 +100,7 @@ def _read_files(files: Files) -> Network:
 
 def with_files(network: Network, files: Files) -> Network:
     """The network with the customers, tariff, prices and meter readings in these files."""
-    found = _unpacked(files)
+    found = unpacked(files)
     billing = billing_files_among(found, has_network=True)
     if not billing:
         return with_meter_files(network, files)
@@ -121,7 +121,7 @@ def _with_billing(network: Network, files: list[InputFile], beside: InputFile | 
 
 def with_meter_files(network: Network, files: Files, links: MeterLinks | None = None) -> Network:
     """The network with the profiles in these files, in place of any that it has."""
-    found, before = _unpacked(files), network.profiles
+    found, before = unpacked(files), network.profiles
     if [file.format for file in found] == [CHANGE_TABLE]:
         network = with_change_table(network, found[0].path, found[0].content)
         network = replace(network, profiles=network.profiles and with_tariffs(network.profiles, network.tariffs))
@@ -138,7 +138,7 @@ def with_meter_files(network: Network, files: Files, links: MeterLinks | None = 
 
 def without_meter_files(files: Files) -> list[tuple[str, bytes]]:
     """The files other than meter files. Zips are unpacked only if one of them holds readings."""
-    found = _unpacked(files)
+    found = unpacked(files)
     billing = billing_files_among(found)
     readings = _contents(meter_files_among([file for file in found if file not in billing]))
     given = files if all(file in files for file in readings) else _contents(found)
@@ -179,7 +179,7 @@ def _checksum(files: Files) -> str:
     return digests[0] if len(files) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
 
 
-def _unpacked(files: Files) -> list[InputFile]:
+def unpacked(files: Files) -> list[InputFile]:
     """The files, with each zip replaced by its members. Zips may be nested, as those of CGMES are."""
     subject, found, size, count = _names(files)[0], [], 0, len(files)
     waiting = [(path, content, 0) for path, content in reversed(files)]

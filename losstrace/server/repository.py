@@ -4,17 +4,20 @@ import os
 import pickle
 import re
 import secrets
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import replace
 from typing import TypeVar
 
 from losstrace.api.stages import files_at
-from losstrace.errors import LosstraceError
+from losstrace.errors import LosstraceError, ReadError
 from losstrace.examples import EXAMPLES
 from losstrace.network import Network
+from losstrace.page.panels.meters import readings_label
 from losstrace.powerflow.flow import solve
 from losstrace.powerflow.point import OperatingPoint
 from losstrace.server.admission import RequestQueue, element_count
+from losstrace.server.processes import Report
+from losstrace.server.readings import Read
 from losstrace.server.results import ResultCache, result_key
 from losstrace.server.settings import Settings
 from losstrace.server.solvers import Solvers
@@ -81,13 +84,23 @@ class NetworkRepository:
                 key, lambda: self._solve_with_q_limits(network) if network else self._open_upload(name, content)
             )
 
-    def add(self, owner: str, files: Files, readings: Files = ()) -> Generator[str, None, str]:
-        """Store files if they can be read and solved. Yields each stage's name, and returns the id.
+    def add(self, owner: str, files: Files) -> Generator[str, None, str]:
+        """Store files if they can be read and solved. Yields each stage's name, and returns the id."""
+        return self._store(owner, files, (yield from self._solvers.solve(files)))
 
-        Any `readings` are stored with them, and must be read as the network's meter files.
-        """
-        point = yield from self._solvers.solve(files, readings=readings)
-        upload = self.store.add(owner, point.network.name, [*files, *readings])
+    def add_read(
+        self, owner: str, sent: Files, read: Callable[[], Read]
+    ) -> Generator[str, None, tuple[str, ReadError | None]]:
+        """The same for what `read` makes of the files that were sent. Returns the id, and the fault of any left out."""
+        point, found = yield from self._solvers.read(read, len(sent))
+        return self._store(owner, found.files or sent, point), found.fault
+
+    def in_solver(self, task: Callable[[Report], Result]) -> Generator[str, None, Result]:
+        """Does other work on what a visitor sent, within the limits on reading it."""
+        return self._solvers.run(task)
+
+    def _store(self, owner: str, files: Files, point: OperatingPoint) -> str:
+        upload = self.store.add(owner, point.network.name, files, readings_label(point.network))
         self._points.get((upload, False), lambda: point)
         self._save(self.content(upload), point)
         return upload

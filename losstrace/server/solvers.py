@@ -7,13 +7,14 @@ import time
 from collections.abc import Callable, Generator
 from functools import partial
 from threading import Lock, Semaphore
+from typing import TypeVar
 
 from losstrace.errors import Busy
 from losstrace.network import Network
 from losstrace.powerflow import OperatingPoint, solve
 from losstrace.readers import read_files
 from losstrace.server.processes import Limits, Process, Report
-from losstrace.server.readings import read_together
+from losstrace.server.readings import Read
 from losstrace.server.settings import Settings
 from losstrace.server.store import Files
 from losstrace.support.words import counted
@@ -23,6 +24,7 @@ IDLE_MB = 600  # a process that has kept more than this is replaced
 # Each waiting upload holds one of the server's threads, so only a few may wait for long.
 PATIENT_UPLOADS, BRIEF_WAIT_SECONDS = 4, 5
 
+Result = TypeVar("Result")
 Solving = Generator[str, None, OperatingPoint]  # yields each stage's name
 
 
@@ -50,19 +52,25 @@ class Solvers:
             while self._idle:
                 self._idle.pop().stop()
 
-    def solve(self, source: Files | Network, q_limits: bool = False, readings: Files = ()) -> Solving:
+    def solve(self, source: Files | Network, q_limits: bool = False) -> Solving:
+        return self.run(partial(_read_and_solve, source, q_limits))
+
+    def read(self, read: Callable[[], Read], file_count: int) -> Generator[str, None, tuple[OperatingPoint, Read]]:
+        return self.run(partial(_solved, read, file_count))
+
+    def run(self, task: Callable[[Report], Result]) -> Generator[str, None, Result]:
         if not self._free.acquire(blocking=False):
             yield from self._wait_for_turn()
         try:
             solver = self._take()
             try:
-                return (yield from self._stages(solver, partial(_read_and_solve, source, readings, q_limits)))
+                return (yield from self._stages(solver, task))
             finally:
                 self._give_back(solver)
         finally:
             self._free.release()
 
-    def _stages(self, solver: Process, task: Callable[[Report], OperatingPoint]) -> Solving:
+    def _stages(self, solver: Process, task: Callable[[Report], Result]) -> Generator[str, None, Result]:
         stage, announced = "Starting the solver", time.monotonic()
         if not solver.is_ready():
             yield stage
@@ -107,9 +115,19 @@ class Solvers:
                 self._idle.append(solver)
 
 
-def _read_and_solve(source: Files | Network, readings: Files, q_limits: bool, report: Report) -> OperatingPoint:
+def _read_and_solve(source: Files | Network, q_limits: bool, report: Report) -> OperatingPoint:
     if not isinstance(source, Network):
-        report("Reading the file" if len(source) + len(readings) == 1 else "Reading the files")
-        source = read_together(source, readings) if readings else read_files(source)
+        report(_reading(len(source)))
+        source = read_files(source)
     report(f"Solving the power flow of {counted(len(source.buses), 'bus')}")
     return solve(source, q_limits=q_limits)
+
+
+def _solved(read: Callable[[], Read], file_count: int, report: Report) -> tuple[OperatingPoint, Read]:
+    report(_reading(file_count))
+    found = read()
+    return _read_and_solve(found.network, False, report), found
+
+
+def _reading(file_count: int) -> str:
+    return "Reading the file" if file_count == 1 else "Reading the files"

@@ -24,7 +24,7 @@ SCHEMA = (
     id TEXT PRIMARY KEY,
     owner TEXT NOT NULL,    -- SHA-256 of the browser's cookie; empty if named on the command line
     digest TEXT NOT NULL,   -- of the files' names and contents
-    name TEXT NOT NULL,
+    name TEXT NOT NULL,     -- the network's; after a line break, what its readings are
     size INTEGER NOT NULL,  -- bytes
     date TEXT NOT NULL,     -- ISO 8601, UTC
     UNIQUE (owner, digest)
@@ -78,14 +78,23 @@ class Store:
     def files(self, upload: str) -> Files:
         return self._select("SELECT name, content FROM files WHERE upload = ? ORDER BY position", upload)
 
+    def file(self, upload: str, name: str) -> bytes | None:
+        found = self._select("SELECT content FROM files WHERE upload = ? AND name = ?", upload, name)
+        return found[0][0] if found else None
+
     def owned_by(self, owner: str) -> list[dict[str, Any]]:
         """The owner's uploads, the newest first."""
         rows = self._select("SELECT id, name, size, date FROM uploads WHERE owner = ? ORDER BY rowid DESC", owner)
-        return [dict(zip(("id", "name", "size", "date"), row, strict=True)) for row in rows]
+        return [
+            {"id": upload, "name": name, "readings": readings, "size": size, "date": date}
+            for upload, label, size, date in rows
+            for name, _, readings in [label.partition("\n")]
+        ]
 
-    def add(self, owner: str, name: str, files: Files) -> str:
+    def add(self, owner: str, name: str, files: Files, readings: str = "") -> str:
         """The upload's id, once it is safely on disk. The same owner's same files keep the id that they have."""
         digest, size = _digest(files), sum(len(content) for _, content in files)
+        name = f"{name}\n{readings}" if readings else name
         same = "SELECT id FROM uploads WHERE owner = ? AND digest = ?"
         if found := self._select(same, owner, digest):  # needs no room and no right to write
             return str(found[0][0])

@@ -13,10 +13,12 @@ from flask import Blueprint, Response, abort, g, jsonify, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from losstrace.errors import LosstraceError
+from losstrace.export.names import CSV_TYPE, attachment
+from losstrace.page.panels.meters import preview
 from losstrace.readers.limits import MAX_FILES, MB
-from losstrace.server.admission import turn
 from losstrace.server.faults import log_fault
-from losstrace.server.readings import own_files
+from losstrace.server.intake import Outcome, Sent, refusal, take
+from losstrace.server.meter_choices import CHOICES_FILE
 from losstrace.server.repository import NetworkRepository
 from losstrace.server.settings import Settings
 from losstrace.server.store import NO_ROOM, Files, StorageError
@@ -59,14 +61,26 @@ def upload_routes(settings: Settings, repository: NetworkRepository) -> Blueprin
 
     @routes.post("/uploads")
     def add() -> Response:
-        files = _sent_files(settings)
-        readings: Files = ()
-        if name := request.form.get("network"):  # what was sent are readings for this network
-            network = repository.network(name)
-            with turn(network, is_study=True):
-                files, readings = own_files(network, repository.store.files(name)), files
-        lines = (json.dumps(event) + "\n" for event in _events(repository.add(g.owner, files, readings)))
+        files, form = _sent_files(settings), request.form
+        sent = Sent(files, form.get("network", ""), form.get("open"), form.get("choices", ""))
+        if not files and not (sent.network and sent.choices):
+            abort(400, "No file arrived. Send one or several as multipart form data, in the field `files`.")
+        if sent.network:
+            repository.content(sent.network)  # refuses an unknown one
+        lines = (json.dumps(event) + "\n" for event in _events(take(repository, g.owner, sent)))
         return Response(lines, mimetype="application/x-ndjson", headers={"X-Accel-Buffering": "no"})
+
+    @routes.get("/uploads/<upload>/meters")
+    def meters(upload: str) -> Response:
+        has_choices = repository.store.file(upload, CHOICES_FILE) is not None
+        address = {"choices_file": f"uploads/{upload}/{CHOICES_FILE}"} if has_choices else {}
+        return jsonify(preview(repository.network(upload)) | address)
+
+    @routes.get(f"/uploads/<upload>/{CHOICES_FILE}")
+    def choices(upload: str) -> Response:
+        if (content := repository.store.file(upload, CHOICES_FILE)) is None:
+            abort(404, "No choices of devices or units are kept with this upload.")
+        return Response(content, mimetype=CSV_TYPE, headers=attachment(CHOICES_FILE))
 
     @routes.delete("/uploads/<upload>")
     def delete(upload: str) -> Response:
@@ -101,8 +115,6 @@ def _sent_files(settings: Settings) -> Files:
         raise
     if sum(len(content) for _, content in files) > settings.upload_mb * MB:
         abort(413, too_large)
-    if not files:
-        abort(400, "No file arrived. Send one or several as multipart form data, in the field `files`.")
     return files
 
 
@@ -112,14 +124,14 @@ def _own_name(sent: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", name)[-LONGEST_FILE_NAME:]
 
 
-def _events(stages: Generator[str, None, str]) -> Iterator[dict[str, str]]:
+def _events(stages: Generator[str, None, Outcome]) -> Iterator[Outcome]:
     with closing(stages):
         try:
             while True:
                 yield {"stage": next(stages)}
         except StopIteration as end:
-            yield {"id": end.value}
+            yield end.value
         except LosstraceError as error:
-            yield {"error": str(error)}
+            yield refusal(error)
         except Exception as error:
             yield {"error": log_fault(error)}

@@ -23,6 +23,7 @@ class Code(Enum):
     STORED_POINT = auto()  # the network has profiles, which these figures ignore
     INTERVAL = auto()  # names the interval that the figures are for
     COVERAGE = auto()  # names the hours that the totals cover
+    READINGS_NOT_READ = auto()
     UNKNOWN_METERS = auto()  # readings that name no device
     UNITS = auto()  # readings that seem to be in another unit
     IDLE_READINGS = auto()  # readings of devices that are out of service

@@ -18,6 +18,7 @@ def saved(page, name):
 def with_readings(page, text):
     before = page.link["network"]
     page.page.locator("#readings").set_input_files({"name": "m.csv", "mimeType": "text/csv", "buffer": text.encode()})
+    page.press("Settle")
     page.page.wait_for_url(lambda address: f"network={before}" not in address)
     return page.settle()
 

@@ -85,7 +85,7 @@ def test_readings_added_to_a_network_leave_its_link_alone(visit):
     plain = page.link["network"]
     assert page.page.locator("#timeline").is_hidden()
     page.page.locator("#readings").set_input_files(YEAR / "clean.csv")
-    page.page.wait_for_url(lambda address: plain not in address)
+    page.press("Settle").page.wait_for_url(lambda address: plain not in address)
     assert page.settle().text("#losses") == "527.6 MWh"
     metered = page.link["network"]
 

@@ -73,7 +73,11 @@ class Visit:
         return self.settle()
 
     def upload(self, *files):
-        """Each file is a path, or a name with its content."""
+        """Each file is a path, or a name with its content. Any meters are taken as they were understood."""
+        is_asked = self.send(*files).page.locator("#meters-dialog").is_visible()
+        return self.press("Settle") if is_asked else self
+
+    def send(self, *files):
         self.press("Upload")
         pairs = (each if isinstance(each, tuple) else (each.name, each.read_bytes()) for each in files)
         chosen = [{"name": name, "mimeType": "text/plain", "buffer": content} for name, content in pairs]

@@ -23,7 +23,7 @@ from losstrace.page.link import periods
 from losstrace.page.link.request import OnePoint, Workspace
 from losstrace.readers import read_files
 from losstrace.report import report_of
-from losstrace.server.readings import own_files
+from losstrace.server.readings import example_files
 from tests.export.six_bus import awkward_network
 from tests.page.reference import SIX_BUS_FILE
 from tests.page.studies import opened
@@ -157,7 +157,7 @@ def test_the_printed_commands_give_the_same_documents(case, tmp_path, monkeypatc
     (ending, query), sent = CASES[case], tmp_path / "sent"
     sent.mkdir()
     if ending == "example":
-        files = [*own_files(losstrace.load("six-bus"), []), ("m.csv", (YEAR / "wall_clock.csv").read_bytes())]
+        files = [*example_files(losstrace.load("six-bus")), ("m.csv", (YEAR / "wall_clock.csv").read_bytes())]
     else:
         files = [("grid.m", SIX_BUS_FILE)] if ending == "none" else awkward_files(sent, ending)
     study = study_of(files, query)

@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 import losstrace
+from losstrace.export.command import command
 from losstrace.page.link.request import OnePoint, Screen, Workspace, cached
 from losstrace.page.link.study import Study
 from losstrace.page.link.view import View
@@ -121,3 +122,50 @@ def test_profiles_take_their_room_in_the_caches(client, repository):
     for name in "aabca":
         result(Study.of(View(network=name), workspace, Screen(), {}))
     assert computed == list("abca")
+
+
+def test_the_page_s_files_join_the_open_network_unless_they_hold_one(client, repository):
+    first = upload(client, NETWORK, open="six-bus")
+    assert not first["joined"] and repository.network(first["id"]).name == "case9"
+    metered = upload(client, meter("a.csv", 1, 2), open=first["id"])["id"]
+    for label in ("Old", "New"):
+        metered = upload(client, (f"{label}.csv", f"Period,From,To\n{label},,\n".encode()), open=metered)["id"]
+    network = repository.network(metered)
+    assert powers(network) == {"L5": [1, 2]} and set(network.profiles.intervals.period) == {"New"}
+    log = repository.network(
+        upload(client, ("log.csv", b"Time,4-5 (state)\n2026-01-01 01:00,off\n"), open=metered)["id"]
+    )
+    assert powers(log) == {"L5": [1, 2]} and log.profiles.states["4-5"].tolist() == [True, False]
+    assert client.get("/uploads").json[1]["readings"] == "2026-01-01 00:00 to 2026-01-01 02:00, a.csv, New.csv"
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        ([NETWORK, meter("m.csv", 1, "some")], "m.csv, row 3"),
+        ([zipped(NETWORK, meter("m.csv", 1, "some"))], "m.csv, row 3"),
+        ([NETWORK, ("m.csv", b"Dear customer\n")], "m.csv has no header"),
+        ([NETWORK, meter("m.csv", 1, 2), ("c.csv", b"Meter,Device\n1,Nobody\n")], "Nobody"),
+    ],
+)
+def test_a_faulty_table_does_not_cost_the_page_its_network(client, repository, files, said):
+    answer = upload(client, *files, open="")
+    assert said in answer["error"] and len(repository.network(answer["id"]).buses) == 9
+    assert len(read_files(repository.store.files(answer["id"])).buses) == 9
+    assert "id" not in upload(client, *files)
+
+
+def test_choices_are_kept_as_a_file_that_the_printed_command_names(client, repository):
+    readings = ("m.csv", b"Time,007,=8\n2026-01-01 00:00,1000,2\n2026-01-01 01:00,3000,4\n")
+    refused = upload(client, NETWORK, readings, open="")
+    assert [(row["meter"], row["device"], row["unit"]) for row in refused["meters"]] == [
+        ("007", "", ""),
+        ("=8", "", ""),
+    ]
+    name = upload(client, NETWORK, readings, open="", choices='{"007": {"device": "L5", "unit": "kW"}}')["id"]
+    name = upload(client, network=name, choices='{"=8": {"device": "L5", "unit": "MW"}}')["id"]
+    assert powers(repository.network(name)) == {"L5": [3, 7]}
+    assert command("settle", repository.network(name), {}).text == "losstrace settle case9.m m.csv meter-choices.csv"
+    kept = client.get(client.get(f"/uploads/{name}/meters").json["choices_file"]).data
+    assert powers(read_files([NETWORK, readings, ("meter-choices.csv", kept)])) == {"L5": [3, 7]}
+    assert "must be JSON" in upload(client, network=name, choices="[1]")["error"]

@@ -35,6 +35,7 @@ class OverTime:
     has_own: bool = False  # readings, and not a typical day
     may_follow: bool = False
     may_fill: bool = False
+    has_meters: bool = False
 
 
 @cached
@@ -58,6 +59,7 @@ def over_time(study: Study) -> OverTime:
         not view.typical_day,
         not view.typical_day and (view.follow_load or bool(period.schedule.followers.any())),
         can_fill(study),
+        not study.profiles.meters.empty,
     )
 
 

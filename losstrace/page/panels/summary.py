@@ -14,10 +14,11 @@ from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
 from losstrace.page.link.totals import party_totals, usual_offsetting
 from losstrace.page.panels.charts import element_bars, party_bars
+from losstrace.page.panels.meters import Remedy, remedies
 from losstrace.page.panels.over_time import understood_note
 from losstrace.page.panels.remarks import joined, unexpected
 from losstrace.support.amounts import Amounts
-from losstrace.support.notes import Code, doubts_among, not_about, without_doubts
+from losstrace.support.notes import Code, as_note, is_doubt, not_about, without_doubts
 from losstrace.support.tables import largest
 
 MOST_RANKED = 60
@@ -38,6 +39,7 @@ class Notes:
 @dataclass(frozen=True)
 class Warnings:
     warnings: tuple[str, ...]
+    remedies: tuple[tuple[Remedy, ...], ...]  # of each
 
 
 def ranking(study: Study) -> Ranking:
@@ -76,8 +78,11 @@ def listed_totals(study: Study, also: str | None = None) -> Amounts:
 @cached
 def warnings(study: Study) -> Warnings | None:
     """The method's own are about the losses alone."""
-    shown = doubts_among(study.result.notes if study.view.is_of_losses else study.flows.notes)
-    return Warnings(tuple(with_names(study, each) for each in shown)) if shown else None
+    shown = list(filter(is_doubt, study.result.notes if study.view.is_of_losses else study.flows.notes))
+    if study.view.at and not study.view.typical_day:  # an interval's own notes do not repeat those of its readings
+        shown += [note for note in filter(is_doubt, study.profiles.notes) if note not in shown]
+    texts = tuple(with_names(study, as_note(each).text) for each in shown)
+    return Warnings(texts, tuple(remedies(study, each) for each in shown)) if shown else None
 
 
 def unlisted(study: Study, notes: tuple[str, ...]) -> tuple[str, ...]:

@@ -15,7 +15,6 @@ from losstrace.readers.tabular.words import normalized
 
 DEVICE_GROUPS = {"loads": "load", "all loads": "load", "generators": "generator", "all generators": "generator"}
 MAX_COMPARED = 20_000  # ids, for a suggestion
-CLOSE = 0.75  # the likeness from which a name may be another, mistyped
 
 _QUANTITIES = {
     word: quantity
@@ -105,9 +104,9 @@ class Names:
             return unit
         raise ReadError(f"The meter {quoted(meter)} is given the unit {quoted(link.unit)}. Use one such as kW or kWh.")
 
-    def nearest(self, subject: str, is_close: bool = False) -> str:
+    def nearest(self, subject: str, likeness: float = 0) -> str:
         """The id of the device whose id or name is most alike, to suggest in a message."""
         name = next((match["name"] for form in _FORMS if (match := form.fullmatch(subject))), subject)
         known = self._tiers[3] | self._tiers[2]
-        close = get_close_matches(name.casefold()[:100], list(known)[:MAX_COMPARED], 1, cutoff=CLOSE if is_close else 0)
+        close = get_close_matches(name.casefold()[:100], list(known)[:MAX_COMPARED], 1, cutoff=likeness)
         return known[close[0]][0] if close else ""

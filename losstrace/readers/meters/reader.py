@@ -28,10 +28,14 @@ from losstrace.readers.timeseries.gaps import close_gaps, interpolate
 from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.profiles import coverage_notes
 from losstrace.support.arrays import Floats
-from losstrace.support.notes import Code, as_note, warning
+from losstrace.support.notes import Code, Note, as_note, warning
 from losstrace.support.words import counted, listed
 
 TABLE_ADVICE = "A table with the columns Meter and Device can say which device each one measures."
+
+
+class OnlyStates(ReadError):
+    """The tables are logs of switching, which need readings to add to."""
 
 
 def is_profile_sheet(grid: Grid) -> bool:
@@ -47,7 +51,13 @@ def with_optional_profiles(network: Network, add_profiles: Callable[[], Network]
         return add_profiles()
     except ReadError as error:
         text = f"Not read as profiles: {' '.join(str(error).split())}"
-        return replace(network, notes=(*network.notes, warning(text) if is_meant else text))
+        return replace(
+            network,
+            notes=(
+                *network.notes,
+                warning(text, Code.READINGS_NOT_READ) if is_meant else Note(text, Code.READINGS_NOT_READ),
+            ),
+        )
 
 
 def with_meter_tables(
@@ -63,7 +73,7 @@ def with_meter_tables(
     if readings or profiles is None:
         notes[:0] = [] if profiles is None else ["These readings replace the profiles that the network came with."]
         if not readings:
-            raise ReadError(f"{tables[0].place} has states, but {network.name} has no readings. Give those too.")
+            raise OnlyStates(f"{tables[0].place} has states, but {network.name} has no readings. Give those too.")
         profiles = _profiles(readings, network, Names(network, links))
     for log in filter(is_log, tables):
         profiles = with_log(profiles, log, network)
@@ -92,6 +102,8 @@ def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> P
     check_profile_size(name, len(alignment.hours), len(pieces))
     shapes = Shapes(network, resolver, alignment, pieces)
     unread = unread_summaries(parts, alignment, names)
+    read = {row.device for row in shapes.meters}  # a suggestion must not count a device twice
+    unread = [row._replace(likely_device="") if row.likely_device in read else row for row in unread]
     meters = meter_summaries([*shapes.meters, *unread])
     notes = [*_unknown_notes(parts, unread, names), *dict.fromkeys(notes)]
     if fault := next((part.unit_fault for part in parts if part.unit_fault), ""):

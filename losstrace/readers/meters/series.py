@@ -37,7 +37,7 @@ from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.numbered_periods import NO_PERIOD
 from losstrace.readers.timeseries.stamps import HOUR, Stamps, clock_text, usual_step
 from losstrace.support.arrays import Flags, Floats, Positions
-from losstrace.support.notes import warning
+from losstrace.support.notes import Code, warning
 from losstrace.support.numbers import significant
 from losstrace.support.words import listed
 
@@ -155,7 +155,8 @@ def _find_totals(part: MeterTable, stamps: Stamps, notes: list[str]) -> None:
             warning(
                 f"Read as running totals, whose differences are the energies, since they keep rising: "
                 f"{listed([quoted(series.label) for series in guessed])}. Give them the unit ({guessed[0].unit.symbol} "
-                f"running total) to confirm it, or else ({guessed[0].unit.symbol} per interval)."
+                f"running total) to confirm it, or else ({guessed[0].unit.symbol} per interval).",
+                Code.UNITS,
             )
         )
     if part.has_only_totals:

@@ -19,6 +19,10 @@ from losstrace.support.numbers import significant
 from losstrace.support.words import listed
 
 MAX_SUGGESTIONS = 5
+ALIKE, MISTYPED = (
+    0.5,
+    0.75,
+)  # the likeness from which a device is worth naming, and from which it is offered as a remedy
 
 
 class MeterError(ReadError):
@@ -55,7 +59,7 @@ def unread_summaries(parts: list[MeterTable], alignment: Alignment, names: Names
         with suppress(ReadError):  # what is not read may have any fault
             column = Combiner(alignment).meter(own, IMPORT)
         device = series.subject.devices[0] if series.subject and series.subject.devices else ""
-        nearest = names.nearest(series.meter, is_close=True) if not device and at < 10 * MAX_SUGGESTIONS else ""
+        nearest = names.nearest(series.meter, MISTYPED) if not device and at < 10 * MAX_SUGGESTIONS else ""
         rows.append(summary(series, device, column, alignment.hours, IMPORT)._replace(likely_device=nearest))
     return rows
 
@@ -71,5 +75,6 @@ def unknown_meters(parts: list[MeterTable], rows: list[MeterSummary], names: Nam
         energies.setdefault(row.meter, row.import_mwh + row.export_mwh)
     texts = [quoted(labels[meter]) for meter in energies]
     for at, (meter, energy) in enumerate(list(energies.items())[:MAX_SUGGESTIONS]):
-        texts[at] += f" (nearest: {names.nearest(meter)})" + (f" with {significant(energy)} MWh" if energy > 0 else "")
+        texts[at] += f" (nearest: {nearest})" if (nearest := names.nearest(meter, ALIKE)) else ""
+        texts[at] += f" with {significant(energy)} MWh" if energy > 0 else ""
     return listed(texts, MAX_SUGGESTIONS)

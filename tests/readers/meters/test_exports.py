@@ -77,7 +77,7 @@ def test_each_block_has_its_own_meter():
 
 def test_a_table_that_names_no_meter_goes_by_its_file():
     files = [("0042.csv", hourly("kWh", 1000, 2000).encode())]
-    with pytest.raises(ReadError, match=r"'0042' \(nearest: .*\) with 3 MWh.*columns Meter and Device"):
+    with pytest.raises(ReadError, match=r"'0042' with 3 MWh.*columns Meter and Device"):
         with_meter_files(six_bus(), files)
     assert column(with_meter_files(six_bus(), files, {"0042": MeterLink("L5")}).profiles, "L5") == [1, 2]
 
@@ -181,4 +181,4 @@ def test_a_formats_codes(name, old, new, mwh):
 
 def test_a_file_that_used_to_be_passed_over_does_not_cost_the_network():
     network = read_files([SIX_BUS, ("a.xml", (EXPORTS / "green_button.xml").read_bytes().replace(b"L4", b"Home"))])
-    assert network.profiles is None and "'Home' (nearest" in warnings_among(network.notes)[0]
+    assert network.profiles is None and "'Home' with 3,346 MWh" in warnings_among(network.notes)[0]
