@@ -4,7 +4,7 @@ import { refresh, stopped } from "./view.js";
 
 const POLL_MS = 250;
 const [FIRST_POLLS, SLOWEST_POLL_MS] = [8, 2000];
-const ARRIVED = "Losses of the months settled so far, not the total: ";
+const ARRIVED = "Losses of the latest months settled, not the total: ";
 const WAITER = [...crypto.getRandomValues(new Uint8Array(8))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 const outputs = document.getElementsByTagName("output");
 const drawn = new WeakMap(); // by output, what it shows
@@ -58,7 +58,7 @@ function draw(output, wait) {
   const queued = place ? `number ${place} in the queue` : "in the queue";
   const text = { waiting: queued, unknown: "no answer" }[state] ?? `${Math.floor(100 * (fraction ?? bar.value))}%`;
   if (bar.nextSibling.textContent !== text) bar.nextSibling.textContent = text;
-  const listed = arrived && ARRIVED + arrived.map((month) => month.replaceAll(" ", "\u00a0")).join("; ");
+  const listed = arrived && ARRIVED + arrived.slice(-12).map((month) => month.replaceAll(" ", "\u00a0")).join("; ");
   if (listed && months.textContent !== listed) Object.assign(months, { textContent: listed, hidden: false });
   return true;
 }

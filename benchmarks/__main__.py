@@ -24,7 +24,9 @@ if __name__ == "__main__":
         print(f"\n== {name}", flush=True)
         # Idle BLAS threads spin, which would count as CPU time.
         environment = os.environ | (
-            {"OPENBLAS_NUM_THREADS": "1"} if name in ("reading", "settlement", "switching", "siting", "tracing") else {}
+            {"OPENBLAS_NUM_THREADS": "1"}
+            if name in ("reading", "settlement", "switching", "siting", "tracing", "year")
+            else {}
         )
         arguments = sys.argv[1:] if name in ("reading", "tracing") else []
         failed |= subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *arguments], env=environment) != 0

@@ -107,8 +107,9 @@ def row(work: str, figure: str, target: str) -> None:
 def page(options: argparse.Namespace) -> None:
     seconds: dict[tuple[str, float], list[tuple[float, float]]] = {}
     with release_2(options.release_2) as baseline, launched() as chromium:
+        after = baseline()
         for _ in range(options.rounds):
-            taken, before = {}, baseline()
+            taken, before = {}, after
             with fresh_server() as (server, _):
                 visit = Visit(chromium)
                 taken["One month, to the diagram and both heatmaps", 1.0] = opening(visit, server.url, "2016-07")
@@ -121,7 +122,7 @@ def page(options: argparse.Namespace) -> None:
                 for method in OTHER_METHODS:
                     taken[f"Then {method}, to the diagram", 1.0] = moving(visit, [{"method": method}])[0]
                 visit.close()
-            usual = (before + baseline()) / 2
+            usual = (before + (after := baseline())) / 2
             for name, time_taken in taken.items():
                 seconds.setdefault(name, []).append((time_taken, usual))
     for (work, target), pairs in seconds.items():

@@ -117,7 +117,7 @@ def test_a_settlement_shows_its_place_and_its_months_and_can_be_cancelled_and_ru
             begun = {"state": "running", "fraction": 0.1, "arrived": ["January 2026: 12 MWh"]}
             page.page.route("**/jobs/*", lambda route: route.fulfill(json=begun))
             waiting.get_by_role("button", name="Run again").click()
-            waiting.get_by_text("so far, not the total: January 2026: 12 MWh").wait_for()
+            waiting.get_by_text("settled, not the total: January 2026: 12 MWh").wait_for()
             assert page.text("#losses") == "…"
             page.page.unroute("**/jobs/*")
         assert page.settle().text("#losses").endswith("MWh")

@@ -12,10 +12,11 @@ from losstrace.network.changes import modify
 from losstrace.network.typical_day import with_typical_day
 from losstrace.page.link.jobs import BENCH, Bench, Progress
 from losstrace.page.link.times import Calendar, RowRange
+from losstrace.powerflow.elimination import FEWEST_COPIES
 from losstrace.studies.planning.limits import CheckLimits, Limits
 from losstrace.studies.settlement.blocks import Task, Together
 from losstrace.studies.settlement.ledger import LargestShares, Totals
-from losstrace.studies.settlement.period import PassResult, Period
+from losstrace.studies.settlement.period import STACK_NODES, PassResult, Period
 from losstrace.studies.settlement.result import MOST_SERVED_SERIES, SERVED_SERIES_CELLS
 from losstrace.studies.settlement.tables import WholeTable, WholeTables
 from losstrace.support.numbers import significant
@@ -87,7 +88,8 @@ class Settle:
         period = self.run_as.period(network, scheduler)
         c, rows = period.circuit, np.arange(*self.rows)
         tasks: list[Task] = [Totals(self.method, ("source", "sink")), CheckLimits(Limits(c, network.base_mva))]
-        if (len(c.branches) + len(c.devices)) * len(c.devices) <= MOST_CELLS_AT_FIRST:
+        are_quick = c.size * FEWEST_COPIES <= STACK_NODES  # or else they would hold up the totals
+        if are_quick and (len(c.branches) + len(c.devices)) * len(c.devices) <= MOST_CELLS_AT_FIRST:
             names = [name for name in FIRST_TABLES if name in METHODS[self.method].tables]
             tasks.append(WholeTables(tuple(WholeTable(self.method, name, "source") for name in names)))
         largest = LargestShares(self.method)

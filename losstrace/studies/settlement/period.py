@@ -28,7 +28,7 @@ from losstrace.studies.settlement.states import State, padded
 from losstrace.studies.settlement.stored_flows import BYTES_OF_A_VOLTAGE, FlowStore, InMemory, StoredFlows
 from losstrace.studies.settlement.times import stamp
 from losstrace.studies.settlement.unsolvable import likely_cause
-from losstrace.support.arrays import Complexes, Flags, Positions
+from losstrace.support.arrays import Flags, Positions
 from losstrace.support.budget import check_budget
 from losstrace.support.cache import Cache, lazy
 from losstrace.support.notes import Code, Note
@@ -137,6 +137,7 @@ class Period:
             done += len(piece.rows)
             if progress:
                 progress(done, len(usable))
+        vars(self).pop("_stacks", None)  # they are quickly made again, and larger than all the rest
         return folded
 
     def why_unsolved(self, rows: Positions) -> str:
@@ -248,29 +249,21 @@ class Period:
             power = state.devices.injections(set_points, voltage, equations.surplus(voltage))
             response = equations.response(voltage)
         holds = c.holds_voltage[:, None] & solutions.magnitude_held[c.device_node]
-
-        def keep(cases: Positions) -> None:
-            def stacked(values: Complexes | Flags) -> np.ndarray:
-                return values.T[cases].ravel()
-
+        blocks = list(self._blocks(hours, solutions.is_solved))[::-1]
+        while blocks:
             check_budget()
-            stack = self._stacks.get((c, len(cases)), lambda: Stack.of(c, len(cases))).holding(stacked(holds))
+            cases = blocks.pop()
+            values = [each.T[cases].ravel() for each in (voltage, power, response)]
+            stack = self._stacks.get((c, len(cases)), partial(Stack.of, c, len(cases)))
+            stack = stack.holding(holds.T[cases].ravel())
             try:
-                point = OperatingPoint(
-                    self.network, stack, stacked(voltage), stacked(power), stacked(response), q_limits=self.q_limits
-                )
-                kept: Kept = task(Block(point, rows[cases], float(hours[cases[0]])))
+                point = OperatingPoint(self.network, stack, values[0], values[1], values[2], q_limits=self.q_limits)
+                piece.add(rows[cases], task(Block(point, rows[cases], float(hours[cases[0]]))))
             except LosstraceError as refusal:
                 if len(cases) == 1:
                     piece.failures[int(rows[cases[0]])] = str(refusal)
                 else:  # halve the block until the interval at fault is alone
-                    keep(cases[: len(cases) // 2])
-                    keep(cases[len(cases) // 2 :])
-                return
-            piece.add(rows[cases], kept)
-
-        for cases in self._blocks(hours, solutions.is_solved):
-            keep(cases)
+                    blocks += [cases[len(cases) // 2 :], cases[: len(cases) // 2]]
         return piece
 
     def _blocks(self, hours: np.ndarray, is_solved: Flags) -> Iterator[Positions]:
