@@ -46,8 +46,8 @@ def hours_since(intervals: pd.DataFrame, time: Any) -> Floats:
     moment = _moment(time)
     if moment.tz is not None and index.tz is None:
         raise LosstraceError(f"The profiles' times have no offset from UTC, so leave it out of {time}.")
-    starts = index if moment.tz is not None else pd.DatetimeIndex(intervals.clock)
-    return ((starts.as_unit("ms") - moment.as_unit("ms")) / pd.Timedelta(hours=1)).to_numpy()
+    starts = (index.tz_convert(None) if moment.tz is not None else intervals.clock).to_numpy("datetime64[ms]")
+    return (starts - moment.as_unit("ms").to_datetime64()).view(np.int64) / 3.6e6
 
 
 def _moment(time: Any) -> pd.Timestamp:

@@ -10,7 +10,7 @@ from losstrace.network.changes.grammar import QUANTITIES, Change
 from losstrace.network.model import Network
 from losstrace.network.topology import energised
 
-_MAKERS: Mapping[str, Callable[[Network, Change], Network]] = {
+MAKERS: Mapping[str, Callable[[Network, Change], Network]] = {
     **dict.fromkeys(("p", "q", "v", "hold"), devices.with_set_point),
     **dict.fromkeys(("add-generator", "add-load", "add-capacitor", "add-reactor"), devices.with_device),
     "scale": devices.scaled,
@@ -24,7 +24,7 @@ _MAKERS: Mapping[str, Callable[[Network, Change], Network]] = {
 
 def made(network: Network, change: Change) -> Network:
     """Whatever its dates."""
-    return with_cut_off(network, _MAKERS[change.action](network, change), change.action == "trip")
+    return with_cut_off(network, MAKERS[change.action](network, change), change.action == "trip")
 
 
 def with_cut_off(before: Network, after: Network, is_trip: bool) -> Network:

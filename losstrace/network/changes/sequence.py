@@ -4,9 +4,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import pandas as pd
+
 from losstrace.errors import LosstraceError
 from losstrace.network.changes.grammar import MOST_CHANGES, Change
-from losstrace.network.changes.making import made
+from losstrace.network.changes.making import MAKERS, made
 from losstrace.network.changes.switching import Switching, holds_in
 from losstrace.network.model import Network
 from losstrace.network.times import hours_since, span, stamp
@@ -64,9 +66,9 @@ def _without_states(network: Network, change: Change) -> Network:
 def _check_dated(network: Network) -> tuple[str, ...]:
     """Refuses what cannot be made at its time, and warns of a time within an interval."""
     changes, notes = list(map(Change.parse, network.dated)), []
+    for change in changes:
+        MAKERS[change.action](network, change)
     if network.profiles is None:
-        for change in changes:
-            made(network, change)
         return ()
     intervals = network.profiles.intervals
     for change in changes:
@@ -75,15 +77,19 @@ def _check_dated(network: Network) -> tuple[str, ...]:
         since = (hours_since(intervals, time) for time in change.dates or () if time)
         if any(((own < -1e-9) & (own + intervals.hours.to_numpy() > 1e-9)).any() for own in since):
             notes.append(warning(f"{change}: that is within an interval, which counts wholly as it begins."))
-    switching = Switching(network)
+    if any(change.action == "off" or change.target in network.devices.index for change in changes):
+        _check_states(Switching(network), intervals.index)
+    return tuple(note for note in notes if note not in network.notes)
+
+
+def _check_states(switching: Switching, starts: pd.Index) -> None:
     for state, row in enumerate(switching.first_rows):
         try:
             after = switching.network_in(state)
             if any(change.action == "off" for change in switching.dated_in(state)):
                 _check_still_whole(switching.before_dated(state), after, is_switching=True)
         except LosstraceError as error:
-            raise LosstraceError(f"At {stamp(intervals.index[row])}: {error}") from error
-    return tuple(note for note in notes if note not in network.notes)
+            raise LosstraceError(f"At {stamp(starts[row])}: {error}") from error
 
 
 def _check_still_whole(before: Network, after: Network, is_switching: bool) -> tuple[str, ...]:

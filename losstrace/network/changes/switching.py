@@ -57,10 +57,12 @@ class Switching:
         for change in map(Change.parse, network.dated):
             changes.append(change)
             holds.append(holds_in(intervals, change))
-        table = np.column_stack(holds)
-        packed = np.ascontiguousarray(np.packbits(table, axis=1))
-        found = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
-        self.first_rows, self.state_of = found[1:]  # by state; by row
+        table = np.array(holds).T
+        runs = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))  # where a state begins
+        packed = np.ascontiguousarray(np.packbits(table[runs], axis=1))
+        _, first, state = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
+        self.first_rows = runs[first]  # by state
+        self.state_of = np.repeat(state, np.diff(runs, append=len(table)))  # by row
         self._changes, self._holds = changes, table[self.first_rows, 1:]
         if len(self) > MOST_STATES:
             raise LosstraceError(f"The network is switched into {len(self):,} states; the limit is {MOST_STATES:,}.")

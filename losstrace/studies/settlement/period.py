@@ -105,7 +105,7 @@ class Period:
         self.circuit, self.notes = build_circuit(self._all_closed)
         self._whole = State(self._all_closed, self.circuit, q_limits, follow_load, self._before)
         self.devices, self.schedule = self._whole.devices, self._whole.schedule
-        self._store = store or InMemory()
+        self._store, self._is_by_month = store or InMemory(), store is not None or not self.switching
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out the caches and the power flows, and a Dask client, which belongs to its process."""
@@ -166,7 +166,8 @@ class Period:
 
         def build() -> State:
             network, circuit = padded(switching.network_in(number), self._all_closed, self._live)
-            return State(network, circuit, self.q_limits, self.follow_load, self._before)
+            count = int((switching.state_of == number).sum())
+            return State(network, circuit, self.q_limits, self.follow_load, self._before, count)
 
         number = int(switching.state_of[row])
         return self._states.get(number, build)
@@ -199,12 +200,12 @@ class Period:
         """By row, the first row of the piece that it is solved with, or -1 if it has no readings.
 
         No piece crosses the end of a month, so a month and its year have their power flows in common. All
-        its rows have one state.
+        its rows have one state. Where no store is shared, a state's rows fill their pieces whatever the month.
         """
         months = self.intervals.clock.to_numpy().astype("datetime64[M]").view(np.int64)
         rows, size, first = np.arange(len(months)), 2 * self._stack_size, np.empty(len(months), dtype=np.intp)
         start = np.maximum.accumulate(rows * (months != np.roll(months, 1)))
-        for some in _split(rows, start + len(rows) * self._state_of):
+        for some in _split(rows, len(rows) * self._state_of + (start if self._is_by_month else 0)):
             first[some] = some[np.arange(len(some)) // size * size]
         return np.where(self.intervals.left_out.to_numpy(), -1, first)
 

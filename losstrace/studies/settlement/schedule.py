@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,13 +47,15 @@ class Schedule:
         self._network, self._circuit, self._stored, self._follow_load = network, circuit, stored, follow_load
         self._profiles, self._before = profiles_of(network), before
         readings = self._profiles.readings
-        readings = readings.assign(at=circuit.devices.index.get_indexer(pd.Index(readings.device)))
-        readings = readings[readings["at"] >= 0]
+        at = circuit.devices.index.get_indexer(pd.Index(readings.device))
+        columns = {"at": at, "shape": readings["shape"].to_numpy(), "scale": readings.scale.to_numpy()}
         self._readings = {}
         for quantity in SET_POINTS:
-            chosen = readings[readings.quantity == quantity]
-            chosen = _for_whole_nodes(chosen, circuit) if quantity == "vm" else chosen
-            self._readings[quantity] = tuple(chosen[name].to_numpy() for name in ("at", "shape", "scale"))
+            is_chosen = (readings.quantity.to_numpy() == quantity) & (at >= 0)
+            chosen: Any = {name: values[is_chosen] for name, values in columns.items()}
+            if quantity == "vm" and is_chosen.any():
+                chosen = _for_whole_nodes(pd.DataFrame(chosen), circuit)
+            self._readings[quantity] = tuple(np.asarray(chosen[name]) for name in columns)
         self.unprofiled: Flags = circuit.is_generator & ~circuit.is_slack  # generators whose P has no readings
         self.unprofiled[self._readings["p_mw"][0]] = False
         self.followers: Flags = self.unprofiled & self._is_free("p_mw")

@@ -19,12 +19,20 @@ from losstrace.studies.settlement.schedule import BeforeReading, Schedule
 from losstrace.support.arrays import Flags
 from losstrace.support.cache import lazy
 
+BRIEF_NODES = 80_000  # nodes times intervals, too few to repay preparing the solver for many cases
+
 
 class State:
     def __init__(
-        self, network: Network, circuit: Circuit, q_limits: bool, follow_load: bool, before: BeforeReading | None = None
+        self,
+        network: Network,
+        circuit: Circuit,
+        q_limits: bool,
+        follow_load: bool,
+        before: BeforeReading | None = None,
+        intervals: float = np.inf,
     ) -> None:
-        self.circuit, self._q_limits = circuit, q_limits
+        self.circuit, self._q_limits, self._intervals = circuit, q_limits, intervals
         self.devices = Devices(circuit, network.base_mva)
         self.schedule = Schedule(network, circuit, self.devices.stored, follow_load, before)
 
@@ -33,7 +41,9 @@ class State:
 
     @lazy
     def batch(self) -> Batch:
-        return Batch(self.devices.equations(self.schedule.typical()).cases(0), self._q_limits)
+        is_brief = self._intervals * self.circuit.size < BRIEF_NODES
+        typical = self.devices.equations(self.schedule.typical()).cases(0)
+        return Batch(typical, self._q_limits, cases=1 if is_brief else np.inf)
 
 
 def padded(network: Network, whole: Network, in_whole: Energised) -> tuple[Network, Circuit]:
@@ -48,14 +58,16 @@ def padded(network: Network, whole: Network, in_whole: Energised) -> tuple[Netwo
     is_tie, is_root = _ties(whole, in_whole, on, is_off)
     branches, devices = network.branches.copy(), network.devices
     from_open = whole.branches.from_open.to_numpy()
-    branches[list(SHUNT_COLUMNS)] = np.where(is_off[:, None], 0.0, branches[list(SHUNT_COLUMNS)])
+    for column in SHUNT_COLUMNS:
+        branches[column] = branches[column].to_numpy() * ~is_off
     branches["in_service"] = in_whole.branches
     branches["from_open"] = np.where(is_off, from_open, branches.from_open)
     branches["to_open"] = np.where(is_off, ~from_open & ~is_tie, branches.to_open)
     devices, profiles = devices.assign(in_service=in_whole.devices), network.profiles
     if is_idle.any():
-        devices.loc[is_idle, ["p_mw", "q_mvar"]] = 0.0
-        devices.loc[is_idle & ~is_root, "kind"] = "shunt"
+        for column in ("p_mw", "q_mvar"):
+            devices[column] = np.where(is_idle, 0.0, devices[column])
+        devices["kind"] = np.where(is_idle & ~is_root, "shunt", devices.kind)
         profiles = profiles and profiles.without(devices.index[is_idle])
     network = replace(network, branches=branches, devices=devices, profiles=profiles, tripped=(), cut_off=())
     return network, replace(build_circuit(network)[0], dead_buses=tuple(network.buses.index[is_dead]))
