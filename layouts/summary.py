@@ -52,6 +52,8 @@ def warnings(content: Warnings) -> list[html.Div]:
 def _remedy(remedy: Remedy) -> html.Button:
     if remedy.changes:
         return button(remedy.label, {"change": remedy.changes}, "link remedy")
+    if remedy.flag:
+        return button(remedy.label, {remedy.flag: "1"}, "link remedy")
     if remedy.choices:
         choices = json.dumps(remedy.choices)
         return button(remedy.label, None, "link remedy takes-uploads", data_action="chooseMeters", data_choices=choices)

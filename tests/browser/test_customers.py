@@ -31,8 +31,11 @@ def test_from_four_raw_files_to_one_customers_month(visit):
 def test_loads_are_filled_from_the_boundary_and_each_interval_has_its_state(visit):
     page = visit().upload(NETWORK, WITHOUT_HOUSES, CUSTOMERS)
     assert "3 devices have no readings" in page.text("body")
-    page.press("Over time").press("Fill loads from the boundary’s meter", within="#tab")
-    assert losses(page) == LOSSES
+    assert losses(page.press("Fill them")) == LOSSES
+    page.press("Over time")
+    for is_filled in (False, True):
+        page.press("Fill loads from the boundary’s meter", within="#tab")
+        assert (losses(page) == LOSSES) == is_filled
 
     link = page.page.url + "".join(f"&change={change}" for change in OUTAGE)
     assert losses(page.go(link)) == EXPECTED["losses with Main off and Tie on from 2026-03-03T08:00 to 16:00"]

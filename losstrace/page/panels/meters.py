@@ -9,6 +9,7 @@ import pandas as pd
 from losstrace.network import Network
 from losstrace.network.changes.grammar import MOST_CHANGES
 from losstrace.network.outage import idle_readings
+from losstrace.page.link.availability import can_fill
 from losstrace.page.link.study import Study
 from losstrace.studies.settlement.times import span
 from losstrace.support.notes import Code, as_note, warnings_among, without_warnings
@@ -20,11 +21,12 @@ MOST_NAMED = 2
 
 @dataclass(frozen=True)
 class Remedy:
-    """A button. With neither changes nor choices, it opens the table of meters."""
+    """A button. With only a label, it opens the table of meters."""
 
     label: str
     changes: tuple[str, ...] = ()  # all of the link's, after it
     choices: Mapping[str, Mapping[str, str]] | None = None  # by meter, its device or its unit
+    flag: str = ""  # of the link, to be set
 
 
 def remedies(study: Study, note: str) -> tuple[Remedy, ...]:
@@ -34,6 +36,8 @@ def remedies(study: Study, note: str) -> tuple[Remedy, ...]:
         changes = (*study.view.change, *(f"{device}:on" for device in idle))
         label = "Switch it on" if len(idle) == 1 else f"Switch all {len(idle):,} on"
         return (Remedy(label, changes),) if len(changes) <= MOST_CHANGES else ()
+    if code is Code.WITHOUT_READINGS and can_fill(study):
+        return (Remedy("Fill them", flag="fill_from_boundary"),)
     if profiles is None or code not in (Code.UNKNOWN_METERS, Code.UNITS):
         return ()
     field, joining = ("device", "as") if code is Code.UNKNOWN_METERS else ("unit", "in")

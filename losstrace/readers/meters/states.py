@@ -1,4 +1,4 @@
-"""Columns that say when a branch or a device is on: beside the readings, or as a log of switching in a table of its own."""
+"""Columns that say when a branch or a device is on: beside the readings, or as a log in a table of its own."""
 
 import re
 from collections.abc import Sequence

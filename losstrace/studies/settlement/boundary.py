@@ -29,7 +29,7 @@ StatesOf = Callable[[Positions], Iterator[tuple[State, Positions]]]  # splits ro
 
 
 def loads_to_estimate(network: Network, circuit: Circuit) -> pd.DataFrame:
-    """The loads without readings, each with its island and its share there, in islands whose slacks all have a meter."""
+    """The loads without readings, each with its island and its share there, where all slacks have a meter."""
     readings, devices = profiles_of(network).readings, circuit.devices
     has_meter, has_power = (devices.index.isin(readings.device[readings.quantity == q]) for q in ("metered_mw", "p_mw"))
     island = circuit.island[circuit.device_node]

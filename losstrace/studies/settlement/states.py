@@ -49,8 +49,8 @@ class State:
 def padded(network: Network, whole: Network, in_whole: Energised) -> tuple[Network, Circuit]:
     """The network with all that is live in `whole`, of which it is a part, and with the same power flow as before.
 
-    A device that is off becomes a shunt of no size, and a branch that is off an open end without charging. A bus without
-    supply hangs from a live one by a bare branch, which carries no current.
+    A device that is off becomes a shunt of no size, and a branch that is off an open end without charging. A bus
+    without supply hangs from a live one by a bare branch, which carries no current.
     """
     on = energised(network)
     is_dead, is_off = in_whole.buses & ~on.buses, in_whole.branches & ~on.branches
