@@ -76,12 +76,18 @@ def _all_sheets(network: Network) -> list[Sheet]:
 
 
 def _rate_sheets(network: Network) -> list[Sheet]:
-    cost = f"Cost ({network.currency})" if network.currency else "Cost"
+    unit, costs = f" ({network.currency})" if network.currency else "", network.branches.cost.dropna()
+    titles = [f"Annual cost{unit}" if branch in network.yearly_costs else f"Cost{unit}" for branch in costs.index]
+    kinds = sorted(set(titles))
+    cost_rows = [
+        (branch, *(cost if kind == title else None for kind in kinds))
+        for (branch, cost), title in zip(costs.items(), titles, strict=True)
+    ]
     tables = (
-        (COSTS_SHEET, ["Branch", cost], network.branches.cost.dropna()),
-        (EMISSIONS_SHEET, ["Source", "Emissions (g/kWh)"], network.devices.g_per_kwh.dropna()),
+        (COSTS_SHEET, ["Branch", *kinds], cost_rows),
+        (EMISSIONS_SHEET, ["Source", "Emissions (g/kWh)"], list(network.devices.g_per_kwh.dropna().items())),
     )
-    return [Sheet(title, header, rows.items(), text_columns=header[:1]) for title, header, rows in tables if len(rows)]
+    return [Sheet(title, header, rows, text_columns=header[:1]) for title, header, rows in tables if len(rows)]
 
 
 def _file_name(title: str) -> str:

@@ -55,10 +55,12 @@ class Assets:
     table: pd.DataFrame  # by branch of the network: cost and rating_mva, NaN where unknown
     currency: str = ""
     notes: tuple[str, ...] = ()
+    yearly: frozenset[str] = frozenset()  # the branches whose cost is stated for a year
 
     @classmethod
     def of(cls, network: Network) -> "Assets":
-        return cls(network.branches[["cost", "rating_mva"]], network.currency)
+        yearly = network.yearly_costs.intersection(network.branches.cost.dropna().index)
+        return cls(network.branches[["cost", "rating_mva"]], network.currency, yearly=yearly)
 
 
 def cost_from(rates: Mapping[str, Any], length_km: Any, rating_mva: Any) -> np.ndarray:

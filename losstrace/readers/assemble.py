@@ -107,6 +107,13 @@ def device_ids(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFram
     return devices["id"].to_numpy(dtype=object)
 
 
+def branch_ids(buses: pd.DataFrame, branches: pd.DataFrame, devices: pd.DataFrame) -> np.ndarray:
+    """The same for each row of `branches`."""
+    branches = _complete(branches, BRANCH_COLUMNS)
+    _assign_ids(_complete(buses, BUS_COLUMNS), branches, _complete(devices, DEVICE_COLUMNS))
+    return branches["id"].to_numpy(dtype=object)
+
+
 def stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """One table of parts that need not have the same columns."""
     filled = [part.dropna(axis=1, how="all") for part in parts if len(part)]

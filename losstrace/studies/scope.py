@@ -44,6 +44,11 @@ class Scope:
         return self.flows.hours if isinstance(self.flows, Energies) else 1.0
 
     @property
+    def years(self) -> float:
+        """The part of a yearly cost that falls to it. A point has no length, and stands for the whole year."""
+        return self.flows.years if isinstance(self.flows, Energies) else 1.0
+
+    @property
     def noun(self) -> str:
         return "energy" if self.is_period else "power"
 

@@ -48,9 +48,8 @@ def _with_rates(network: Network) -> Network:
     devices, branches = network.devices, network.branches
     factors = devices.fuel.map(LIFE_CYCLE | {"import": IMPORTED, "storage": LIFE_CYCLE["solar"]})
     costs = (PER_KM * branches.length_km).where(branches.kind == "line", PER_MVA * branches.rating_mva).round(2)
-    return replace(
-        network, devices=devices.assign(g_per_kwh=factors), branches=branches.assign(cost=costs), currency="EUR"
-    )
+    devices, branches = devices.assign(g_per_kwh=factors), branches.assign(cost=costs)
+    return replace(network, devices=devices, branches=branches, currency="EUR", yearly_costs=frozenset(branches.index))
 
 
 def wall_clock() -> pd.DatetimeIndex:

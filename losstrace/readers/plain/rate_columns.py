@@ -28,7 +28,7 @@ def with_rates(
     found, currency = dict(parts), ""
     for key in ("cost", "g_per_kwh"):
         tables = [t for t in parts if t.layout.rates and key in _KEYS[t.sheet.title] and len(parts[t]) == t.size]
-        values, problems, currencies = {}, [], set()
+        values, is_yearly, problems, currencies = {}, {}, [], set()
         for table in tables:
             listing, part = listing_of(table.place, table.places, _cells(table), table.layout.delimiter), parts[table]
             problems += listing.problems
@@ -37,6 +37,7 @@ def with_rates(
             if key == "cost":
                 length = part.get("length_km", np.full(table.size, np.nan))
                 values[table] = cost_from(listing.rates, length, part.rating_mva)
+                is_yearly[table] = cost_from(listing.yearly, length, part.rating_mva) > 0
                 lacking = np.isnan(values[table]) & ~np.isnan([listing.rate(each) for each in COSTS]).all(axis=0)
                 problems += [
                     f"{table.places[at]} has no length or rating to multiply by." for at in np.flatnonzero(lacking)
@@ -47,6 +48,7 @@ def with_rates(
             findings.notes.append(not_read(key, problems[0]))
         else:
             found |= {table: found[table].assign(**{key: column}) for table, column in values.items()}
+            found |= {table: found[table].assign(cost_is_yearly=flags) for table, flags in is_yearly.items()}
             currency += "".join(currencies)
     return found, currency
 

@@ -13,7 +13,7 @@ import pandas as pd
 from losstrace.errors import ReadError, refuse_problems
 from losstrace.network import Network
 from losstrace.network.outage import with_outage
-from losstrace.readers.assemble import assemble
+from losstrace.readers.assemble import assemble, branch_ids
 from losstrace.readers.file_format import Files
 from losstrace.readers.limits import check_file_size, check_unpacked_size
 from losstrace.readers.plain.branches import NetworkSettings, line_table, transformer_table
@@ -110,6 +110,9 @@ def _read(grids: Sequence[Grid], name: str, findings: Findings) -> Network:
     notes = dict.fromkeys([*filter(None, tables["Caveats"][0].text("caveat")), *findings.notes])
     problems = findings.problems + _row_problems(every)
     network = assemble(name, settings.base_mva, bus_table, branches, devices, warnings_first(notes), problems)
+    if "cost_is_yearly" in branches:
+        yearly = branch_ids(bus_table, branches, devices)[branches["cost_is_yearly"].eq(True)]
+        network = replace(network, yearly_costs=frozenset(yearly))
     return with_outage(replace(network, currency=currency), tables["Caveats"][0].text("lost").tolist())
 
 

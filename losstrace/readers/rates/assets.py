@@ -1,7 +1,7 @@
 """The branches' costs and ratings."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import nan
 
@@ -13,6 +13,7 @@ from losstrace.network import Network
 from losstrace.network.rates import COSTS, OTHERS, Assets, cost_from
 from losstrace.readers.rates.listing import Listing
 from losstrace.readers.tabular.cells import quoted
+from losstrace.support.arrays import Floats
 from losstrace.support.words import listed
 
 SIZES = ("length_km", "rating_mva")
@@ -41,6 +42,7 @@ def assets_in(listings: Sequence[Listing], network: Network) -> Assets:
     """The branches' costs and ratings from these tables. A row named * applies to all branches without a cost."""
     branches, finder = network.branches, _Branches(network)
     columns = {key: np.full(len(branches) + 1, nan) for key in (*COSTS, *SIZES)}  # the last row is that for others
+    yearly = {key: np.full(len(branches) + 1, nan) for key in COSTS}
     places: dict[int, str] = {}
     problems = [problem for listing in listings for problem in listing.problems]
     for listing in listings:
@@ -66,6 +68,8 @@ def assets_in(listings: Sequence[Listing], network: Network) -> Assets:
                 places[found[0]] = place
                 for key, values in rates.items():
                     columns[key][found[0]] = values[row]
+                for key in listing.yearly.keys() & yearly.keys():
+                    yearly[key][found[0]] = listing.yearly[key][row]
 
     own, others = pd.DataFrame(columns).iloc[:-1].set_axis(branches.index), pd.DataFrame(columns).iloc[-1]
     length, rating = (own[key].fillna(branches[key]).fillna(others[key]) for key in SIZES)
@@ -77,8 +81,13 @@ def assets_in(listings: Sequence[Listing], network: Network) -> Assets:
         problems.append(f"the costs are in {listed(currencies)}. Give them all in one.")
     refuse_problems("The list of costs", problems)
     notes = tuple(note for listing in listings for note in listing.notes)
-    assets = Assets(pd.DataFrame({"cost": cost, "rating_mva": rating}), "".join(currencies), notes)
-    return filled_in(assets, length, *others[list(COSTS)])
+
+    def completed(rates: Mapping[str, Floats]) -> Assets:
+        listed_cost = cost_from({key: rates[key][:-1] for key in COSTS}, length, rating)
+        assets = Assets(pd.DataFrame({"cost": listed_cost, "rating_mva": rating}), "".join(currencies), notes)
+        return filled_in(assets, length, *(rates[key][-1] for key in COSTS))
+
+    return replace(completed(columns), yearly=frozenset(branches.index[completed(yearly).table.cost > 0]))
 
 
 def filled_in(assets: Assets, length_km: pd.Series, each: float, per_km: float, per_mva: float) -> Assets:

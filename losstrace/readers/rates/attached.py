@@ -33,7 +33,9 @@ def with_rate_tables(network: Network, tables: Iterable[Grid]) -> Network:
                 assets = assets_in([listing], network)
                 cost = assets.table.cost.fillna(network.branches.cost)
                 branches = network.branches.assign(cost=cost, rating_mva=assets.table.rating_mva)
-                network = replace(network, branches=branches, currency=assets.currency or network.currency)
+                yearly = network.yearly_costs.difference(assets.table.cost.dropna().index) | assets.yearly
+                currency = assets.currency or network.currency
+                network = replace(network, branches=branches, currency=currency, yearly_costs=yearly)
             else:
                 factors = factors_in([listing], network)
                 table = factors.table(network, over_period=False)

@@ -10,6 +10,7 @@ class Rate(NamedTuple):
     key: str  # g_per_kwh, rating_mva, length_km, or one of COSTS
     factor: float = 1.0
     currency: str = ""  # as written, so k€ stays k€
+    is_yearly: bool = False
 
 
 _NAMES = {
@@ -20,7 +21,8 @@ _NAMES = {
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split(", ")}
 _COST = r"(?:costs?|kosten|couts?|costes?|costo|custo)"
-_FILLER_WORDS = r"\b(?:annual|yearly|total|asset|per (?:year|yr|y|a|annum)|in)\b"
+_YEARLY = r"\b(?:annual|yearly|per (?:year|yr|y|a|annum))\b"
+_FILLER_WORDS = rf"{_YEARLY}|\b(?:total|asset|in)\b"
 _CURRENCY = re.compile(r"(?<![A-Za-z])[kM]?(?:(?!MVA|KVA|PER)[A-Z]{3}|eur|usd|gbp|chf|[€$£¥])(?![A-Za-z])")
 _LENGTHS, _POWERS = {"km": 1.0, "m": 1e-3, "mi": 1.609344, "mile": 1.609344}, {"mva": 1.0, "kva": 1e-3}
 _RATES = {
@@ -47,7 +49,7 @@ def rate_of(header: str) -> Rate | None:
     """The rate that the header names, or None if any of its words is unknown and so may change the meaning.
 
     >>> rate_of("Annual cost (k€/km)"), rate_of("Cost (€/MWh)")
-    (Rate(key='cost_per_km', factor=1.0, currency='k€'), None)
+    (Rate(key='cost_per_km', factor=1.0, currency='k€', is_yearly=True), None)
     """
     header = header[:LONGEST_HEADER]
     if header.startswith("#"):
@@ -58,7 +60,9 @@ def rate_of(header: str) -> Rate | None:
     currency = _CURRENCY.search(header)
     phrase = _phrase(_CURRENCY.sub(" ", header, 1))
     rate = _RATES.get(" ".join(re.sub(_FILLER_WORDS, " ", re.sub(_COST, "cost", phrase)).split()))
-    return rate and rate._replace(currency=currency[0] if currency and "cost" in rate.key else "")
+    if not rate or "cost" not in rate.key:
+        return rate
+    return rate._replace(currency=currency[0] if currency else "", is_yearly=bool(re.search(_YEARLY, phrase)))
 
 
 def resembles_rate(header: str) -> bool:

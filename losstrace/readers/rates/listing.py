@@ -21,6 +21,7 @@ class Listing:
     places: list[str]  # by row
     texts: dict[str, list[list[str]]] = field(default_factory=dict)  # the columns of each role
     rates: dict[str, Floats] = field(default_factory=dict)
+    yearly: dict[str, Floats] = field(default_factory=dict)  # the same, with 0 for those that are not for a year
     currencies: set[str] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -35,6 +36,7 @@ class Listing:
 def listing_of(place: str, places: list[str], columns: Iterable[tuple[str, Cells]], delimiter: str = "") -> Listing:
     """The listing of these columns, each a header with its cells. `places` names the rows in messages."""
     found, unread, columns = Listing(places), [], list(columns)
+    seen: set[tuple[str, bool]] = set()
     numeric = (cell for header, cells in columns if rate_of(header) for cell in cells)
     style = NumberStyle.of(cell for cell in numeric if isinstance(cell, str))
     for header, cells in columns:
@@ -42,14 +44,18 @@ def listing_of(place: str, places: list[str], columns: Iterable[tuple[str, Cells
             found.texts.setdefault(role, []).append([_text(cell, delimiter) for cell in cells])
         elif not (rate := rate_of(header)):
             unread.append(header)
-        elif rate.key in found.rates:
-            found.problems.append(f"{place}: {quoted(header)} means the same as an earlier column. Keep one.")
         else:
             values = [_value(cell, style, delimiter) for cell in cells]
             for where, value in zip(places, values, strict=True):
                 if isinstance(value, Unreadable):
                     found.problems.append(f"{where} has {value.what} for {header}. {value.fix}")
-            found.rates[rate.key] = rate.factor * np.array([v if isinstance(v, float) else nan for v in values])
+            own = rate.factor * np.array([v if isinstance(v, float) else nan for v in values])
+            earlier, is_given = found.rate(rate.key), ~np.isnan(own)
+            if (rate.key, rate.is_yearly) in seen or not np.isnan(earlier[is_given]).all():
+                found.problems.append(f"{place}: {quoted(header)} means the same as an earlier column. Keep one.")
+            seen.add((rate.key, rate.is_yearly))
+            found.rates[rate.key] = np.where(is_given, own, earlier)
+            found.yearly[rate.key] = np.where(is_given, own * rate.is_yearly, found.yearly.get(rate.key, nan))
             found.currencies |= {rate.currency} - {""}
     if unread:
         found.notes.append(f"Columns of {place} that are not read: {listed([quoted(h) for h in unread], 10)}.")

@@ -40,5 +40,6 @@ def amended(assets: Assets, network: Network, given: list[tuple[str, float]]) ->
         return assets
     assets_in([typed_listing(given, "cost")], network)  # for its refusals
     named = assets_in([typed_listing([pair for pair in given if pair[0] != OTHERS], "cost")], network)
-    assets = replace(assets, table=assets.table.assign(cost=named.table.cost.fillna(assets.table.cost)))
+    table = assets.table.assign(cost=named.table.cost.fillna(assets.table.cost))
+    assets = replace(assets, table=table, yearly=assets.yearly.difference(named.table.cost.dropna().index))
     return filled_in(assets, network.branches.length_km, dict(given).get(OTHERS, np.nan), np.nan, np.nan)

@@ -39,7 +39,9 @@ class Energies:
         losses: complex,
         notes: tuple[str, ...],
         sums: Mapping[Hashable, np.ndarray] | None = None,
+        in_view: Positions | None = None,
     ) -> None:
+        self._in_view = rows if in_view is None else in_view  # with the rows that were left out
         self.period, self.rows, self.notes = period, rows, notes  # the rows are the settled ones
         self.network, self.circuit, self.q_limits = period.network, period.circuit, period.q_limits
         self.base_mva = period.network.base_mva
@@ -47,6 +49,12 @@ class Energies:
         self.hours = float(period.intervals.hours.to_numpy()[rows].sum())
         if sums is not None:
             self._sums = sums
+
+    @property
+    def years(self) -> float:
+        """The time in view. An interval counts against its calendar year, or against 365 days if it has no date."""
+        intervals = self.period.intervals.iloc[self._in_view]
+        return float((intervals.hours / (24 * (365 + pd.DatetimeIndex(intervals.clock).is_leap_year))).sum())
 
     @lazy
     def _sums(self) -> Mapping[Hashable, np.ndarray]:

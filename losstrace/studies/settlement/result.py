@@ -77,7 +77,7 @@ class Settlement(Result[Energies]):
             raise LosstraceError(f"No interval can be settled. The first is {start}. {reason}{cause}")
         hours = self.period.intervals.hours.to_numpy()[settled]
         self.losses = complex((ledger.series("losses", [0], settled)[:, 0] * hours).sum())
-        energies = Energies(self.period, settled, self.losses, period_notes(ledger, rows), ledger.sums)
+        energies = Energies(self.period, settled, self.losses, period_notes(ledger, rows), ledger.sums, rows)
         self._ids = and_network(self.period.circuit.devices.index)
         self._operators: dict[tuple[str, str], PeriodTable] = {}
         self._run_task: TaskRunner | None = None

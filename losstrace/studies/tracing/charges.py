@@ -123,6 +123,7 @@ class Charges:
         check_terms(load_share, recover)
         self.scope, self.assets, self.load_share, self.recover = scope, assets, float(load_share), recover
         table, live = assets.table, scope.circuit.branches.index
+        table = table.assign(cost=table.cost * np.where(table.index.isin(assets.yearly), scope.years, 1))
         check_assets(scope.network, assets)
         if live.empty:
             raise LosstraceError(f"No branch of {scope.network.name} is in service, so there is no use to charge for.")
@@ -189,8 +190,35 @@ class Charges:
         return (
             f"{what} is shared by average participation: in proportion to each party's part of the active power that "
             f"enters it, by proportional sharing. Sources pay {100 * (1 - self.load_share):g}% and consumers "
-            f"{100 * self.load_share:g}%.{how} Costs count as given, and are not scaled to the hours covered."
+            f"{100 * self.load_share:g}%.{how} {self.time_basis}"
         )
+
+    @property
+    def time_basis(self) -> str:
+        """For which time the amounts are."""
+        if not self.assets.yearly:
+            return "The costs have no stated period, so they count as given, and are not scaled to the hours covered."
+        part = f"charged for the {significant(100 * self.scope.years, 4)}% of a year that is in view"
+        how = part if self.scope.is_period else "charged for a whole year"
+        if not len(undated := self._undated):
+            return f"The costs are stated for a year, and are {how}."
+        return (
+            f"Costs that are stated for a year are {how}. Those of {counted(len(undated), 'branch')} "
+            f"({listed(undated)}) have no stated period, so they count as given."
+        )
+
+    @property
+    def time_words(self) -> str:
+        """The same in a few words, to follow an amount. A point's costs without a period need none."""
+        if not self.assets.yearly:
+            return " as given, for no stated period" if self.scope.is_period else ""
+        if len(self._undated):
+            return ", some of them for no stated period"
+        return f" for {significant(100 * self.scope.years, 3)}% of a year" if self.scope.is_period else " a year"
+
+    @property
+    def _undated(self) -> pd.Index:
+        return self.branches.index[(self.branches.cost > 0) & ~self.branches.index.isin(self.assets.yearly)]
 
     @lazy
     def _unused(self) -> Floats:

@@ -26,7 +26,7 @@ CHARGES = Subject(
     unfinished="costs are not yet shared",
     basis=lambda _: (
         "Average participation: each branch’s cost is shared by each party’s part of the active power that enters it.",
-        "Costs count as given, and are not scaled to the hours in view.",
+        "Yearly costs are charged for the time in view, and others count as given.",
     ),
     answer=lambda study: ChargeAnswer(charges_of(study), study.groups),
     has_data=has_costs,

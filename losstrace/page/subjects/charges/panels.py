@@ -50,12 +50,13 @@ def _against_stamp(study: Study, difference: float) -> str:
 def phrases(study: Study) -> Phrases:
     party, paid, cost = study.party, payments(study), charges_of(study).cost
     lead = f"Going by the flows {words[0].lower()}{words[1:]}, " if (words := when(study)) else ""
-    rest = paid.charge[NETWORK_PARTY]
+    rest, costs = paid.charge[NETWORK_PARTY], f"the network’s costs of {amount(study, cost)}"
+    costs += charges_of(study).time_words
     if party in (None, NETWORK_PARTY):
         users = paid.charge.drop(NETWORK_PARTY)
-        first = f"the users are charged {amount(study, users.sum())} of the network’s costs of {amount(study, cost)}."
+        first = f"the users are charged {amount(study, users.sum())} of {costs}."
         if rest <= money_unit(study).noise:
-            first = f"the users are charged all the network’s costs of {amount(study, cost)}."
+            first = f"the users are charged all {costs}."
         else:
             first += f" The other {amount(study, rest)} is traced to no user’s power."
         found: Phrases = [lead + first if lead else capital(first)]
@@ -73,14 +74,12 @@ def phrases(study: Study) -> Phrases:
         return [
             lead,
             named_party(study, party),
-            f" is charged none of the network’s costs of {amount(study, cost)}.",
+            f" is charged none of {costs}.",
             Aside(end),
         ]
     part = parts.max() / charge
     where = "all of it" if part > 0.9995 else "most of it" if part > 0.5 else "the largest part"
-    claim = (
-        f" is charged {amount(study, charge)} of the network’s costs of {amount(study, cost)} ({percent(charge, cost)})"
-    )
+    claim = f" is charged {amount(study, charge)} of {costs} ({percent(charge, cost)})"
     branch = Name(called(study, str(parts.idxmax()), short=True), str(parts.idxmax()))
     return [lead, named_party(study, party), f"{claim}, {where} for ", branch, ".", Aside(end)]
 

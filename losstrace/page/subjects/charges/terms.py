@@ -20,6 +20,7 @@ def cost_terms(study: Study) -> Terms:
         cost = assets.table.cost.get(key)
         if key != OTHERS and "=" not in key:
             hint = "none" if pd.isna(cost) else significant(cost, 7)
+            hint += " a year" if key in assets.yearly else ""
             entries.append(Entry(name_of(study, key, short=True), "costs", typed.get(key), key, hint))
     if view.cost_per_km or free.length_km.notna().any():
         entries.append(Entry("Per km", "cost_per_km", view.cost_per_km or None))
@@ -32,4 +33,6 @@ def cost_terms(study: Study) -> Terms:
         remark = (
             f"The first rate that applies gives the cost of the {counted(len(free), 'branch')} without one. {remark}"
         )
+    if study.network.yearly_costs:
+        remark += " A typed cost counts as given for the time in view, and not for a year."
     return Terms(f"Costs, {assets.currency}".removesuffix(", "), tuple(entries), remark)
