@@ -25,7 +25,7 @@ from losstrace.server.settings import Settings
 TICK_SECONDS = 0.2  # between checks of who still wants a job, and between notices of its progress
 SLOT_SECONDS = 0.03  # between tries for a slot that another worker holds
 GRACE_SECONDS = 1  # in which a part that is no longer wanted may still end, which saves its process
-QUIET_SECONDS = 2  # without any job, before one that was only offered begins
+QUIET_SECONDS = 5  # without any job, before one that was only offered begins: the first screen is drawn by then
 IDLE_SECONDS = 900  # after which the processes give way to a fresh one, which holds no network
 ENDED = "The calculation was stopped before its end. The server may have been short of memory. Try again."
 
