@@ -40,6 +40,8 @@ def test_loads_are_filled_from_the_boundary_and_each_interval_has_its_state(visi
     link = page.page.url + "".join(f"&change={change}" for change in OUTAGE)
     assert losses(page.go(link)) == EXPECTED["losses with Main off and Tie on from 2026-03-03T08:00 to 16:00"]
     page.go(f"{link}&party=none&at=2026-03-03T07:00")
+    assert "have no readings" not in page.text("body")
+    assert "3 loads estimated" in page.text("#understood")
     for opened in ("Tie", "Main"):
         assert [name for name, data in page.shapes("branch").items() if data["dead"]] == [opened]
         page.press("Next interval")

@@ -19,6 +19,7 @@ from losstrace.studies.settlement import Settlement
 from losstrace.studies.settlement.blocks import Task
 from losstrace.studies.settlement.ledger import Ledger, ShareSeries
 from losstrace.studies.settlement.period import PassResult, Period
+from losstrace.studies.settlement.schedule import profiles_of
 from losstrace.studies.settlement.tables import BY_CONSUMER, WholeTable
 
 BRIEF = 40_000  # nodes times intervals of a plain pass: about a tenth of a second, which a request does itself
@@ -51,6 +52,11 @@ def _in_parts(part: Callable[[RowRange], Job[Value]], ranges: list[RowRange]) ->
 @cached_as(HEAVY)
 def period_of(study: Timed) -> Period:
     return study.view.run.period(study.original.network, "synchronous")
+
+
+def reading_notes(study: Timed) -> tuple[str, ...]:
+    """Those on the readings as they are used: a load that is filled from the boundary no longer lacks them."""
+    return (profiles_of(period_of(study).network) if study.view.fill_from_boundary else study.profiles).notes
 
 
 @cached_as(LIGHT, size=lambda ledger: ledger.nbytes)

@@ -9,13 +9,13 @@ from losstrace.figures.carpet import Weave, carpet
 from losstrace.network.profiles import SET_POINTS
 from losstrace.page.link.availability import can_fill
 from losstrace.page.link.names import name_of, party_name
+from losstrace.page.link.periods import period_of, reading_notes
 from losstrace.page.link.request import cached
 from losstrace.page.link.series import loss_series, series_unit, share_series
 from losstrace.page.link.study import Study
 from losstrace.page.panels.matrices import Chart
 from losstrace.page.panels.months import months
 from losstrace.studies.settlement.times import span
-from losstrace.support.notes import Code, not_about
 from losstrace.support.numbers import significant
 from losstrace.support.tables import ResultTable
 from losstrace.support.words import counted, listed
@@ -99,13 +99,14 @@ def understood(study: Study) -> tuple[tuple[str, str], ...]:
     missing = [f"{counted(count, 'interval')} {what}" for what, count in gaps.items() if count]
     if unknown := profiles.meters.meter[profiles.meters.device == ""].nunique():
         missing.append(f"{counted(unknown, 'meter')} without a device left out")
-    notes = not_about(profiles.notes, Code.WITHOUT_READINGS) if study.view.fill_from_boundary else profiles.notes
+    if study.view.fill_from_boundary and (estimates := period_of(study).estimates):
+        missing.append(f"{counted(len(estimates.loads), 'load')} estimated from the boundary’s meter")
     return (
         ("Period", span(intervals)),
         ("Step", f"{counted(len(intervals), 'interval')} of {_step(intervals.hours.to_numpy())}"),
         ("Devices", f"{int(is_read.sum()):,} of {counted(len(devices), 'device')} ({names})"),
         ("Missing", listed(missing) or "nothing filled in or left out"),
-        *(("Note", note) for note in notes),
+        *(("Note", note) for note in reading_notes(study)),
     )
 
 

@@ -9,6 +9,7 @@ from losstrace.methods import DEFAULT_METHOD
 from losstrace.network.ids import NOBODY
 from losstrace.page.link.measures import are_unexpected
 from losstrace.page.link.names import payers, with_names
+from losstrace.page.link.periods import reading_notes
 from losstrace.page.link.prices import currency, prices
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
@@ -80,7 +81,7 @@ def warnings(study: Study) -> Warnings | None:
     """The method's own are about the losses alone."""
     shown = list(filter(is_doubt, study.result.notes if study.view.is_of_losses else study.flows.notes))
     if study.view.at and not study.view.typical_day:  # an interval's own notes do not repeat those of its readings
-        shown += [note for note in filter(is_doubt, study.profiles.notes) if note not in shown]
+        shown += [note for note in filter(is_doubt, reading_notes(study)) if note not in shown]
     texts = tuple(with_names(study, as_note(each).text) for each in shown)
     return Warnings(texts, tuple(remedies(study, each) for each in shown)) if shown else None
 
@@ -120,4 +121,4 @@ def _with_readings(study: Study, notes: tuple[str, ...]) -> tuple[str, ...]:
         is_complete = len(settled) == len(study.settlement.rows) and not is_filled[settled].any()
     kept = not_about(notes, Code.INTERVAL, Code.COVERAGE) if is_complete else notes
     first = () if study.view.typical_day else (understood_note(study),)
-    return tuple(dict.fromkeys((*first, *kept, *without_doubts(study.profiles.notes))))
+    return tuple(dict.fromkeys((*first, *kept, *without_doubts(reading_notes(study)))))

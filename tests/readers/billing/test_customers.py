@@ -1,6 +1,10 @@
+import os
+import random
+import re
 import shlex
 import shutil
 import zipfile
+from contextlib import suppress
 from itertools import permutations
 
 import pandas as pd
@@ -163,3 +167,15 @@ def test_customers_as_an_argument_beside_a_folder_with_meter_files(tmp_path):
     for path in (NETWORK, METERS):
         shutil.copy(path, tmp_path)
     assert_is_valley(losstrace.load(tmp_path, customers=CUSTOMERS, tariff=TARIFF))
+
+
+def test_mutations_of_a_table_are_read_or_refused_in_words(tmp_path):
+    draw, read = random.Random(0), 0
+    pieces = ["", ",", "\n", '"', "-", "Grid", "Works", "7100", "24:00", "Device", "Class", "Unit", "é", "1e999"]
+    for text in [CUSTOMERS.read_text(), TARIFF.read_text()] * int(os.environ.get("LOSSTRACE_MUTATIONS", 15)):
+        cells = re.split("([,\n])", text)
+        for _ in range(draw.randint(1, 3)):
+            cells[draw.randrange(len(cells))] = draw.choice(pieces)
+        with suppress(ReadError):
+            read += losstrace.load([valley(), *written(tmp_path, table="".join(cells))]).profiles is not None
+    assert read
