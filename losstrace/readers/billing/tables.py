@@ -10,7 +10,7 @@ from losstrace.network import Network
 from losstrace.network.tariffs import Prices, Tariff, with_tariffs
 from losstrace.readers.billing import customers, tariff
 from losstrace.readers.billing.prices import read_prices
-from losstrace.readers.meters.headers import holds_numbers, role_of
+from losstrace.readers.meters.headers import holds_numbers, may_hold_numbers, role_of
 from losstrace.readers.meters.scales import is_scales
 from losstrace.readers.tabular.cells import Grid, Row, cell_text
 from losstrace.readers.tabular.header import Header, find_header
@@ -85,7 +85,11 @@ def kind_of(header: Header, amid_sheets: bool = False) -> Kind | None:
     if customers.DEVICE in of_customers:
         says_who = of_customers & {customers.CUSTOMER, customers.CLASS, customers.ANNUAL}
         has_buses = any(word_set(title) & {"bus", "node"} for title in titles)
-        is_other = (has_times and (has_readings or not says_who)) or (amid_sheets and (has_buses or has_readings))
+        others = [title for title in titles if not customers.customer_role(title)]
+        has_values = has_times and any(may_hold_numbers(title) or title[:1].isdigit() for title in others)
+        is_other = (has_values if says_who else has_times or has_readings) or (
+            amid_sheets and (has_buses or has_readings)
+        )
         return None if is_other else Kind.CUSTOMERS
     if has_readings:
         return None

@@ -16,6 +16,8 @@ from losstrace.cli import main
 from losstrace.errors import LosstraceError, ReadError
 from losstrace.export.command import command
 from losstrace.export.convert import write_plain
+from losstrace.readers.billing_files import kinds_in
+from losstrace.readers.registry import identify
 from tests.readers.billing.valley import CUSTOMERS, FILES, LOSSES, METERS, NETWORK, TARIFF, bare, valley, written
 
 STREET = "Meter,Device,Customer,Annual (MWh),Feeder\n007,L4,Ann,300,North\n7,L4,Bob,100,North\n,G2,Farm,,\n"
@@ -179,3 +181,17 @@ def test_mutations_of_a_table_are_read_or_refused_in_words(tmp_path):
         with suppress(ReadError):
             read += losstrace.load([valley(), *written(tmp_path, table="".join(cells))]).profiles is not None
     assert read
+
+
+@pytest.mark.parametrize(
+    ("text", "is_customers"),
+    [
+        ("Device,Customer,Date,Annual (kWh)\nL4,Ann,2020-01-01,5\n", True),
+        ("Device,Customer,Capacity (kW)\nL4,Ann,5\n", True),
+        ("Device,P (kW)\nL4,5\n", False),
+        ("Time,Device,Customer,kWh used\n2026-01-01 00:00,L4,Ann,5\n", False),
+        ("Date,Device,Customer,1,2,3\n2026-01-01,L4,Ann,5,6,7\n", False),
+    ],
+)
+def test_readings_that_name_a_customer_are_no_customers_table(text, is_customers):
+    assert bool(kinds_in(identify("table.csv", text.encode()))) == is_customers
