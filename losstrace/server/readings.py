@@ -12,7 +12,7 @@ from losstrace.readers.registry import identify
 from losstrace.readers.workbook import CSV
 from losstrace.server.meter_choices import CHOICES_FILE
 from losstrace.server.store import Files
-from losstrace.support.notes import Code, about
+from losstrace.support.notes import Code, about, warning
 
 
 class Read(NamedTuple):
@@ -79,6 +79,14 @@ def read_sparing_network(files: Files) -> Read:
         raise
     if about(network.notes, Code.READINGS_NOT_READ) and (readings := sorted_files(files).readings):
         return Read(network, fault=_fault(network, readings))
+    return Read(network)
+
+
+def read_stored(files: Files) -> Read:
+    """An upload opens even if a later release finds a fault in its tables."""
+    network, kept, fault = read_sparing_network(files)
+    if kept and fault:
+        network = replace(network, notes=(*network.notes, warning(f"Not read: {fault}", Code.READINGS_NOT_READ)))
     return Read(network)
 
 

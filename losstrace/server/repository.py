@@ -6,6 +6,7 @@ import re
 import secrets
 from collections.abc import Callable, Generator
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from losstrace.api.stages import files_at
@@ -17,7 +18,7 @@ from losstrace.powerflow.flow import solve
 from losstrace.powerflow.point import OperatingPoint
 from losstrace.server.admission import RequestQueue, element_count
 from losstrace.server.processes import Report
-from losstrace.server.readings import Read
+from losstrace.server.readings import Read, read_stored
 from losstrace.server.results import ResultCache, result_key
 from losstrace.server.settings import Settings
 from losstrace.server.solvers import Solvers
@@ -131,7 +132,7 @@ class NetworkRepository:
             return pickle.loads(pickled)
         if not (files := self.store.files(name)):
             raise _unknown(name)
-        point = _run_stages(self._solvers.solve(files))
+        point, _ = _run_stages(self._solvers.read(partial(read_stored, files), len(files)))
         self._save(content, point)
         return point
 

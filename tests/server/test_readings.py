@@ -169,3 +169,8 @@ def test_choices_are_kept_as_a_file_that_the_printed_command_names(client, repos
     kept = client.get(client.get(f"/uploads/{name}/meters").json["choices_file"]).data
     assert powers(read_files([NETWORK, readings, ("meter-choices.csv", kept)])) == {"L5": [3, 7]}
     assert "must be JSON" in upload(client, network=name, choices="[1]")["error"]
+
+
+def test_a_stored_upload_whose_readings_are_now_refused_opens_with_a_warning(repository):
+    name = repository.store.add("someone", "case9", [NETWORK, meter("m.csv", 1, "some")])
+    assert repository.network(name).notes[-1].startswith("Warning: Not read: m.csv, row 3")

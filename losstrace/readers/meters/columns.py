@@ -14,8 +14,8 @@ from losstrace.readers.meters.time_columns import form_of
 from losstrace.readers.tabular.cells import name_rows, quoted
 from losstrace.readers.tabular.metered_headings import split_heading, unit_amid_words, without_brackets
 from losstrace.readers.tabular.numbers import is_number
-from losstrace.readers.tabular.table import InputTable
-from losstrace.readers.tabular.words import compact
+from losstrace.readers.tabular.table import MISSING, InputTable
+from losstrace.readers.tabular.words import compact, word_set
 from losstrace.readers.timeseries.stamps import DAY, Seconds
 from losstrace.support.arrays import Positions
 from losstrace.support.notes import warning
@@ -24,6 +24,7 @@ from losstrace.support.words import listed
 NAMES_SAMPLED = 200
 MOST_KINDS = 50
 
+_KIND_WORDS = {"register", "direction", "flow", "obis", "richtung", "kind"}
 _DIRECTION_HEADERS = ("direction", "flowdirection", "importexport", "richtung", "energierichtung", "sens")
 
 
@@ -48,7 +49,11 @@ def reading_columns(table: InputTable, names: Names) -> dict[int, DeviceMatch | 
         if role_of(header) == "price":
             raise ReadError(f"{table.place}: the column {quoted(header)} needs a unit, such as Price (EUR/MWh).")
         if holds_numbers(header):
-            found[column] = None if role_of(header) else names.find(split_heading(header).subject)
+            name, unit = split_heading(header)
+            subject = None if role_of(header) else names.find(name)
+            is_power = unit is not None and unit.measure in ("p", "q")
+            is_meant = subject and (subject.channel == PLAIN or (is_power and has_numbers(table, column)))
+            found[column] = subject if is_meant else None
     # A device's column without a unit counts too, to be refused, unless it plainly holds something else.
     read = {subject.devices for subject in found.values() if subject}
     rest = {column: header for column, header in headers.items() if column not in found and not role_of(header)}
@@ -59,15 +64,17 @@ def reading_columns(table: InputTable, names: Names) -> dict[int, DeviceMatch | 
             found[column] = subject
     if any(role_of(headers[column]) != "hours" for column in found):
         return dict(sorted(found.items()))
-    numeric = [column for column in rest if _has_numbers(table, column)]
+    numeric = [column for column in rest if has_numbers(table, column) and form_of(table.texts(column)[1]) != "stamp"]
     titled = [column for column in numeric if is_plain_title(headers[column])]
     is_long = any(role_of(header) == "meter" for header in headers.values())
     return found | dict.fromkeys(titled or (numeric if not is_long or len(numeric) == 1 else []))
 
 
-def _has_numbers(table: InputTable, column: int) -> bool:
-    texts = [text for text in table.texts(column)[1][:NAMES_SAMPLED] if text]
-    return 2 * sum(map(is_number, texts)) > len(texts) and form_of(texts) != "stamp"
+def has_numbers(table: InputTable, column: int) -> bool:
+    """Whether most of the column's first cells are numbers."""
+    cells = table.columns[column]
+    first = [cell for cell in cells[pd.notna(cells)][:NAMES_SAMPLED].tolist() if cell not in MISSING]
+    return 2 * sum(map(is_number, first)) > len(first)
 
 
 def key_columns(table: InputTable, names: Names, readings: dict[int, DeviceMatch | None], used: set[int]) -> Keys:
@@ -79,11 +86,13 @@ def key_columns(table: InputTable, names: Names, readings: dict[int, DeviceMatch
         return Keys()
     roles = {column: role for column, role in roles.items() if column != meter}
     serial = next((column for column in roles if says_serial(table.headers[column])), None)
+    lacks_unit = "unit" not in roles.values() and not any(split_heading(table.headers[at]).unit for at in readings)
     kinds = [
         column
         for column, role in roles.items()
         if column != serial
-        if (role == "quantity" and meter is not None) or (role in ("", "quantity") and _has_kinds(table, column))
+        if (role == "quantity" and meter is not None)
+        or (role in ("", "quantity") and _has_kinds(table, column, lacks_unit))
     ]
     unit = next((column for column, role in roles.items() if role == "unit" and meter is not None), None)
     return Keys(meter, unit, serial, tuple(kinds))
@@ -131,16 +140,17 @@ def one_row_a_stamp(table: InputTable, keys: Keys, series: Positions | None, clo
     return np.where(is_parallel, series, series.max() + 1 + meters)
 
 
-def _has_kinds(table: InputTable, column: int) -> bool:
+def _has_kinds(table: InputTable, column: int, lacks_unit: bool) -> bool:
+    """Whether its cells give directions, or the unit that the table lacks."""
     texts = [text for text in table.texts(column)[1][: MOST_KINDS + 1] if text]
     if not 0 < len(texts) <= MOST_KINDS:
         return False
-
-    def is_kind(text: str) -> bool:
-        has_unit = (split_heading(text).unit or unit_amid_words(text)) and not text[0].isdigit()
-        return bool(has_unit or says_direction(text) or (len(texts) > 1 and channel_in(text).direction))
-
-    return all(map(is_kind, texts)) or any(says_direction(t) and not channel_in(t).is_loose for t in texts)
+    if lacks_unit and all((split_heading(t).unit or unit_amid_words(t)) and not t[0].isdigit() for t in texts):
+        return True
+    channels, are_plain = map(channel_in, texts), [says_direction(split_heading(text).subject) for text in texts]
+    if word_set(table.headers[column]) & _KIND_WORDS and len(texts) > 1 and all(channel_in(t).direction for t in texts):
+        return True
+    return all(are_plain) or any(plain and not each.is_loose for plain, each in zip(are_plain, channels, strict=True))
 
 
 def _meter_column(table: InputTable, names: Names, roles: dict[int, str]) -> int | None:

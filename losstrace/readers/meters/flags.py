@@ -8,13 +8,14 @@ from losstrace.readers.tabular.metered_headings import split_heading
 from losstrace.readers.tabular.table import InputTable
 from losstrace.readers.tabular.words import by_word, compact, fold_accents, word_set
 from losstrace.support.arrays import Flags
+from losstrace.support.notes import warning
 from losstrace.support.words import counted
 
 MOST_FLAGS = 50
 
 _HEADER_WORDS = {"status", "quality", "flag", "valid", "validity", "validation", "qualitat", "qualite", "readtype"}
 _FLAGS = by_word(
-    invalid="invalid notvalid missing null bad error faulty failed rejected nodata notavailable unavailable ungultig "
+    invalid="invalid notvalid missing bad error faulty failed rejected nodata notavailable unavailable ungultig "
     "fehlt fehlend gestort",
     estimated="estimated estimate substituted substitute interpolated ersatzwert geschatzt",
     valid="valid ok good actual read measured validated real gultig",
@@ -46,7 +47,11 @@ def invalid_readings(
             continue
         if all(flag or not text for flag, text in zip(flags, table.texts(column)[1], strict=True)):
             used.add(column)
-        if (is_invalid := kinds == "invalid").any():
+        if (is_invalid := kinds == "invalid").all():
+            notes.append(
+                warning(f"In {table.place}, {quoted(header)} flags every row as invalid. They count all the same.")
+            )
+        elif is_invalid.any():
             invalid |= {at: is_invalid | invalid.get(at, False) for at in flagged}
             rows = name_rows(table.place, table.rows[is_invalid])
             notes.append(f"Taken as missing, since {quoted(header)} flags them as invalid: {rows}.")

@@ -8,10 +8,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from losstrace.readers.meters.columns import has_numbers
 from losstrace.readers.meters.day_rows import one_row_a_period
 from losstrace.readers.meters.headers import holds_numbers, role_of
 from losstrace.readers.meters.names import Names
 from losstrace.readers.meters.surroundings import with_surroundings
+from losstrace.readers.meters.time_columns import form_of
 from losstrace.readers.tabular.cells import Row, cell_text
 from losstrace.readers.tabular.metered_headings import metered_unit, split_heading, unit_amid_words
 from losstrace.readers.tabular.numbers import as_integer, is_number
@@ -85,14 +87,11 @@ def _with_hour_numbers(table: InputTable) -> InputTable:
 def _with_date_joined(table: InputTable) -> InputTable:
     """One column Date for those of the year, the month and the day, and one column Time for the hour and the minute."""
     parts = {_DATE_PARTS.get(compact(header)): column for column, header in enumerate(table.headers)}
-    others = (role_of(header) for column, header in enumerate(table.headers) if column != parts.get("day"))
-    has_date = any(compact(header) in ("date", "datetime", "timestamp") for header in table.headers)
-    if (
-        has_date
-        or not len(table.rows)
-        or not {"year", "month"} <= parts.keys()
-        or ("day" not in parts and "hour" in others)
-    ):
+    if not len(table.rows) or not {"year", "month"} <= parts.keys():
+        return table
+    roles = [role_of(header) for header in table.headers]
+    has_date = any(role == "time" and form_of(table.texts(at)[1]) == "stamp" for at, role in enumerate(roles))
+    if has_date or "case" in roles or ("day" not in parts and {"hour", "hours"} & set(roles)):
         return table
     joined = {"Date": ("-", [parts[part] for part in ("year", "month", "day") if part in parts])}
     if {"hour", "minute"} <= parts.keys():
@@ -141,10 +140,12 @@ def _with_units_last(table: InputTable, names: Names) -> InputTable:
     plain = [split_heading(header) for header in table.headers if holds_numbers(header) and role_of(header) != "hours"]
     moved = {}
     for column, header in enumerate(table.headers):
-        if not (holds_numbers(header) or header.startswith("#")) and (found := unit_amid_words(header)):
+        found = None if holds_numbers(header) or header.startswith("#") else unit_amid_words(header)
+        if found and has_numbers(table, column):
             before, unit, after = found
             whole = f"{before} {after}".strip()
-            moved[column] = (whole if names.find(whole) or not names.find(before) else before, unit)
+            if names.find(whole) or not any(own and own.measure in ("p", "q") for _, own in plain):
+                moved[column] = (whole if names.find(whole) or not names.find(before) else before, unit)
     if not moved:
         return table
     is_wide = any(names.find(subject) for subject, _ in [*plain, *moved.values()])

@@ -142,15 +142,17 @@ def _intervals(
 
 def _find_totals(part: MeterTable, stamps: Stamps, notes: list[str]) -> None:
     """Gives the series that are running totals a unit that says so. Their stamps are instants, and no ends."""
-    guessed = []
+    found: dict[bool, list[MeterSeries]] = {True: [], False: []}  # by whether their words suggest it
     for listing in (part.series, part.unread) if part.hours is None else ():
         for at, series in enumerate(listing):
             if series.unit.is_energy and series.unit.is_total is None:
                 is_said = series.channel.may_be_total
                 if is_running_total(series.values, stamps.clock[series.rows], is_said):
                     listing[at] = replace(series, unit=metered_unit(f"{series.unit.symbol} running total") or NO_UNIT)
-                    guessed += [] if is_said or listing is part.unread else [series]
-    if guessed:
+                    found[is_said] += [series] if listing is part.series else []
+    if said := dict.fromkeys(quoted(series.label) for series in found[True]):
+        notes.append(f"Read as running totals, whose differences are the energies: {listed(said)}.")
+    if guessed := found[False]:
         notes.append(
             warning(
                 f"Read as running totals, whose differences are the energies, since they keep rising: "

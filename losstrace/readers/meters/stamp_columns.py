@@ -13,6 +13,7 @@ from losstrace.readers.meters.time_columns import DAY_ONE, NUMBER, TimeColumns, 
 from losstrace.readers.tabular.cells import quoted
 from losstrace.readers.tabular.numbers import as_integer
 from losstrace.readers.tabular.table import InputTable
+from losstrace.readers.timeseries.clock_changes import change_on
 from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.months import are_months, month_starts
 from losstrace.readers.timeseries.numbered_periods import numbered_stamps, periods_a_day
@@ -188,6 +189,8 @@ def _numbered_through_days(table: InputTable, times: TimeColumns, has_values: Fl
         )
     days, dates = _dates(table, times.columns[0])
     starts = read_stamps(table.place, dates, _first_rows(table, days, dates), table.headers[times.columns[0]])
+    if says_hour(header) and highest == 23 and not any(change_on(int(day), -HOUR) for day in starts.clock):
+        return None
     stamps = numbered_stamps(table.place, table.rows, starts.clock[days], numbers, per_day, has_values)
     if per_day != 24:
         notes.append(f"In {table.place}, a day has {per_day} numbered periods, of which the first starts at midnight.")

@@ -75,6 +75,11 @@ def _header(top: list[Row]) -> Header | None:
         known = sum(may_hold_numbers(title) or bool(role_of(title)) for title in titles)
         # Lines of comment may hold as many known words, but the header is the last line before the readings.
         is_last = header.below and _is_data(header.below[0]) and not _stamp_in(header.rows[0])
+        is_last = (
+            is_last
+            and 2 * len(header.titles) > len(header.below[0][1])
+            and min(header.titles) <= min(header.below[0][1])
+        )
         return known + CELLS_SCORED if is_last and (known or _is_plain(header)) else known
 
     return find_header(top, _titles, count_known, _with_units, prefer_wider=True)

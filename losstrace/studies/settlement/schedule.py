@@ -15,6 +15,7 @@ from losstrace.powerflow.devices import SetPoints
 from losstrace.powerflow.operators import scatter
 from losstrace.support.arrays import Complexes, Flags, Floats, Positions
 from losstrace.support.cache import lazy
+from losstrace.support.notes import Code, about, as_note
 
 SAMPLED_INTERVALS = 500
 
@@ -23,9 +24,9 @@ BeforeReading = Callable[[Positions], None]  # completes these rows of the shape
 
 def profiles_of(network: Network) -> Profiles:
     if network.profiles is None:
-        raise LosstraceError(
-            f"{network.name} has no profiles, so there is no period to settle. Give a file of meter readings with it."
-        )
+        faults = [as_note(note).text for note in about(network.notes, Code.READINGS_NOT_READ)]
+        advice = " ".join(faults) or "Give a file of meter readings with it."
+        raise LosstraceError(f"{network.name} has no profiles, so there is no period to settle. {advice}")
     return network.profiles
 
 

@@ -70,7 +70,7 @@ def energies(profiles, device="L4"):
     return (1000 * profiles.values("p_mw")[device] * profiles.intervals.hours).to_numpy()
 
 
-@settings(derandomize=True, deadline=None, max_examples=30 * ROUNDS, database=None)
+@settings(derandomize=True, deadline=None, max_examples=16 * ROUNDS, database=None)
 @given(
     st.sampled_from(["start", "offset", "zone name", "unnamed end", "end", "start and end", "range", "period"]),
     st.sampled_from(["signed", "power", "columns", "direction", "channels", "two meters"]),

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import losstrace
 from losstrace.errors import ReadError
 from losstrace.network.meters import MeterLink
 from losstrace.readers import read_files
@@ -54,6 +55,19 @@ def test_relatives(text):
     profiles = read(text.format("2026-06-15 00:00", "2026-06-15 01:00"))
     assert column(profiles, "L4") == [4, -2] and not warnings_among(profiles.notes)
     assert str(profiles.intervals.index[0]) == "2026-06-15 00:00:00"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        hourly("L4 (MW),L4 export (MW),L5 (MW) status,L6 (MW) max,Flag", "4,no,ok,9,NULL", "2,no,ok,9,E"),
+        hourly("Meter,Contract,Size,MWh", "L4,Export tariff,max kW,4", "L4,Import tariff,max kW,2"),
+        hourly("L4 (MW),a,b\n,,Power,Load", "4,,", "2,,"),
+        "Case,Year,Month,Hours,L4 (MW)\nA,2026,1,5,4\nB,2026,1,6,2\n",
+    ],
+)
+def test_columns_that_only_resemble_those_of_an_export_change_nothing(text):
+    assert read(text).values("p_mw").to_dict("list") == {"L4": [4, 2]}
 
 
 def test_a_title_is_no_direction_and_the_boundary_imports_into_the_network():
@@ -181,4 +195,6 @@ def test_a_formats_codes(name, old, new, mwh):
 
 def test_a_file_that_used_to_be_passed_over_does_not_cost_the_network():
     network = read_files([SIX_BUS, ("a.xml", (EXPORTS / "green_button.xml").read_bytes().replace(b"L4", b"Home"))])
+    with pytest.raises(losstrace.LosstraceError, match=r"no period to settle.*'Home'"):
+        losstrace.settle(network)
     assert network.profiles is None and "'Home' with 3,346 MWh" in warnings_among(network.notes)[0]
