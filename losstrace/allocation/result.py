@@ -8,11 +8,13 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 import pandas as pd
 
-from losstrace.allocation.groups import GroupBy, find_groups, group_shares, party_key
+from losstrace.allocation.groups import GroupBy, Groups, find_groups, group_shares, party_key, summed_by_group
 from losstrace.errors import LosstraceError
 from losstrace.methods import DEFAULT_METHOD, METHODS, Method
+from losstrace.methods.exemption import rule_of, shares_by
+from losstrace.methods.fixed import fixed_totals
 from losstrace.methods.shares import POWER_TABLES, Shares, Side, Table
-from losstrace.network import Network
+from losstrace.network import NETWORK_PARTY, Network
 from losstrace.powerflow.circuit import Circuit
 from losstrace.powerflow.operators import gather
 from losstrace.powerflow.point import OperatingPoint
@@ -47,7 +49,10 @@ Point = TypeVar("Point", bound=Flows)
 class Result(Generic[Point]):
     """What an `Allocation` and a `Settlement` have in common. For a period, read MVAh for MVA."""
 
-    def __init__(self, point: Point, method: Method, shares: Shares, load_share: float) -> None:
+    def __init__(
+        self, point: Point, method: Method, shares: Shares, load_share: float, exempt: tuple[str, ...] = ()
+    ) -> None:
+        self.exempt = exempt
         self.point, self.method, self.shares, self.load_share = point, method, shares, load_share
         self._built: dict[tuple[str, str | None], Table] = {}
 
@@ -67,6 +72,17 @@ class Result(Generic[Point]):
             totals[places[name]] += weight * self.side_totals(name)
         return pd.Series(totals, index=charged.rename("party"))
 
+    @property
+    def fixed(self) -> pd.Series:
+        """By party, the no-load part of its active total."""
+        raise NotImplementedError
+
+    @property
+    def variable(self) -> pd.Series:
+        """By party, the rest of its active total."""
+        fixed = self.fixed
+        return (self.totals.to_numpy().real - fixed).rename(str(fixed.name).replace("fixed", "variable"))
+
     @lazy
     def offsetting(self) -> float:
         """The magnitudes of the active shares over the active losses: 1 where no share is negative."""
@@ -82,14 +98,15 @@ class Result(Generic[Point]):
     @property
     def method_notes(self) -> tuple[str, ...]:
         """The notes on how the losses were shared out, without those on the network and its power flow."""
+        notes = self.shares.notes + exemption_notes(self.method, self.exempt)
         if not self.offsetting > OFFSETTING_WARNED:
-            return self.shares.notes
+            return notes
         advice = "" if self.method.name == "proportional" else " The method `proportional` avoids this."
         text = (
             "Large positive and negative shares offset each other: their magnitudes add up to "
             f"{self.offsetting:,.1f} times the losses, so one share says little by itself.{advice}"
         )
-        return (*self.shares.notes, Note(text, Code.OFFSETTING))
+        return (*notes, Note(text, Code.OFFSETTING))
 
     def table(
         self,
@@ -184,10 +201,23 @@ class Result(Generic[Point]):
 class Allocation(Result[OperatingPoint]):
     """One operating point's losses by party.
 
-    `totals`, `tables`, `table`, `notes`, `grouped`, `heatmap` and `diagram` are public.
+    `totals`, `fixed`, `variable`, `tables`, `table`, `notes`, `grouped`, `heatmap` and `diagram` are public.
     """
 
     grouped_by = ""
+    _ungrouped: "tuple[Allocation, Groups] | None" = None
+
+    @lazy
+    def fixed(self) -> pd.Series:
+        """MW by party: the no-load part of its active total."""
+        if self._ungrouped:
+            whole, groups = self._ungrouped
+            fixed = summed_by_group(whole.fixed.to_frame(), groups.parties).iloc[:, 0]
+            return fixed.reindex(self.totals.index)
+        values, places = np.zeros(len(self.totals)), self._charged[1]
+        for name, weight in self._blend.items():
+            values[places[name]] += weight * self.point.base_mva * fixed_totals(self.point, self.side(name))
+        return pd.Series(values + 0.0, self.totals.index, name="fixed_mw")
 
     def __repr__(self) -> str:
         return f"<Allocation of {self.point.network.name} by {self.method.name}: {len(self.totals)} parties>"
@@ -198,8 +228,8 @@ class Allocation(Result[OperatingPoint]):
         """
         groups = find_groups(self.point.network, by)
         shares = group_shares(self.shares, groups, rows_too=True)
-        result = Allocation(self.point, self.method, shares, self.load_share)
-        result.grouped_by = groups.by
+        result = Allocation(self.point, self.method, shares, self.load_share, self.exempt)
+        result.grouped_by, result._ungrouped = groups.by, (self, groups)
         return result
 
 
@@ -259,7 +289,22 @@ def choose_method(name: str, load_share: float) -> Method:
     return chosen
 
 
-def allocate(point: OperatingPoint, method: str = DEFAULT_METHOD, *, load_share: float = 0.0) -> Allocation:
+def exempt_devices(network: Network, exempt: Iterable[str] | None) -> tuple[str, ...]:
+    """Each once. A device that is switched off may be named too."""
+    ids = network.devices.index
+    return () if exempt is None else tuple(ids[np.unique(positions_in(ids, exempt, "a device that could be exempt"))])
+
+
+def exemption_notes(method: Method, exempt: tuple[str, ...]) -> tuple[str, ...]:
+    who = f"Their part goes to {NETWORK_PARTY}."
+    if "pair-loss" in method.tables:
+        who = f"The other party of each pair pays their part, or {NETWORK_PARTY} if both are exempt."
+    return (f"Exempt, and so charged nothing: {listed(exempt, 20)}. {who}",) if exempt else ()
+
+
+def allocate(
+    point: OperatingPoint, method: str = DEFAULT_METHOD, *, load_share: float = 0.0, exempt: Iterable[str] | None = None
+) -> Allocation:
     """Where the method can charge either side, `load_share` (0 to 1) is the part that the loads pay."""
-    chosen = choose_method(method, load_share)
-    return Allocation(point, chosen, chosen.share_out(point), float(load_share))
+    chosen, exempt = choose_method(method, load_share), exempt_devices(point.network, exempt)
+    return Allocation(point, chosen, shares_by(rule_of(method, exempt), point), float(load_share), exempt)

@@ -87,6 +87,8 @@ def view_of(result: AnyResult, **choices: Any) -> View:
 
 def study_of(result: AnyResult, party: str = NOBODY, **choices: Any) -> Study:
     """Where the page would show something else in place of a choice, this refuses."""
+    if result.exempt:
+        raise LosstraceError("A result with exempt devices has no figures or page. Use its `totals` and `table`.")
     for name, allowed in (("show", QUANTITIES), ("part", PARAMETERS["part"].options)):
         if name in choices and choices[name] not in allowed:
             raise LosstraceError(f"`{name}` must be {listed(allowed, last='or')}, not {choices[name]!r}.")

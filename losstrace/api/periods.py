@@ -1,5 +1,6 @@
 """From anything that names a network with profiles to its settlement."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from losstrace.allocation.result import choose_method
@@ -16,6 +17,7 @@ def settle(
     method: str = DEFAULT_METHOD,
     *,
     load_share: float = 0.0,
+    exempt: Iterable[str] | None = None,
     start: Any = None,
     end: Any = None,
     scheduler: Any = None,
@@ -28,6 +30,7 @@ def settle(
 
     Each interval that begins from `start` on and before `end` is solved and allocated, and counts with its hours. The
     slack takes the imbalance, unless `follow_load` lets the generators without a profile follow the load in proportion.
+    The devices in `exempt` are charged nothing, as in `allocate`.
     With `fill_from_boundary`, the loads without readings share whatever makes the slack equal its meter.
     `scheduler` is the address of a Dask cluster; without one, this machine's cores do the work. `progress` is called
     with the number of intervals done and of all.
@@ -39,6 +42,7 @@ def settle(
         load(source),
         method,
         load_share=load_share,
+        exempt=exempt,
         start=start,
         end=end,
         scheduler=scheduler,

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from losstrace import allocation, powerflow
+from losstrace.allocation.groups import find_groups
 from losstrace.allocation.result import Allocation, choose_method
 from losstrace.errors import ReadError
 from losstrace.examples import EXAMPLES
@@ -17,6 +18,10 @@ from losstrace.powerflow import OperatingPoint, factors
 from losstrace.readers import read_files, read_source, sources
 from losstrace.readers.billing_files import Kind
 from losstrace.studies import comparison
+from losstrace.studies.settlement import Settlement
+from losstrace.studies.settlement.compared import compared_period
+from losstrace.studies.settlement.measured import period_with_and_without
+from losstrace.studies.with_and_without import switched_together
 from losstrace.studies.with_and_without import with_and_without as measured
 
 
@@ -96,21 +101,27 @@ def as_point(point: Any) -> OperatingPoint:
     return point if isinstance(point, OperatingPoint) else solve(point)
 
 
-def allocate(point: Any, method: str = DEFAULT_METHOD, *, load_share: float = 0.0) -> Allocation:
+def allocate(
+    point: Any, method: str = DEFAULT_METHOD, *, load_share: float = 0.0, exempt: Iterable[str] | None = None
+) -> Allocation:
     """Share out the losses of an operating point, or of anything that `solve` takes.
 
-    Where the method can charge either side, `load_share` (0 to 1) is the part that the loads pay.
+    Where the method can charge either side, `load_share` (0 to 1) is the part that the loads pay. The devices in
+    `exempt` are charged nothing: the other party of each pair pays their part, or `network` if there is none.
     """
     choose_method(method, load_share)  # before a long power flow
-    return allocation.allocate(as_point(point), method, load_share=load_share)
+    return allocation.allocate(as_point(point), method, load_share=load_share, exempt=exempt)
 
 
-def compare(point: Any, methods: Iterable[str] | None = None, *, load_share: float = 0.0) -> pd.DataFrame:
+def compare(point: Any, methods: Iterable[str] | None = None, *, load_share: float | None = None) -> pd.DataFrame:
     """Complex MVA, parties down and methods across, of an operating point or of anything that `solve` takes.
 
     Each column adds up to the losses. NaN marks a party that a method does not charge at all, as superposition
     does not charge loads; 0 is a share that was computed. `load_share` applies to the methods that can charge either
     side, and `attrs["payers"]` says whom each one charges.
+
+    Of a settlement, it is in MVAh and keeps that settlement's groups, its exempt devices and, unless another is given,
+    its load share.
 
     A method named in `methods` that refuses the network raises its error. Without `methods`, its column is all NaN
     and `attrs["refusals"]` has the reason.
@@ -118,7 +129,9 @@ def compare(point: Any, methods: Iterable[str] | None = None, *, load_share: flo
     >>> compare("six-bus", ["superposition", "zbus"]).sum().round(3).tolist()
     [(28.581+22.737j), (28.581+22.737j)]
     """
-    return comparison.compare(as_point(point), methods, load_share=load_share)
+    if isinstance(point, Settlement):
+        return comparison.as_table(compared_period(point, methods, load_share), is_strict=methods is not None)
+    return comparison.compare(as_point(point), methods, load_share=0.0 if load_share is None else load_share)
 
 
 def loss_factors(point: Any, reference: str | None = None) -> pd.DataFrame:
@@ -140,5 +153,13 @@ def with_and_without(point: Any, parties: Iterable[str] | None = None) -> pd.Ser
     It takes an operating point or anything that `solve` takes. A positive figure means that the losses are higher
     with the device. A generator that is off stops holding its voltage. The slack, and a device without which there is
     no solution, have NaN. These are measurements, not shares: they do not add up to the losses.
+
+    Of a settlement, it is in MWh. Of a grouped settlement or allocation, it is by group, with all its devices off.
     """
+    if isinstance(point, Settlement):
+        members = switched_together(point.period.network, point.period.circuit, parties, point.groups)
+        return period_with_and_without(point.period, point.settled, *members)
+    if isinstance(point, Allocation):
+        groups = find_groups(point.point.network, point.grouped_by) if point.grouped_by else None
+        return measured(point.point, parties, groups)
     return measured(as_point(point), parties)

@@ -57,6 +57,7 @@ def _allocate(command: ArgumentParser) -> None:
     _solving(command)
     _customers(command)
     _sharing(command)
+    _exempt(command)
     _extract(command, "supply, flow, current, loss, pair-loss or voltage")
     _output(command, "; FILE.xlsx is a workbook of all tables")
     command.set_defaults(price=None)
@@ -139,6 +140,7 @@ def _settle(command: ArgumentParser) -> None:
     _period(command)
     add = command.add_argument
     _sharing(command)
+    _exempt(command)
     add("--price", metavar="X", type=float, help="of a MWh of losses (default: the profiles' own prices, if any)")
     add("--by", choices=("month", "period"), help="statements by month or tariff period, in place of the totals")
     _extract(command, "supply, flow, loss or pair-loss")
@@ -212,6 +214,11 @@ def _sharing(command: ArgumentParser) -> None:
     add = command.add_argument
     add("--method", metavar="M", default="superposition", help="see `losstrace methods` (default: %(default)s)")
     _payers(command)
+
+
+def _exempt(command: ArgumentParser) -> None:
+    explained = "a device that is charged nothing, such as the boundary; repeat it for several"
+    command.add_argument("--exempt", metavar="ID", action="append", help=explained)
 
 
 def _payers(command: ArgumentParser) -> None:

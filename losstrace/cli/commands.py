@@ -118,7 +118,7 @@ def _tracing(write_table: Callable[[Namespace, str], None], rates: str, options:
 
 def _allocated(options: Namespace) -> Allocation:
     find_method(options.method)  # before a long power flow
-    result = allocate(changed_point(options), options.method, load_share=options.load_share)
+    result = allocate(changed_point(options), options.method, load_share=options.load_share, exempt=options.exempt)
     return result.grouped(options.group) if options.group else result
 
 
@@ -138,7 +138,8 @@ def _settled(options: Namespace) -> Settlement:
         breakdown(network.profiles.intervals, options.by)
     groups = find_groups(network, options.group) if options.group else None
     chosen = {
-        name: getattr(options, name) for name in ("load_share", "start", "end", "scheduler", "q_limits", *HOW_RUN)
+        name: getattr(options, name)
+        for name in ("load_share", "exempt", "start", "end", "scheduler", "q_limits", *HOW_RUN)
     }
     with pass_bars("Settling") as progress:
         result = settle(network, method.name, progress=progress, both_sides=options.side is not None, **chosen)

@@ -65,6 +65,7 @@ def settle_command(
     chosen = {
         "method": result.method.name,
         "load_share": result.load_share or None,
+        "exempt": result.exempt,
         "group": result.groups and result.groups.by,
         "change": list(changes),
         "q_limits": result.period.q_limits,

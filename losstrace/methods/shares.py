@@ -58,6 +58,9 @@ class Side:
     tables: Builders = field(default_factory=dict)
     totals: Complexes | None = None  # for a method without a loss table
     unclaimed: Complexes | None = None  # for such a method: by island, the share of `network`
+    # For a method with pairs: from weights by device and `network` to those parties' part of each branch's loss,
+    # with the other party of each pair across: all devices, and `network`.
+    passed_on: Callable[[Floats], LinearOperator] | None = None
 
 
 @dataclass(frozen=True, eq=False)

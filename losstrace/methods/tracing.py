@@ -70,7 +70,8 @@ class Tracing:
             return Table(rows, parties, operator @ columns)
 
         kept = [name for name in names if side == "source" or name not in ("supply", "pair-loss")]
-        return Side(parties, {name: partial(table, name) for name in kept})
+        passed_on = partial(self._passed_on, side) if "pair-loss" in names else None
+        return Side(parties, {name: partial(table, name) for name in kept}, passed_on=passed_on)
 
     @lazy
     def ids(self) -> pd.Index:
@@ -93,6 +94,17 @@ class Tracing:
             entries = (part.power[:, :ends].ravel(), nodes[:, :ends].ravel(), np.arange(0, ends * count + 1, ends))
             operator += Sparse(sparse.csr_array(entries, shape=(count, size))) @ mix.fractions
         return operator
+
+    def _passed_on(self, side: str, weights: Floats) -> LinearOperator:
+        """As `Side.passed_on` describes it."""
+        count, size, terms = len(self.untraced), self.point.circuit.size + 1, []
+        for part in self.parts:
+            own_nodes, own = part.towards(side)
+            nodes, other = part.towards("sink" if side == "source" else "source")
+            power = part.power * (own.fractions @ weights)[own_nodes]
+            entries = (power.ravel(), nodes.ravel(), np.arange(0, 2 * count + 1, 2))
+            terms.append(Sparse(sparse.csr_array(entries, shape=(count, size))) @ other.fractions)
+        return terms[0] + terms[1]
 
     def _by_consumer(self, name: str) -> tuple[pd.Index, LinearOperator]:
         if name == "pair-loss":

@@ -61,11 +61,12 @@ class Batch:
             except RuntimeError:  # singular
                 return
 
-    def solve(self, equations: Equations, count: int) -> Solutions:
+    def solve(self, equations: Equations, count: int, start: Complexes | None = None) -> Solutions:
+        """`start` has voltages for each case that are nearer to its solution than the typical case's."""
         shape = (equations.circuit.size, count)
         held = np.broadcast_to(equations.magnitude_held, shape).copy()
         with np.errstate(all="ignore"):
-            voltage = self._chord.solve(equations, count) if self._chord else np.full(shape, complex(np.nan))
+            voltage = self._chord.solve(equations, count, start) if self._chord else np.full(shape, complex(np.nan))
             is_near = abs(voltage).min(axis=0) > COLLAPSED_PU
             is_solved = is_near.copy()
             if self._q_limits:
@@ -95,9 +96,9 @@ class Chord:
         self._nodes, self._parts = np.divmod(self._equations, 2)
         self._tolerance = typical.tolerance[:, None] / 2  # for P and Q apart
 
-    def solve(self, equations: Equations, count: int) -> Complexes:
+    def solve(self, equations: Equations, count: int, start: Complexes | None = None) -> Complexes:
         """The voltages, with NaN for the cases that do not converge."""
-        size, start = equations.circuit.size, self._voltage[:, None]
+        size, start = equations.circuit.size, self._voltage[:, None] if start is None else start
         at_set_points = start * np.where(equations.magnitude_held, equations.magnitude / abs(start), 1)
         voltage = np.broadcast_to(at_set_points, (size, count)).copy()
         solved, cases = np.full((size, count), complex(np.nan)), np.arange(count)

@@ -55,8 +55,12 @@ class Comparison:
 
 def compare(point: OperatingPoint, methods: Iterable[str] | None = None, *, load_share: float = 0.0) -> pd.DataFrame:
     """Complex MVA, parties down and methods across, as `losstrace.compare` describes them."""
-    found = comparison(point, methods, load_share=load_share)
-    if methods is not None and found.refusals:
+    return as_table(comparison(point, methods, load_share=load_share), is_strict=methods is not None)
+
+
+def as_table(found: Comparison, is_strict: bool) -> pd.DataFrame:
+    """If `is_strict`, a method's refusal is raised."""
+    if is_strict and found.refusals:
         raise LosstraceError(" ".join(f"{name}: {reason}" for name, reason in found.refusals.items()))
     found.shares.attrs.update(payers=dict(found.payers), refusals=dict(found.refusals))
     return found.shares
@@ -66,11 +70,7 @@ def comparison(
     point: OperatingPoint, methods: Iterable[str] | None = None, *, load_share: float = 0.0, group: str | None = None
 ) -> Comparison:
     """As `compare`, but no method's refusal is raised, and parties can be grouped as by `Allocation.grouped`."""
-    if methods is not None and (isinstance(methods, str) or not isinstance(methods, Iterable)):
-        methods = [methods]
-    chosen = {method.name: method for method in map(find_method, METHODS if methods is None else methods)}
-    if not chosen:
-        raise LosstraceError("There is nothing to compare. Name at least one method, or leave `methods` out for all.")
+    chosen = chosen_methods(methods)
     check_load_share(load_share)
 
     totals, refusals, notes, offsetting = {}, {}, {}, {}
@@ -83,6 +83,15 @@ def comparison(
         totals[name] = (result.grouped(group) if group else result).totals
         notes[name], offsetting[name] = result.method_notes, result.offsetting
     return side_by_side(point, chosen, totals, load_share, refusals, notes, offsetting)
+
+
+def chosen_methods(methods: Iterable[str] | None) -> dict[str, Method]:
+    if methods is not None and (isinstance(methods, str) or not isinstance(methods, Iterable)):
+        methods = [methods]
+    chosen = {method.name: method for method in map(find_method, METHODS if methods is None else methods)}
+    if not chosen:
+        raise LosstraceError("There is nothing to compare. Name at least one method, or leave `methods` out for all.")
+    return chosen
 
 
 def side_by_side(

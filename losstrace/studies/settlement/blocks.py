@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from losstrace.methods import METHODS
+from losstrace.methods.exemption import Rule, shares_by
 from losstrace.methods.shares import STACKED_NETWORK, Shares, Side
 from losstrace.powerflow import OperatingPoint
 from losstrace.support.arrays import Complexes, Flags, Floats, Positions
@@ -30,13 +30,13 @@ class Block:
     point: OperatingPoint
     rows: Positions  # among the profiles' intervals
     hours: float  # of each
-    _shares: dict[str, Shares] = field(default_factory=dict)
+    _shares: dict[Rule, Shares] = field(default_factory=dict)
     _totals: dict[Side, Complexes] = field(default_factory=dict)
 
-    def shares(self, method: str) -> Shares:
+    def shares(self, method: Rule) -> Shares:
         """The tasks of one pass share a method's work on the block."""
         if method not in self._shares:
-            self._shares[method] = METHODS[method].share_out(self.point)
+            self._shares[method] = shares_by(method, self.point)
         return self._shares[method]
 
     @property

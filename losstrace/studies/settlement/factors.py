@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from losstrace.allocation.result import blend
+from losstrace.methods.exemption import Rule
 from losstrace.powerflow.factors import loss_derivatives
 from losstrace.studies.settlement.blocks import Block, Kept
 from losstrace.studies.settlement.times import breakdown
@@ -19,7 +20,7 @@ IDLE = 1e-9  # MW: a device below this neither imports nor exports
 class FactorSums:
     """A task that sums by month or tariff period, or under "": SUMS down, devices and then `network` across."""
 
-    method: str
+    method: Rule
     load_share: float
     by: str | None
     price: float | None  # without one, each interval's own

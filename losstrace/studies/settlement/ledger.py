@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from losstrace.methods.exemption import Rule
 from losstrace.methods.islands import IslandNote
 from losstrace.powerflow.operators import scatter
 from losstrace.studies.settlement.blocks import Block, Kept, Task
@@ -18,7 +19,7 @@ from losstrace.support.arrays import Floats, Positions
 class Totals:
     """The first pass's task. It sums the shares of `sides`, and of any other side it keeps only the parties."""
 
-    method: str
+    method: Rule
     sides: tuple[str, ...]
 
     def __call__(self, block: Block) -> Kept:
@@ -50,7 +51,7 @@ class Totals:
 class ShareSeries:
     """A task that keeps each interval's shares in MW or Mvar, with the parties added up in columns."""
 
-    method: str
+    method: Rule
     sides: tuple[tuple[str, float], ...]  # each with its weight
     part: str  # "real" or "imag"
     columns: tuple[int, ...]  # by position among the devices and `network`; -1 for none
@@ -67,7 +68,7 @@ class ShareSeries:
 class LargestShares:
     """A task that keeps the largest active shares in MW for each interval, so that these need no `ShareSeries`."""
 
-    method: str
+    method: Rule
 
     def __call__(self, block: Block) -> Kept:
         """Which are the largest is known only after the pass, for `trim`."""
@@ -85,8 +86,9 @@ class LargestShares:
 class Ledger:
     """What a settlement shares with its groupings: the result of `Totals`, and of any task that ran with it."""
 
-    def __init__(self, period: Period, method: str, first: PassResult) -> None:
-        self.period, self.method = period, method
+    def __init__(self, period: Period, method: Rule, first: PassResult) -> None:
+        self.period, self.rule = period, method
+        self.method, self.exempt = (method, ()) if isinstance(method, str) else (method.method, method.devices)
         self.rows, self.sums, self.failures, self._series = first.rows, first.sums, first.failures, first.series
         self.nbytes = first.nbytes
         if period.estimates and REMAINDERS in first.series:  # another process may have found them
@@ -96,14 +98,14 @@ class Ledger:
 
     @classmethod
     def of(
-        cls, period: Period, rows: Positions, method: str, sides: tuple[str, ...], progress: Progress | None = None
+        cls, period: Period, rows: Positions, method: Rule, sides: tuple[str, ...], progress: Progress | None = None
     ) -> "Ledger":
         return cls(period, method, period.fold(Totals(method, sides), rows, progress))
 
     def shares(self, what: str, side: str) -> np.ndarray:
         """By position, a side's "energy" in MVAh, or its "cost". One that the first pass left out takes another."""
         if (what, side) not in self.sums:
-            sums = self.period.fold(Totals(self.method, (side,)), self.settled(self.rows)).sums
+            sums = self.period.fold(Totals(self.rule, (side,)), self.settled(self.rows)).sums
             self.sums.update({(each, side): sums[each, side] for each in ("energy", "cost")})
         return self.sums[what, side]
 

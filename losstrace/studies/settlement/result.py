@@ -9,14 +9,25 @@ import numpy as np
 import pandas as pd
 
 from losstrace.allocation.groups import GroupBy, Groups, find_groups, group_shares
-from losstrace.allocation.result import Allocation, Result, allocate, blend, checked_price, choose_method, positions_in
+from losstrace.allocation.result import (
+    Allocation,
+    Result,
+    allocate,
+    blend,
+    checked_price,
+    choose_method,
+    exempt_devices,
+    positions_in,
+)
 from losstrace.errors import LosstraceError
 from losstrace.methods import DEFAULT_METHOD, METHODS
+from losstrace.methods.exemption import rule_of
 from losstrace.methods.shares import POWER_TABLES, Shares, Side, Table, and_network
 from losstrace.network import NETWORK_PARTY, Network
 from losstrace.powerflow import solve
 from losstrace.studies.settlement.energies import Energies
 from losstrace.studies.settlement.factors import SUMS, FactorSums, factor_table
+from losstrace.studies.settlement.fixed import FixedShares
 from losstrace.studies.settlement.ledger import Ledger, ShareSeries
 from losstrace.studies.settlement.notes import coverage, method_notes, period_notes, unaccounted
 from losstrace.studies.settlement.period import NO_SOLUTION, Period, Progress
@@ -29,7 +40,7 @@ SOLVED, FILLED_IN, LEFT_OUT = "solved", "filled in", "left out"
 # A party's series takes a pass, which serves its neighbours in the ranking too. So many values are worked out at once:
 SERIES_CELLS, SERVED_SERIES_CELLS = 20_000_000, 1_000_000
 MOST_SERVED_SERIES = 40
-BY_PARTY = ("totals", "offsetting", "notes", "_charged", "_party_of")  # cached values that regrouping outdates
+BY_PARTY = ("totals", "fixed", "offsetting", "notes", "_charged", "_party_of")  # cached values that regrouping outdates
 
 
 def settle(
@@ -37,6 +48,7 @@ def settle(
     method: str = DEFAULT_METHOD,
     *,
     load_share: float = 0.0,
+    exempt: Iterable[str] | None = None,
     start: Any = None,
     end: Any = None,
     scheduler: Any = None,
@@ -48,6 +60,7 @@ def settle(
 ) -> "Settlement":
     """As `losstrace.settle` describes it. With `both_sides`, a side that pays nothing takes no later pass."""
     choose_method(method, load_share)
+    rule = rule_of(method, exempt_devices(network, exempt))
     period = Period(
         network,
         q_limits=bool(q_limits),
@@ -57,14 +70,14 @@ def settle(
     )
     rows = rows_between(period.intervals, start, end)
     sides = ("source", "sink") if both_sides else tuple(blend(load_share))
-    return Settlement(Ledger.of(period, rows, method, sides, progress), float(load_share))
+    return Settlement(Ledger.of(period, rows, rule, sides, progress), float(load_share))
 
 
 class Settlement(Result[Energies]):
     """An allocation in MWh + j Mvarh. The totals are at hand; a series or any cells of a table take another pass.
 
-    `losses`, `totals`, `tables`, `table`, `series`, `intervals`, `at`, `factors`, `costs`, `unaccounted`, `grouped`,
-    `estimated`, `heatmap`, `diagram` and `notes` are public.
+    `losses`, `totals`, `fixed`, `variable`, `tables`, `table`, `series`, `intervals`, `at`, `factors`, `costs`,
+    `unaccounted`, `grouped`, `estimated`, `heatmap`, `diagram` and `notes` are public.
     """
 
     def __init__(self, ledger: Ledger, load_share: float, groups: Groups | None = None, rows_too: bool = True) -> None:
@@ -81,7 +94,7 @@ class Settlement(Result[Energies]):
         self._ids = and_network(self.period.circuit.devices.index)
         self._operators: dict[tuple[str, str], PeriodTable] = {}
         self._run_task: TaskRunner | None = None
-        super().__init__(energies, METHODS[ledger.method], self._shares(), load_share)
+        super().__init__(energies, METHODS[ledger.method], self._shares(), load_share, ledger.exempt)
 
     def __repr__(self) -> str:
         intervals = f"{len(self.settled):,} intervals, losses {self.losses.real:.6g} MWh"
@@ -104,6 +117,13 @@ class Settlement(Result[Energies]):
     def totals(self) -> pd.Series:
         """Complex MVAh by party; they add up to the losses."""
         return self._totals().rename("loss_mvah")
+
+    @lazy
+    def fixed(self) -> pd.Series:
+        """MWh by party: the no-load part of its active total. It takes another pass."""
+        task = FixedShares(self.ledger.rule, tuple(self._blend.items()))
+        sums = self._run_task(task) if self._run_task else self.period.fold(task, self.settled).sums
+        return self._by_party(sums["fixed"] + 0.0, self.totals.index).rename("fixed_mwh")
 
     @property
     def coverage(self) -> str:
@@ -144,7 +164,7 @@ class Settlement(Result[Energies]):
         if len(parties) and kept is None:
             worked_out = self._with_neighbours(parties[0], sides) if len(parties) == 1 else parties.unique()
             columns = tuple(worked_out.get_indexer(pd.Index(self._party_of)).tolist())
-            task = ShareSeries(self.method.name, tuple(sides.items()), part, columns)
+            task = ShareSeries(self.ledger.rule, tuple(sides.items()), part, columns)
             found = self._run_task(task)["shares"] if self._run_task else self.ledger.share_series(task)
             cells = found.take(worked_out.get_indexer(parties), axis=1)
         cells[~np.isin(self.rows, self.settled)] = np.nan
@@ -184,7 +204,7 @@ class Settlement(Result[Energies]):
         intervals = self.period.intervals
         row = int(self.rows[row_at(intervals.iloc[self.rows], time, occurrence)])
         point = solve(self.period.network_at(row), q_limits=self.period.q_limits)
-        result = allocate(point, self.method.name, load_share=self.load_share)
+        result = allocate(point, self.method.name, load_share=self.load_share, exempt=self.exempt)
         return result.grouped(self.groups.by) if self.groups else result
 
     def factors(
@@ -203,7 +223,7 @@ class Settlement(Result[Energies]):
         intervals, has_cost = self.period.intervals, price is not None or self.has_prices
         labels, names = breakdown(intervals, by)
         price = None if price is None else checked_price(price)
-        task = FactorSums(self.method.name, self.load_share, by, price, marginal)
+        task = FactorSums(self.ledger.rule, self.load_share, by, price, marginal)
         if self._run_task:
             found = self._run_task(task)
         else:
@@ -247,7 +267,7 @@ class Settlement(Result[Energies]):
     def within(self, start: Any = None, end: Any = None) -> "Settlement":
         """A part of the period, allocated again from the stored power flows."""
         rows = self.rows[rows_between(self.period.intervals.iloc[self.rows], start, end)]
-        ledger = Ledger.of(self.period, rows, self.method.name, tuple(self._blend))
+        ledger = Ledger.of(self.period, rows, self.ledger.rule, tuple(self._blend))
         return Settlement(ledger, self.load_share, self.groups, self._rows_too)
 
     def form_tables(
@@ -311,5 +331,5 @@ class Settlement(Result[Energies]):
     def _operator(self, name: str, side: str) -> PeriodTable:
         if (name, side) not in self._operators:
             places = self._table_rows(name), np.flatnonzero(self.ledger.sums["parties", side])
-            self._operators[name, side] = PeriodTable(self.period, self.settled, self.method.name, name, side, *places)
+            self._operators[name, side] = PeriodTable(self.period, self.settled, self.ledger.rule, name, side, *places)
         return self._operators[name, side]

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
+from losstrace.methods.exemption import Rule
 from losstrace.powerflow.operators import Operator, gather, scatter
 from losstrace.powerflow.sparse_tracing import sparse_cells
 from losstrace.powerflow.stacked_cells import stacked_cells
@@ -29,7 +30,7 @@ class Product:
     Both go by position, as in `Block`, with one more place after the last.
     """
 
-    method: str
+    method: Rule
     name: str
     side: str
     weights: np.ndarray
@@ -68,7 +69,7 @@ def _solved(table: LinearOperator, weights: np.ndarray, is_transposed: bool) -> 
 class WholeTable:
     """A task that sums all the cells of a table by position, as a sparse matrix. It keeps them under its own self."""
 
-    method: str
+    method: Rule
     name: str
     side: str
     is_priced: bool = False  # for tables of branches: each interval counts with its price
@@ -158,7 +159,14 @@ class PeriodTable(Operator):
     """A table summed over the settled intervals, in per unit times hours. `rows` and `parties` are positions."""
 
     def __init__(
-        self, period: Period, settled: Positions, method: str, name: str, side: str, rows: Positions, parties: Positions
+        self,
+        period: Period,
+        settled: Positions,
+        method: Rule,
+        name: str,
+        side: str,
+        rows: Positions,
+        parties: Positions,
     ) -> None:
         super().__init__(complex, (len(rows), len(parties)))
         self._period, self._settled, self._method, self._name, self._side = period, settled, method, name, side
