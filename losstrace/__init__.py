@@ -20,11 +20,13 @@ __all__ = [
     "breaches",
     "charges",
     "compare",
+    "difference",
     "emissions",
     "load",
     "loss_factors",
     "modify",
     "restoring_ties",
+    "schedule",
     "settle",
     "show",
     "siting",
@@ -34,6 +36,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from losstrace.allocation import Allocation
+    from losstrace.api.billing import difference, schedule
     from losstrace.api.periods import settle
     from losstrace.api.planning import breaches, restoring_ties, siting
     from losstrace.api.stages import allocate, compare, load, loss_factors, modify, solve, with_and_without
@@ -52,6 +55,8 @@ else:
         "OperatingPoint": "powerflow",
         "Settlement": "studies.settlement",
         "settle": "api.periods",
+        "difference": "api.billing",
+        "schedule": "api.billing",
         "breaches": "api.planning",
         "restoring_ties": "api.planning",
         "siting": "api.planning",

@@ -222,6 +222,14 @@ class Allocation(Result[OperatingPoint]):
     def __repr__(self) -> str:
         return f"<Allocation of {self.point.network.name} by {self.method.name}: {len(self.totals)} parties>"
 
+    def by_element(self) -> "Allocation":
+        """The same parties, with single elements as the tables' rows."""
+        if not self._ungrouped:
+            return self
+        whole, groups = self._ungrouped
+        shares = group_shares(whole.shares, groups, rows_too=False)
+        return Allocation(self.point, self.method, shares, self.load_share, self.exempt)
+
     def grouped(self, by: GroupBy) -> "Allocation":
         """The same answer by zone, area, voltage, fuel, customer, class, another column of the customers' table, or a
         mapping from devices to groups. Rows of supply, loss and pair-loss are groups too.

@@ -31,6 +31,7 @@ def parser() -> ArgumentParser:
     for name, summary, add_arguments in (
         ("allocate", "share out a network's losses, or show one of the tables behind the shares", _allocate),
         ("settle", "share out a period's losses in MWh, from meter readings or other profiles", _settle),
+        ("schedule", "work out loss factors to publish, by class, site and tariff period", _schedule),
         ("compare", "show every party's share under every method", _compare),
         ("siting", "try a new generator or load at each bus", _siting),
         ("limits", "list overloads and voltages out of band and, after a trip, the ties that restore supply", _limits),
@@ -145,6 +146,16 @@ def _settle(command: ArgumentParser) -> None:
     add("--by", choices=("month", "period"), help="statements by month or tariff period, in place of the totals")
     _extract(command, "supply, flow, loss or pair-loss")
     _output(command, "; FILE.xlsx is a workbook of statements by party and month")
+
+
+def _schedule(command: ArgumentParser) -> None:
+    _solving(command)
+    _period(command)
+    add = command.add_argument
+    explained = "a customer whose losses are measured by switching it off; repeat it for several"
+    add("--site", metavar="NAME", action="append", default=[], help=explained)
+    add("--decimals", metavar="N", type=int, default=4, help="of the factors as published (default: %(default)s)")
+    _output(command, "; FILE.xlsx also has the method, the balance and the inputs' checksums")
 
 
 def _extract(command: ArgumentParser, tables: str) -> None:

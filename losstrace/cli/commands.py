@@ -12,6 +12,7 @@ from losstrace.api.stages import load, modify
 from losstrace.cli.compared import compared_lines, compared_notes, compared_rows
 from losstrace.cli.inputs import HOW_RUN, named_network
 from losstrace.cli.listings import example_lines, method_lines
+from losstrace.cli.multipliers import write_schedule
 from losstrace.cli.output import check_not_source, check_target, tell_notes, write, write_lines
 from losstrace.cli.planning import changed_point, write_limits, write_siting
 from losstrace.cli.progress import pass_bars
@@ -43,6 +44,12 @@ def _settle(options: Namespace) -> None:
         raise LosstraceError("Give --by or --table, not both. For one month's table, give --start and --end.")
     result = _settled(options)
     (write_statements if options.by and form != "xlsx" else write_result)(result, form, options)
+
+
+def _schedule(options: Namespace) -> None:
+    for path in options.profiles:
+        check_target(options.output, path, "the profiles are")
+    write_schedule(options, _format(options))
 
 
 def _compare(options: Namespace) -> None:
@@ -163,6 +170,7 @@ def _format(options: Namespace) -> str:
 COMMANDS: Mapping[str, Callable[[Namespace], None]] = {
     "allocate": _allocate,
     "settle": _settle,
+    "schedule": _schedule,
     "compare": _compare,
     "siting": partial(_planning, write_siting),
     "limits": partial(_planning, write_limits),

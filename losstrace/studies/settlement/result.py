@@ -247,6 +247,10 @@ class Settlement(Result[Energies]):
         """The settlement with groups as parties, and with `rows_too` as rows. It shares the passes made so far."""
         return self._copy_with(BY_PARTY, groups=groups, _rows_too=rows_too)
 
+    def by_element(self) -> "Settlement":
+        """The same parties, with single elements as the tables' rows."""
+        return self._copy_with((), _rows_too=False)
+
     def paid_by(self, side: str) -> "Settlement":
         """The settlement in which this side pays everything."""
         self.side(side)  # refuses one that the method lacks

@@ -1,0 +1,1 @@
+"""What a utility publishes, and why a customer's figure changed."""
