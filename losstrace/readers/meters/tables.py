@@ -72,6 +72,8 @@ def no_header(place: str) -> ReadError:
 def _header(top: list[Row]) -> Header | None:
     def count_known(header: Header) -> int:
         titles = islice(header.titles.values(), CELLS_SCORED if len(header.titles) > 1 else 0)
+        if sum(map(is_number, islice(header.titles.values(), 5))) > 2 and _stamp_in(header.rows[0]):
+            return 0  # a row of readings
         known = sum(may_hold_numbers(title) or bool(role_of(title)) for title in titles)
         # Lines of comment may hold as many known words, but the header is the last line before the readings.
         is_last = header.below and _is_data(header.below[0]) and not _stamp_in(header.rows[0])
@@ -105,6 +107,8 @@ def _titles(row: Row) -> Titles:
 
 def _with_units(titles: Titles, row: Row) -> Titles | None:
     """The titles with the units from this row, if it has only units, apart from a label or a format under the time."""
+    if sum(map(is_number, islice(row[1].values(), 5))) > 2:
+        return None
     cells = _titles(row)
     named = {column: unit for column, text in cells.items() if metered_unit(unit := text.strip("()[]"))}
     units = {column for column in named if len(cells[column]) < 20}

@@ -125,7 +125,7 @@ def interval_rows(
     for column in times.columns:
         codes, texts = table.texts(column)
         check_profile_size(table.place, sum(text[:1].isdigit() for text in texts))  # before each is looked at closely
-        is_summary |= np.array([bool(pattern(text)) for text in texts], dtype=bool)[codes]
+        is_summary |= np.array([text.lower().islower() and bool(pattern(text)) for text in texts], dtype=bool)[codes]
         is_header |= np.array([bool(text) and text == table.headers[column] for text in texts], dtype=bool)[codes]
         is_blank &= np.array([not text for text in texts], dtype=bool)[codes]
         is_words &= np.array([not text[:1].isdigit() and not is_stamp(text) for text in texts], dtype=bool)[codes]

@@ -225,9 +225,8 @@ def _offset(match: re.Match[str]) -> float:
     return (int(match["hours"]) * HOUR + int(match["minutes"] or 0) * 60) * (1 if match["sign"] == "+" else -1)
 
 
-def _orders(match: re.Match[str]) -> tuple[str, ...]:
+def _orders(a: str, mark: str, b: str, c: str) -> tuple[str, ...]:
     """The orders of day, month and year that the date's form allows."""
-    a, mark, b, c = match.group("a", "mark", "b", "c")
     if not a.isdigit():
         return ("month first",) if b.isdigit() and len(c) > 1 else ()
     if len(a) > 2:
@@ -241,9 +240,12 @@ def _orders(match: re.Match[str]) -> tuple[str, ...]:
 
 
 def _dates(column: _Column, matches: list[re.Match[str]], time: Seconds, header: str) -> Seconds:
-    forms = [_orders(match) for match in matches]
+    distinct: dict[tuple[str, ...], int] = {}  # each date is looked at once, however many stamps it has
+    codes = [distinct.setdefault(match.group("a", "mark", "b", "c"), len(distinct)) for match in matches]
+    by_date = [_orders(*date) for date in distinct]
+    forms = [by_date[code] for code in codes]
     column.refuse(np.array([not form for form in forms]), f"is not a date and time. {EXAMPLE}")
-    parts = np.array([[MONTH_NUMBERS.get(part) or int(part) for part in m.group("a", "b", "c")] for m in matches])
+    parts = np.array([[MONTH_NUMBERS.get(part) or int(part) for part in (a, b, c)] for a, _, b, c in distinct])[codes]
     orders = [order for order in _ORDERS if all(order in form for form in set(forms))]
     if not orders:
         # A spreadsheet that expects the other order converts the dates up to the 12th, wrongly, and leaves the rest.
