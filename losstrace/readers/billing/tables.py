@@ -96,5 +96,5 @@ def kind_of(header: Header, amid_sheets: bool = False) -> Kind | None:
     if tariff.PERIOD in of_tariff and of_tariff - {"", tariff.PERIOD, tariff.PRICE} and not has_dates:
         return Kind.TARIFF
     prices = [heading for heading in map(split_heading, titles) if heading.unit and heading.unit.measure == "price"]
-    others = (role_of(title) for title in titles if not split_heading(title).unit)
-    return Kind.PRICES if len(prices) == 1 and all(role in ("time", "hour", "period") for role in others) else None
+    roles = (role_of(title) for title in titles if not split_heading(title).unit)
+    return Kind.PRICES if len(prices) == 1 and all(role in ("time", "hour", "period") for role in roles) else None
