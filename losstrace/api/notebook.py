@@ -76,6 +76,8 @@ def diagram(result: AnyResult, party: str | None, show: str, side: str | None, p
 
 def view_of(result: AnyResult, **choices: Any) -> View:
     """The link to a result, but for its network."""
+    if result.exempt:
+        raise LosstraceError("A result with exempt devices has no figures or page. Use its `totals` and `table`.")
     own: dict[str, Any] = {"method": result.method.name, "load_share": result.load_share}
     if isinstance(result, Allocation):
         own["group"] = result.grouped_by
@@ -87,8 +89,6 @@ def view_of(result: AnyResult, **choices: Any) -> View:
 
 def study_of(result: AnyResult, party: str = NOBODY, **choices: Any) -> Study:
     """Where the page would show something else in place of a choice, this refuses."""
-    if result.exempt:
-        raise LosstraceError("A result with exempt devices has no figures or page. Use its `totals` and `table`.")
     for name, allowed in (("show", QUANTITIES), ("part", PARAMETERS["part"].options)):
         if name in choices and choices[name] not in allowed:
             raise LosstraceError(f"`{name}` must be {listed(allowed, last='or')}, not {choices[name]!r}.")

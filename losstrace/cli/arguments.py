@@ -167,11 +167,12 @@ def _extract(command: ArgumentParser, tables: str) -> None:
 
 def _compare(command: ArgumentParser) -> None:
     _solving(command)
-    _customers(command)
     add = command.add_argument
+    add("--period", action="store_true", help="over the network's own profiles, not its stored point")
+    _period(command)
     add("--method", metavar="M", action="append", help="only this method; repeat it for several (default: all)")
     _payers(command)
-    add("--price", metavar="X", type=float, help="of a MWh of losses, to show each share as a cost per hour too")
+    add("--price", metavar="X", type=float, help="of a MWh of losses, to show each share as a cost too")
     _output(command)
 
 

@@ -6,11 +6,11 @@ from functools import partial
 from math import isfinite
 from pathlib import Path
 
-from losstrace.allocation.groups import find_groups
+from losstrace.allocation.groups import Groups, find_groups
 from losstrace.allocation.result import Allocation, allocate, choose_method, find_method
 from losstrace.api.stages import load, modify
 from losstrace.cli.compared import compared_lines, compared_notes, compared_rows
-from losstrace.cli.inputs import HOW_RUN, named_network
+from losstrace.cli.inputs import HOW_RUN, asks_for_period, named_network
 from losstrace.cli.listings import example_lines, method_lines
 from losstrace.cli.multipliers import write_schedule
 from losstrace.cli.output import check_not_source, check_target, tell_notes, write, write_lines
@@ -21,8 +21,11 @@ from losstrace.cli.results import write_result, write_statements
 from losstrace.cli.tracing import write_charges, write_emissions
 from losstrace.errors import LosstraceError
 from losstrace.methods.shares import POWER_TABLES
-from losstrace.studies.comparison import comparison
+from losstrace.powerflow import OperatingPoint
+from losstrace.studies.comparison import Comparison, chosen_methods, comparison
 from losstrace.studies.settlement import Settlement, settle
+from losstrace.studies.settlement.compared import compared_period
+from losstrace.studies.settlement.energies import Energies
 from losstrace.studies.settlement.times import breakdown
 from losstrace.support.spreadsheet import csv_chunks
 from losstrace.support.whole_file import whole_file
@@ -56,12 +59,13 @@ def _compare(options: Namespace) -> None:
     form, price = _format(options), options.price
     if form == "xlsx":
         raise LosstraceError("A comparison is written as text, CSV or JSON. End the file's name in .csv.")
-    point = changed_point(options)
-    found = comparison(point, options.method, load_share=options.load_share, group=options.group)
-    if found.refusals and (options.method or not found.notes):
+    for path in options.profiles:
+        check_target(options.output, path, "the profiles are")
+    point, found, groups = _compared(options)
+    if found.refusals and (options.method or not found.offsetting):
         raise LosstraceError("\n".join(f"{name}: {reason}" for name, reason in found.refusals.items()))
     if form == "text":
-        write_lines(compared_lines(point, found, price), options.output)
+        write_lines(compared_lines(point, found, price, groups), options.output)
         return
     (header, rows), notes = compared_rows(point, found, price), compared_notes(point, found)
     if form == "csv":
@@ -70,6 +74,16 @@ def _compare(options: Namespace) -> None:
     else:
         about = {"load_share": options.load_share, "group": options.group or None, "price": price, "notes": notes}
         write(json_pieces(point, about, header, ([row] for row in rows)), options.output, is_data=True)
+
+
+def _compared(options: Namespace) -> tuple[OperatingPoint | Energies, Comparison, Groups | None]:
+    if not asks_for_period(options):
+        point = changed_point(options)
+        found = comparison(point, options.method, load_share=options.load_share, group=options.group)
+        return point, found, find_groups(point.network, options.group) if options.group else None
+    chosen_methods(options.method)  # before the long work
+    result = _settled(Namespace(**vars(options) | {"method": "pro-rata"}, table=None, by=None, side=None, exempt=None))
+    return result.point, compared_period(result, options.method, None), result.groups
 
 
 def _report(options: Namespace) -> None:

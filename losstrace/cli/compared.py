@@ -6,25 +6,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from losstrace.allocation.groups import Groups
 from losstrace.cli.columns import note_lines, own_label, panels, paragraph, warning_lines
 from losstrace.export.losses import kinds_and_buses
+from losstrace.network import NETWORK_PARTY
 from losstrace.powerflow.charging import reactive_remark
 from losstrace.powerflow.point import OperatingPoint
-from losstrace.powerflow.units import loss_unit
+from losstrace.powerflow.units import hour_suffix, loss_unit
 from losstrace.studies.comparison import Comparison, Spread
-from losstrace.studies.with_and_without import with_and_without
+from losstrace.studies.settlement.energies import Energies
+from losstrace.studies.settlement.measured import period_with_and_without
+from losstrace.studies.with_and_without import switched_together, with_and_without
 from losstrace.support.numbers import Quantity, Unit
 from losstrace.support.tables import Column, ResultTable, text_column
 from losstrace.support.words import listed
 
 MOST_MEASURED = 2_000_000  # devices times buses: each device takes a power flow
+MOST_MEASURED_OVER_TIME = 20_000_000  # and times intervals, which are solved many at once
 
 
-def compared_rows(point: OperatingPoint, found: Comparison, price: float | None) -> tuple[list[str], list[list[Any]]]:
+def compared_rows(
+    point: OperatingPoint | Energies, found: Comparison, price: float | None
+) -> tuple[list[str], list[list[Any]]]:
     """A header, and a row for each party under each method that charges it."""
-    spreads = {"p_mw": found.part("p"), "q_mvar": found.part("q")}
+    h = hour_suffix(point)
+    spreads = {f"p_mw{h}": found.part("p"), f"q_mvar{h}": found.part("q")}
     if price is not None:
-        spreads["cost_per_hour"] = found.cost(price)
+        spreads["cost" if h else "cost_per_hour"] = found.cost(price)
     numbers = np.stack([spread.values.to_numpy() for spread in spreads.values()], axis=-1).tolist()
     parties = found.shares.index
     rows = [
@@ -36,7 +44,7 @@ def compared_rows(point: OperatingPoint, found: Comparison, price: float | None)
     return ["party", "kind", "bus", "method", "charges", *spreads], rows
 
 
-def compared_notes(point: OperatingPoint, found: Comparison) -> list[str]:
+def compared_notes(point: OperatingPoint | Energies, found: Comparison) -> list[str]:
     """What several methods note is said once."""
     sayers: dict[str, list[str]] = {}
     for method, notes in found.notes.items():
@@ -49,10 +57,12 @@ def compared_notes(point: OperatingPoint, found: Comparison) -> list[str]:
     ]
 
 
-def compared_lines(point: OperatingPoint, found: Comparison, price: float | None) -> Iterator[str]:
+def compared_lines(
+    point: OperatingPoint | Energies, found: Comparison, price: float | None, groups: Groups | None
+) -> Iterator[str]:
     """Methods that charge the same side stand together, so that like is compared with like."""
     by_payer: dict[str, list[str]] = {}
-    for method in found.notes:
+    for method in found.offsetting:  # those that answered
         by_payer.setdefault(found.payers[method], []).append(method)
     yield from warning_lines(point.notes)
     yield from paragraph(f"Each party's share of the losses under each method, in {point.network.name}")
@@ -60,17 +70,18 @@ def compared_lines(point: OperatingPoint, found: Comparison, price: float | None
         yield from paragraph(f"Charging {payer}: {listed(methods, 20)}.", rest="  ")
     yield from paragraph("A blank: that method does not charge the party. +/-: one charges it and another credits it.")
 
-    devices = found.shares.index.intersection(point.circuit.devices.index, sort=False)
-    sizes = found.part("p").values.loc[devices].abs().max(axis=1)
-    effects = with_and_without(point, sizes.nlargest(max(MOST_MEASURED // point.circuit.size, 1)).index)
+    parties = found.shares.index.drop(NETWORK_PARTY, errors="ignore")
+    effects = _measured(point, found.part("p").values.loc[parties].abs().max(axis=1), groups)
     if len(effects):
-        only = f" Only the {len(effects):,} largest are measured." if len(effects) < len(devices) else ""
+        only = f" Only the {len(effects):,} largest are measured." if len(effects) < len(parties) else ""
         yield from paragraph(
-            "Measured: the losses as they are, less those with the device off. These figures do not add up. The "
+            f"Measured: the losses as they are, less those with the {'group' if groups else 'device'} off. "
+            "These figures do not add up. The "
             f"slack has none, nor has a device without which there is no solution.{only} Opposite: how many methods "
             "give it a share of the other sign."
         )
-    yield from paragraph(reactive_remark(point))
+    if isinstance(point, OperatingPoint):
+        yield from paragraph(reactive_remark(point))
 
     active, reactive = (loss_unit(point, part) for part in "pq")
     blocks = [
@@ -79,12 +90,22 @@ def compared_lines(point: OperatingPoint, found: Comparison, price: float | None
     ]
     if price is not None:
         money = Unit(Quantity.MONEY, noise=found.noise * abs(price))
-        blocks.append((f"Cost per hour at {price:g} a MWh", found.cost(price), money, effects * price))
+        cost = "Cost" if isinstance(point, Energies) else "Cost per hour"
+        blocks.append((f"{cost} at {price:g} a MWh", found.cost(price), money, effects * price))
     ordered = [method for methods in by_payer.values() for method in methods]
     labels = {party: own_label(point.network.devices, party) for party in found.shares.index}
     for block in blocks:
         yield from ("", *_block(*block, ordered, labels))
     yield from note_lines(compared_notes(point, found))
+
+
+def _measured(point: OperatingPoint | Energies, sizes: pd.Series, groups: Groups | None) -> pd.Series:
+    """With and without, for as many of the largest parties as take a short time."""
+    if isinstance(point, OperatingPoint):
+        return with_and_without(point, sizes.nlargest(max(MOST_MEASURED // point.circuit.size, 1)).index, groups)
+    largest = sizes.nlargest(max(MOST_MEASURED_OVER_TIME // (point.circuit.size * len(point.rows)), 1)).index
+    members = switched_together(point.network, point.circuit, largest, groups)
+    return period_with_and_without(point.period, point.rows, *members)
 
 
 def _block(

@@ -10,7 +10,6 @@ from losstrace.network import Network
 from losstrace.readers.sources import Content, content_at, with_tables
 
 HOW_RUN = ("follow_load", "fill_from_boundary")  # the options that say how a period is run
-WITHOUT_PERIOD = ("allocate", "compare")
 
 
 def sort_inputs(options: Namespace) -> None:
@@ -24,7 +23,7 @@ def sort_inputs(options: Namespace) -> None:
     options.network, _ = paths.pop(at), contents.pop(at)
     options.billing = [path for path, own in zip(paths, contents, strict=True) if own is Content.BILLING]
     options.profiles = [path for path in paths if path not in options.billing]
-    if options.profiles and options.command in WITHOUT_PERIOD:
+    if options.profiles and options.command == "allocate":
         raise LosstraceError(
             f"{options.profiles[0]} is no customers' table, and `{options.command}` takes no other file beside the "
             "network. For meter readings, use `losstrace settle`."

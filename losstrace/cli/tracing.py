@@ -92,6 +92,7 @@ def _write(answer: TabledAnswer, form: str, options: Namespace, left_out: str = 
 def _lines(answer: TabledAnswer, name: str) -> Iterator[str]:
     when = "" if answer.scope.is_period else ", over one hour at the operating point"
     money = f", in {currency}" if (currency := answer.terms.get("currency")) else ""
+    money += answer.charges.time_words if isinstance(answer, ChargeAnswer) else ""
     yield from warning_lines(answer.notes)
     yield from (*paragraph(f"{answer.TABLES[name].heading}{money}, in {answer.scope.network.name}{when}"), "")
     yield from (panels if name in ("mix", "branches") else grid)(answer.table(name))

@@ -37,3 +37,11 @@ def test_the_workbook_and_json(run):
 def test_exempt(run):
     out = run("allocate", "six-bus", "--exempt", "G1", "--format", "csv").out
     assert pd.read_csv(io.StringIO(out), index_col=0).p_mw["network"] == pytest.approx(13.442, abs=1e-3)
+
+
+def test_compare_over_a_period_by_customer(run):
+    asked = ("compare", *FILES, "--group", "customer", "--method", "zbus", "--method", "proportional")
+    table = pd.read_csv(io.StringIO(run(*asked, "--price", 100, "--format", "csv").out))
+    assert table.groupby("method").cost.sum().tolist() == pytest.approx([655.8043, 655.8043])
+    farm = next(line for line in run(*asked).lines if line[:2] == ["Wind", "farm"])
+    assert "4.4204" in farm or "4,420.4" in farm  # measured with both turbines off
