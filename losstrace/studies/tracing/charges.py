@@ -198,7 +198,7 @@ class Charges:
         """For which time the amounts are."""
         if not self.assets.yearly:
             return "The costs have no stated period, so they count as given, and are not scaled to the hours covered."
-        part = f"charged for the {significant(100 * self.scope.years, 4)}% of a year that is in view"
+        part = f"charged for the {significant(100 * self.scope.years, 3)}% of a year that is in view"
         how = part if self.scope.is_period else "charged for a whole year"
         if not len(undated := self._undated):
             return f"The costs are stated for a year, and are {how}."
