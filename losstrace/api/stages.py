@@ -15,8 +15,10 @@ from losstrace.methods import DEFAULT_METHOD
 from losstrace.network import Network
 from losstrace.network.changes import modify as modified
 from losstrace.powerflow import OperatingPoint, factors
+from losstrace.powerflow.controls import with_solvable_controls
 from losstrace.readers import read_files, read_source, sources
 from losstrace.readers.billing_files import Kind
+from losstrace.readers.pypsa_net import is_pypsa_network
 from losstrace.studies import comparison
 from losstrace.studies.settlement import Settlement
 from losstrace.studies.settlement.compared import compared_period
@@ -26,7 +28,7 @@ from losstrace.studies.with_and_without import with_and_without as measured
 
 
 def load(source: Any, *, profiles: Any = None, customers: Any = None, tariff: Any = None) -> Network:
-    """Read a file, a folder, a list of files, an example by its name, a pandapower net or a PYPOWER dict.
+    """Read a file, a folder, a list of files, an example by its name, a pandapower or PyPSA net or a PYPOWER dict.
 
     Meter files among the files become the network's profiles. So does `profiles`, in place of any that it has: a
     DataFrame whose index is the time, a meter file, or a folder or list of them. A customers' table, a tariff and a
@@ -54,6 +56,7 @@ def load(source: Any, *, profiles: Any = None, customers: Any = None, tariff: An
             return sources.with_tables(load(own[0] if len(own) == 1 else own), [*others, *tables])
     if isinstance(customers, str | os.PathLike) and isinstance(source, str | os.PathLike) and source not in EXAMPLES:
         network = read_files([*files_at(source), *files_at(customers)])  # meter files in a folder or a zip need them
+        network = with_solvable_controls(network)
         return sources.with_tables(network, [table for table in tables if table is not customers])
     if tables:
         return sources.with_tables(load(source), tables)
@@ -63,11 +66,12 @@ def load(source: Any, *, profiles: Any = None, customers: Any = None, tariff: An
         source = source[0]
     if isinstance(source, str) and source in EXAMPLES:
         return EXAMPLES[source].build()
-    return read_files(files_at(source)) if isinstance(source, str | os.PathLike) else read_source(source)
+    is_path = isinstance(source, str | os.PathLike)
+    return with_solvable_controls(read_files(files_at(source)) if is_path else read_source(source))
 
 
 def _is_whole_network(part: Any) -> bool:
-    return isinstance(part, Network | Mapping) or (isinstance(part, str) and part in EXAMPLES)
+    return part in EXAMPLES if isinstance(part, str) else isinstance(part, Network | Mapping) or is_pypsa_network(part)
 
 
 def _may_be_of_network(part: Any) -> bool:

@@ -116,6 +116,7 @@ class Network:
     tariffs: tuple[Tariff | Prices, ...] = ()  # they add to `profiles`, and to any that replace those
     billing_files: tuple[Source, ...] | None = ()  # of these two, unless among `files`; None if a program gave one
     yearly_costs: frozenset[str] = frozenset()  # the branches whose cost is stated for a year
+    may_hold_voltage: tuple[str, ...] = ()  # generators that do so if their own controls have no solution
 
     def __repr__(self) -> str:
         sizes = f"{len(self.buses)} buses, {len(self.branches)} branches, {len(self.devices)} devices"

@@ -56,6 +56,8 @@ class Format:
     listed_as: str = ""  # in the list of formats that users see; empty if another entry covers it
     refusal: str = ""  # completes a sentence that starts with the file's name
     meters: MeterReader | None = None
+    # For a format that no single file shows: the paths, among a set of files, of those that are its own.
+    members: Callable[[Files], set[str]] | None = None
     several_files: bool = False  # whether one network may consist of several files
     has_side_files: bool = False  # whether it is handed over with reports and lists, which are then not read
 

@@ -20,7 +20,7 @@ from losstrace.readers.meter_files import is_meter_file, is_txt, meter_files_amo
 from losstrace.readers.meters.reader import with_meter_tables, with_optional_profiles
 from losstrace.readers.pandapower_net import PANDAPOWER_JSON
 from losstrace.readers.rate_files import rate_files_among, with_rate_files
-from losstrace.readers.registry import ZIP, check_not_refused, format_list, identify
+from losstrace.readers.registry import ZIP, check_not_refused, format_list, identify, identify_together
 from losstrace.readers.timeseries.limits import check_csv_size
 from losstrace.readers.workbook import CSV, WORKBOOK
 from losstrace.support.words import listed
@@ -195,7 +195,7 @@ def unpacked(files: Files) -> list[InputFile]:
         check_file_count(subject, count - 1)
         waiting += [(inner_path, inner, depth + 1) for inner_path, inner in reversed(members)]
     check_unpacked_size(subject, sum(counted_size(path, len(content), content) for path, content, _ in found))
-    return found
+    return identify_together(found)
 
 
 def _read_network(subject: str, files: list[InputFile]) -> tuple[Network, list[InputFile]]:

@@ -12,6 +12,7 @@ from losstrace.readers.meter_formats.nem12 import NEM12
 from losstrace.readers.meter_formats.parquet import PARQUET
 from losstrace.readers.pandapower_net import PANDAPOWER_JSON
 from losstrace.readers.powsybl import CGMES, UCTE, XIIDM
+from losstrace.readers.pypsa_net import PYPSA_FOLDER, PYPSA_NETCDF
 from losstrace.readers.raw import RAW
 from losstrace.readers.refused import OTHER_WORKBOOK, PICKLE, PYTHON
 from losstrace.readers.workbook import CSV, WORKBOOK
@@ -32,6 +33,8 @@ FORMATS = (
     MATPOWER_BINARY,
     CHANGE_TABLE,
     PANDAPOWER_JSON,
+    PYPSA_NETCDF,
+    PYPSA_FOLDER,
     WORKBOOK,
     CSV,
     RAW,
@@ -71,6 +74,13 @@ def identify(path: str, content: bytes) -> InputFile:
         return candidate.sniff(sample) or Evidence.SUFFIX.when(sample.suffix in candidate.suffixes)
 
     return InputFile(path, content, max((UNKNOWN, *FORMATS), key=evidence))
+
+
+def identify_together(files: list[InputFile]) -> list[InputFile]:
+    """The files, with the format that they show as a set in place of that which each has alone."""
+    contents = [(file.path, file.content) for file in files]
+    shown = {path: each for each in FORMATS if each.members for path in each.members(contents)}
+    return [file._replace(format=shown.get(file.path, file.format)) for file in files]
 
 
 def check_not_refused(file: InputFile) -> None:

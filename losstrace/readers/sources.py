@@ -20,6 +20,7 @@ from losstrace.readers.meter_files import is_meter_file
 from losstrace.readers.meters.reader import with_meter_tables
 from losstrace.readers.meters.tables import from_frame
 from losstrace.readers.pandapower_net import read_net
+from losstrace.readers.pypsa_net import is_pypsa_network, read_pypsa
 from losstrace.readers.registry import identify
 from losstrace.readers.workbook import CSV, WORKBOOK
 
@@ -37,18 +38,20 @@ class Content(Enum):
 
 
 def read_source(source: object) -> Network:
-    """Read a file, a folder, a list of files, a pandapower net or a PYPOWER dict."""
+    """Read a file, a folder, a list of files, a pandapower net, a PyPSA network or a PYPOWER dict."""
     if isinstance(source, str | os.PathLike):
         return read_files(files_at(source))
     if isinstance(source, list | tuple) and all(isinstance(path, str | os.PathLike) for path in source):
         return read_files(_contents(list(map(Path, source))))
+    if is_pypsa_network(source):
+        return read_pypsa(source)
     if isinstance(source, Mapping):
         if "sn_mva" in source and "ext_grid" in source:
             return read_net(source)
         return read_case("case", source)
     raise ReadError(
         f"A network cannot be read from a value of type {type(source).__name__}. Give a path, "
-        "an example's name, a pandapower net or a PYPOWER dict."
+        "an example's name, a pandapower net, a PyPSA network or a PYPOWER dict."
     )
 
 

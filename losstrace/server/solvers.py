@@ -12,6 +12,7 @@ from typing import TypeVar
 from losstrace.errors import Busy
 from losstrace.network import Network
 from losstrace.powerflow import OperatingPoint, solve
+from losstrace.powerflow.controls import with_solvable_controls
 from losstrace.readers import read_files
 from losstrace.server.processes import Limits, Process, Report
 from losstrace.server.readings import Read
@@ -120,7 +121,7 @@ def _read_and_solve(source: Files | Network, q_limits: bool, report: Report) -> 
         report(_reading(len(source)))
         source = read_files(source)
     report(f"Solving the power flow of {counted(len(source.buses), 'bus')}")
-    return solve(source, q_limits=q_limits)
+    return solve(with_solvable_controls(source), q_limits=q_limits)
 
 
 def _solved(read: Callable[[], Read], file_count: int, report: Report) -> tuple[OperatingPoint, Read]:

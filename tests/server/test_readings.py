@@ -15,6 +15,7 @@ from losstrace.readers import read_files
 from losstrace.server.repository import CACHED_ELEMENTS, NetworkRepository, _weight
 from losstrace.server.settings import Settings
 from losstrace.server.site import build_site
+from tests.readers.test_pypsa import two_buses
 from tests.server.cases import CASE9
 
 NETWORK = (CASE9.name, CASE9.read_bytes())
@@ -174,3 +175,10 @@ def test_choices_are_kept_as_a_file_that_the_printed_command_names(client, repos
 def test_a_stored_upload_whose_readings_are_now_refused_opens_with_a_warning(repository):
     name = repository.store.add("someone", "case9", [NETWORK, meter("m.csv", 1, "some")])
     assert repository.network(name).notes[-1].startswith("Warning: Not read: m.csv, row 3")
+
+
+def test_a_pypsa_folder_holds_its_voltage_if_it_must_and_takes_readings(client, repository):
+    old = upload(client, *two_buses(loads="name,bus,p_set\ntown,B,150\n"))["id"]
+    assert repository.network(old).devices.control["near"] == "pv"
+    new = upload(client, meter("new.csv", 80, 90, device="town"), network=old)["id"]
+    assert powers(repository.network(new)) == {"town": [80, 90]}
