@@ -58,6 +58,7 @@ class Format:
     meters: MeterReader | None = None
     # For a format that no single file shows: the paths, among a set of files, of those that are its own.
     members: Callable[[Files], set[str]] | None = None
+    gives_way: bool = False  # to another network beside it: such a set opened before this format was read
     several_files: bool = False  # whether one network may consist of several files
     has_side_files: bool = False  # whether it is handed over with reports and lists, which are then not read
 

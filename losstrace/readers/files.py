@@ -22,7 +22,7 @@ from losstrace.readers.pandapower_net import PANDAPOWER_JSON
 from losstrace.readers.rate_files import rate_files_among, with_rate_files
 from losstrace.readers.registry import ZIP, check_not_refused, format_list, identify, identify_together
 from losstrace.readers.timeseries.limits import check_csv_size
-from losstrace.readers.workbook import CSV, WORKBOOK
+from losstrace.readers.workbook import CSV, WORKBOOK, network_sheets
 from losstrace.support.words import listed
 
 LARGE_BYTES = 4 * MB
@@ -205,6 +205,9 @@ def _read_network(subject: str, files: list[InputFile]) -> tuple[Network, list[I
     used = [file for file in files if file.format.read]
     if any(file.format.has_side_files for file in used):
         used = [file for file in used if file.format not in (CSV, WORKBOOK, PANDAPOWER_JSON)]
+    others = [file for file in used if not file.format.gives_way]
+    if any(file.format is not CSV for file in others) or network_sheets([file.path for file in others]):
+        used = others
     if not any(file.format is CSV and not is_txt(file) for file in used):
         used = [file for file in used if file.format is not CSV] or used  # a README.txt beside a case
     if not used or not (read := used[0].format.read):
@@ -216,4 +219,10 @@ def _read_network(subject: str, files: list[InputFile]) -> tuple[Network, list[I
             f"{subject} holds more than one network, or files of different formats: "
             f"{listed([file.path for file in used])}. Give one network at a time."
         )
-    return read(subject if len(used) > 1 else used[0].path, _contents(used)), used
+    try:
+        return read(subject if len(used) > 1 else used[0].path, _contents(used)), used
+    except ReadError:
+        if all(file.format is CSV and is_txt(file) for file in used):  # a README.txt beside what was meant
+            for file in files:
+                check_not_refused(file)
+        raise

@@ -11,10 +11,19 @@ from losstrace.readers.meter_formats.mscons import MSCONS
 from losstrace.readers.meter_formats.nem12 import NEM12
 from losstrace.readers.meter_formats.parquet import PARQUET
 from losstrace.readers.pandapower_net import PANDAPOWER_JSON
-from losstrace.readers.powsybl import CGMES, UCTE, XIIDM
+from losstrace.readers.powsybl import CGMES, DGS, UCTE, XIIDM
 from losstrace.readers.pypsa_net import PYPSA_FOLDER, PYPSA_NETCDF
 from losstrace.readers.raw import RAW
-from losstrace.readers.refused import OTHER_WORKBOOK, PICKLE, PYTHON
+from losstrace.readers.refused import (
+    CYME,
+    OTHER_WORKBOOK,
+    PICKLE,
+    POWER_GRID_MODEL,
+    POWERFACTORY_PROJECT,
+    POWERWORLD,
+    PYTHON,
+    SAVED_CASE,
+)
 from losstrace.readers.workbook import CSV, WORKBOOK
 from losstrace.support.words import listed
 
@@ -39,6 +48,7 @@ FORMATS = (
     CSV,
     RAW,
     CDF,
+    DGS,
     UCTE,
     CGMES,
     XIIDM,
@@ -48,6 +58,11 @@ FORMATS = (
     PARQUET,
     ZIP,
     PYTHON,
+    CYME,
+    POWER_GRID_MODEL,
+    POWERWORLD,
+    SAVED_CASE,
+    POWERFACTORY_PROJECT,
 )
 
 METER_FORMATS = listed([each.name for each in FORMATS if each.meters], len(FORMATS), "or")

@@ -1,4 +1,4 @@
-"""UCTE, CGMES and XIIDM files, which the optional package pypowsybl parses."""
+"""UCTE, CGMES, XIIDM and DGS files, which the optional package pypowsybl parses."""
 
 import io
 import re
@@ -15,6 +15,7 @@ from losstrace.readers.file_format import Evidence, Files, Format, text_matches
 from losstrace.readers.powsybl.branches import branch_table
 from losstrace.readers.powsybl.cgmes import ModelFile, ModelSet, SlackHints, slack_hints
 from losstrace.readers.powsybl.devices import device_table
+from losstrace.readers.powsybl.dgs import dgs_warnings
 from losstrace.readers.powsybl.grid import BASE_MVA, PowsyblGrid
 from losstrace.readers.powsybl.hours import with_hours
 from losstrace.readers.powsybl.log import collected_warnings
@@ -27,12 +28,15 @@ from losstrace.support.words import counted, listed
 REQUIREMENT = "pypowsybl>=1.16,<2"
 MAX_WARNINGS_QUOTED = 3
 
-_SUFFIXES = {"UCTE": "uct", "CGMES": "xml", "XIIDM": "xiidm"}
+_SUFFIXES = {"UCTE": "uct", "CGMES": "xml", "XIIDM": "xiidm", "DGS": "dgs"}
 _XML_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 _NOT_A_NUMBER = re.compile(r'For input string: "(.+)"')
 _DROPPED = re.compile(r"(, \.\.\.)? will be ignored")
 _ASSUMED = "Taps and switched shunts stay where the file has them, and loads draw constant power."
-_PROFILES = " Give the EQ, SSH and TP profiles together, with the boundary files if they refer to any."
+_ADVICE = {
+    "CGMES": " Give the EQ, SSH and TP profiles together, with the boundary files if they refer to any.",
+    "DGS": " Export it as DGS 5.0 in ASCII, with the types and the load flow data.",
+}
 
 
 def _read_files(kind: str, name: str, files: Files) -> Network:
@@ -61,12 +65,12 @@ def _read(name: str, kind: str, texts: Sequence[str], hints: SlackHints) -> Netw
         try:
             source = pypowsybl.network.load_from_binary_buffer(_archive(kind, texts))
             problems = [_DROPPED.sub("", warning) + "." for warning in warnings if _DROPPED.search(warning)]
-            notes = _quoted(warnings)
+            notes = [*(dgs_warnings(texts[0], warnings) if kind == "DGS" else ()), *_quoted(warnings)]
             saved = _as_saved(name, source, hints, notes) if hints.has_state else None
             network = _network(name, PowsyblGrid(name, source, hints), notes, problems)
         except pypowsybl.PyPowsyblError as error:
             reason = _reason([*warnings, str(error)], texts)
-            advice = _PROFILES if kind == "CGMES" else ""
+            advice = _ADVICE.get(kind, "")
             raise ReadError(f"{name} cannot be read as {kind}: {reason}.{advice}") from error
     return network if saved is None else with_saved_state(network, saved)
 
@@ -135,4 +139,9 @@ def _format(name: str, pattern: bytes, evidence: Evidence, suffixes: tuple[str, 
 
 UCTE = _format("UCTE", rb"\A\s*+##[CN]", Evidence.KEYWORD, ("uct", "ucte"))
 CGMES = replace(_format("CGMES", rb"\A\s*+<.*<rdf:RDF", Evidence.SYNTAX), several_files=True, has_side_files=True)
+DGS = replace(
+    _format("DGS", rb"(?m)^\$\$(General|Elm\w+);", Evidence.SCHEMA, ("dgs",)),
+    listed_as="PowerFactory .dgs",
+    gives_way=True,
+)
 XIIDM = replace(_format("XIIDM", rb"\A\s*+<.*/schema/iidm/", Evidence.SCHEMA, ("xiidm", "iidm")), has_side_files=True)

@@ -131,6 +131,7 @@ PYPSA_NETCDF = Format(
     one_file(lambda name, content: _network(netcdf_tables(name, content))),
     suffixes=("nc",),
     listed_as="PyPSA (.nc, or its CSV files)",
+    gives_way=True,
 )
 PYPSA_FOLDER = Format(
     "PyPSA's CSV files",
