@@ -29,7 +29,7 @@ KINDS = """() => [...document.querySelectorAll('button, select[data-name], summa
     const place = control.parentElement.closest('[id]:not(form)').id;
     const form = control.form?.dataset.change?.split(':')[1];
     const sets = set && Object.keys(JSON.parse(set));
-    const kind = name ? [name, value] : action ?? dialog ?? [place, sets ?? (locate ? 'name' : undo ? 'undo' : form
+    const kind = name ? [name, control.matches('.choice, .tab-button') ? value : place] : action ?? dialog ?? [place, sets ?? (locate ? 'name' : undo ? 'undo' : form
         ?? control.ariaLabel ?? control.textContent.replace(/[\\d.,]+/g, ''))];
     control.dataset.kind = String(kind);
     return [String(kind)];
@@ -92,7 +92,7 @@ def press(page, kind):
         control.click(force=is_refused)
     page.settle()
     if not (is_current and not data.get("toggle")):
-        page.page.wait_for_function(f"before => ({SEEN})() !== before", arg=before, timeout=20_000)
+        page.page.wait_for_function(f"before => ({SEEN})() !== before", arg=before, polling=100)
     message = page.page.locator("#message-text").text_content()
     if is_refused:
         return None if message else "is greyed out without a reason"
@@ -123,11 +123,7 @@ def test_every_control_does_what_it_declares_and_changes_what_is_seen(visit):
         for kind in dict.fromkeys(page.page.evaluate(KINDS)):
             if kind not in pressed:
                 pressed.add(kind)
-                try:
-                    fault = press(page, kind)
-                except Exception as error:
-                    fault = str(error)[:150]
-                if fault:
+                if fault := press(page, kind):
                     faults[kind] = (link, fault)
                 put_back(page, start)
     assert faults == {}
