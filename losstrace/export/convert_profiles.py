@@ -91,7 +91,8 @@ def _interval_columns(profiles: Profiles) -> dict[str, Any]:
             minutes = (intervals.clock.to_numpy() - index.tz_convert(None).to_numpy()) // np.timedelta64(1, "m")
             offsets = (f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes.tolist())
             stamps = [stamp + offset for stamp, offset in zip(stamps, offsets, strict=True)]
-        title = "Start" if stamps[-1][11:16] == "00:00" else "Time"  # or they might be read as ends
+        may_seem_ends = stamps[-1][11:16] == "00:00" or (index.tz is not None and stamps[0][11:16] != "00:00")
+        title = "Start" if may_seem_ends else "Time"
         columns[title], step = stamps, np.diff(index.as_unit("s").astype("int64")) / 3600
     elif index.dtype.kind in "iuf":
         columns["Hour"], step = index.tolist(), np.diff(index)

@@ -29,11 +29,13 @@ from losstrace.readers.timeseries.stamps import (
     usual_step,
 )
 from losstrace.support.arrays import Flags, Positions
+from losstrace.support.notes import warning
 
 SPREADSHEET_DAYS = (25_569, 73_051)  # 1970 and 2100, counted from 1900
 UNIX_SECONDS = (10**8, 7 * 10**9)
 MAX_HOURS = 10**7
 MOST_STRAYS, STRAY_STEPS, STRAY_SECONDS = 3, 100, 7 * DAY  # so few stamps, so far from all others, are mistyped
+ODD_ZONES = (-9.5, -3.5, -2.5, 3.5, 4.5, 5.5, 5.75, 6.5, 8.75, 9.5, 10.5, 12.75, 13.75)  # all others are whole hours
 
 _FIXED_CLOCK = re.compile(r"(?<![a-z])(utc|gmt|standard time)(?![a-z])")
 
@@ -85,6 +87,8 @@ def _by_their_pattern(place: str, stamps: Stamps, are_starts: bool, notes: list[
             "ends. If they are starts, head their column Start."
         )
         stamps = replace(stamps, are_ends=True)
+    elif not (stamps.are_ends or are_starts) and stamps.offset is not None:
+        stamps = replace(stamps, are_ends=_end_days_elsewhere(place, stamps.of_rows(~strays(stamps)), notes))
     clock = stamps.clock
     if stamps.are_ends and (clock % 300 != 0).sum() == (clock % DAY >= DAY - 60).sum():
         clock = np.where(clock % DAY >= DAY - 60, clock // DAY * DAY + DAY, clock)  # 23:59 stands for 24:00
@@ -102,6 +106,34 @@ def _ends_days_at_zero(clock: Seconds) -> bool:
 def _run_to_midnight(clock: Seconds) -> bool:
     times = np.unique(clock)
     return len(times) > 2 and times[-1] % DAY == 0 and times[0] % DAY == times[1] - times[0]
+
+
+def _end_days_elsewhere(place: str, stamps: Stamps, notes: list[str]) -> bool:
+    """Whether the stamps end the intervals of whole days in another zone than the one that they are written in."""
+    times = np.unique(stamps.instants)
+    if len(times) < 3 or stamps.clock.min() % DAY == 0 or (step := times[1] - times[0]) > HOUR:
+        return False
+    span = times[-1] - times[0] + step
+    clock_changes = (0, HOUR, -HOUR) if step < HOUR and span > 2 * DAY else (0,)
+    if all((span + change) % DAY for change in clock_changes) or not _is_midnight_somewhere(times[-1]):
+        return False
+    if _is_midnight_somewhere(times[0]):
+        notes.append(
+            warning(
+                f"The stamps of {place} cover whole days, but not from midnight at their offset from UTC, so they may "
+                "be intervals' starts or ends. They are read as starts. Head their column Start or End to say which."
+            )
+        )
+        return False
+    notes.append(
+        f"The stamps of {place} run from one step after midnight to midnight in another time zone, so they are read "
+        "as intervals' ends. If they are starts, head their column Start."
+    )
+    return True
+
+
+def _is_midnight_somewhere(instant: int) -> bool:
+    return instant % HOUR == 0 or any((instant + zone * HOUR) % DAY == 0 for zone in ODD_ZONES)
 
 
 def _lengths(table: InputTable, times: TimeColumns, starts: Stamps, codes: Positions) -> Seconds | None:

@@ -1,11 +1,14 @@
 """Meter files as utilities export them, and their relatives."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import losstrace
 from losstrace.errors import ReadError
+from losstrace.export.convert import plain_workbook
 from losstrace.network.meters import MeterLink
 from losstrace.readers import read_files
 from losstrace.readers.files import with_meter_files
@@ -79,6 +82,34 @@ def test_a_title_is_no_direction_and_the_boundary_imports_into_the_network():
 def test_a_direction_that_is_not_understood_is_a_warning():
     profiles = read(hourly("Meter,Direction,MW", "L4,In,4", "L4,Out,2"))
     assert "rows 2 and 3: 'Direction' is 'In' or 'Out', which is not" in warnings_among(profiles.notes)[0]
+
+
+def two_days(first, step, zone, header="Time"):
+    times = pd.date_range(first, periods=pd.Timedelta("2D") // pd.Timedelta(step), freq=step).tz_convert(zone)
+    return read(f"{header},L4 (MW)\n" + "".join(f"{time.isoformat()},1\n" for time in times))
+
+
+@pytest.mark.parametrize("zone", ["Europe/Paris", "UTC", "Asia/Kolkata", "America/New_York"])
+@pytest.mark.parametrize(("first", "step"), [("00:30", "30min"), ("00:15", "15min"), ("00:00", "30min")])
+def test_starts_and_ends_of_whole_days_are_told_apart_at_any_offset(first, step, zone):
+    profiles = two_days(f"2025-01-16T{first}+01:00", step, zone)
+    assert profiles.intervals.index[0] == pd.Timestamp("2025-01-16T00:00+01:00") and not warnings_among(profiles.notes)
+
+
+@pytest.mark.parametrize(("first", "step"), [("2025-01-16T01:00+02:00", "60min"), ("2025-01-16T00:00+05:30", "30min")])
+def test_days_that_fit_one_zone_as_starts_and_another_as_ends_are_a_warning(first, step):
+    profiles = two_days(first, step, "UTC")
+    assert profiles.intervals.index[0] == pd.Timestamp(first) and "starts or ends" in warnings_among(profiles.notes)[0]
+    for header, steps in (("Start", 0), ("End", 1)):
+        profiles = two_days(first, step, "UTC", header)
+        assert profiles.intervals.index[0] == pd.Timestamp(first) - steps * pd.Timedelta(step)
+        assert not warnings_among(profiles.notes)
+
+
+def test_starts_that_might_pass_for_ends_are_saved_as_starts():
+    profiles = two_days("2025-01-16T00:30+01:00", "30min", "UTC", "Start")
+    saved = read_files([("saved.xlsx", plain_workbook(replace(six_bus(), profiles=profiles)))])
+    assert saved.profiles.intervals.index[0] == pd.Timestamp("2025-01-16T00:30+01:00")
 
 
 def test_each_block_has_its_own_meter():
