@@ -70,6 +70,10 @@ class Names:
         keys = (name, name, name.casefold(), name.casefold())
         return next((tuple(tier[key]) for tier, key in zip(self._tiers, keys, strict=True) if key in tier), ())
 
+    def linked(self) -> dict[str, str]:
+        """Each linked meter's device, by the meter's normalized id."""
+        return {meter: found[0] for meter in self._links if len(found := self.devices(meter)) == 1}
+
     def find(self, subject: str) -> DeviceMatch | None:
         """The device and quantity in a header without its unit, such as "L4", "L4 Q" or "L4 export"."""
         if found := self._find(subject):

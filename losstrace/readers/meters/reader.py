@@ -24,6 +24,7 @@ from losstrace.readers.meters.targets import Target, TargetResolver
 from losstrace.readers.meters.time_columns import is_sum
 from losstrace.readers.tabular.cells import Grid, quoted
 from losstrace.readers.tabular.table import InputTable
+from losstrace.readers.tabular.words import normalized
 from losstrace.readers.timeseries.gaps import close_gaps, interpolate
 from losstrace.readers.timeseries.limits import check_profile_size
 from losstrace.readers.timeseries.profiles import coverage_notes
@@ -129,6 +130,7 @@ def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> P
     if intervals["left_out"].all():
         raise ReadError(" ".join([f"{name} has no interval with all of its readings.", *gaps.notes]))
     notes += [*alignment.notes, *gaps.notes, *shapes.notes, *coverage_notes(network.devices, readings)]
+    notes += _absent_notes(network, names, meters, readings)
     if prices:
         intervals["price"] = price_column(name, alignment, prices, ~intervals["left_out"].to_numpy(), notes)
     currency = prices[0][1].unit.symbol if prices else ""
@@ -151,6 +153,27 @@ def _unknown_notes(parts: list[MeterTable], unread: list[MeterSummary], names: N
     text = f"Not read, naming no device of the network: {unknown}."
     series = (series for part in parts for series in part.unread if not is_sum(series.meter))
     return [warning(text, Code.UNKNOWN_METERS) if any(s.unit.measure in ("p", "q", "pu") for s in series) else text]
+
+
+def _absent_notes(network: Network, names: Names, meters: pd.DataFrame, readings: pd.DataFrame) -> list[str]:
+    """A warning of the meters that the customers' table expects, unless their devices are provided for otherwise."""
+    if not (linked := names.linked()):
+        return []
+    devices, given = network.devices, set(map(normalized, meters.meter))
+    has_readings = devices.index.isin(readings.device)
+    has_meter = devices.index.isin([device for meter, device in linked.items() if meter in given])
+    may_be_filled = (devices.kind == "load") & ("metered_mw" in set(readings.quantity))  # another warning offers that
+    is_short = devices.in_service & (devices.control != "slack") & np.where(has_readings, has_meter, ~may_be_filled)
+    short = set(devices.index[is_short])
+    absent = [f"{quoted(meter)} of {own}" for meter, own in linked.items() if meter not in given and own in short]
+    if not absent:
+        return []
+    return [
+        warning(
+            f"There are no readings for {counted(len(absent), 'meter')} in the customers' table: {listed(absent)}. "
+            "Add them, or take any meter that is not in use out of that table."
+        )
+    ]
 
 
 def price_column(

@@ -18,6 +18,7 @@ from losstrace.export.command import command
 from losstrace.export.convert import write_plain
 from losstrace.readers.billing_files import kinds_in
 from losstrace.readers.registry import identify
+from losstrace.support.notes import warnings_among
 from tests.readers.billing.valley import CUSTOMERS, FILES, LOSSES, METERS, NETWORK, TARIFF, bare, valley, written
 
 STREET = "Meter,Device,Customer,Annual (MWh),Feeder\n007,L4,Ann,300,North\n7,L4,Bob,100,North\n,G2,Farm,,\n"
@@ -34,6 +35,15 @@ def assert_is_valley(network):
 
 def test_the_valley_has_the_losses_that_pandapower_finds():
     assert losstrace.settle(FILES).losses.real == approx(LOSSES, rel=1e-6)
+
+
+@pytest.mark.parametrize(("meter", "device"), [("7156", "Works"), ("7121", "Mall"), ("7100", "Turbine 1")])
+def test_a_listed_meter_without_readings_is_a_warning(tmp_path, meter, device):
+    rows = [row for row in METERS.read_text().splitlines() if f",{meter}," not in row]
+    network = losstrace.load([bare(), CUSTOMERS, *written(tmp_path, meters="\n".join(rows))])
+    (said,) = warnings_among(network.profiles.notes)
+    assert f"no readings for 1 meter in the customers' table: '{meter}' of {device}." in said
+    assert not warnings_among(valley().profiles.notes)  # which lack only the boundary's meter
 
 
 def test_files_are_told_apart_by_content_in_any_order(tmp_path):
