@@ -21,6 +21,7 @@ from losstrace.page.link.study import Study
 from losstrace.page.link.table_kinds import TABLE_KINDS
 from losstrace.page.link.times import WHOLE
 from losstrace.page.link.totals import loss_answer
+from losstrace.page.panels.saving import dated_among
 from losstrace.page.panels.sentence import when
 from losstrace.page.subjects import subject_of
 from losstrace.studies.settlement import Settlement
@@ -116,7 +117,8 @@ def _tabled_downloads(study: Study) -> Downloads:
 
 
 def _network(study: Study) -> Download:
-    detail = f"Its own data{', with the changes,' if study.view.change else ''} as a workbook to edit and upload again"
+    changes = ", without the dated changes," if dated_among(study.view.change) else ", with the changes,"
+    detail = f"Its own data{changes if study.view.change else ''} as a workbook to edit and upload again"
     query = study.with_only("change", "typical_day").view.query()
     return Download("Network", detail, (("XLSX", f"network.xlsx?{query}"),))
 
