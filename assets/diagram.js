@@ -141,7 +141,7 @@ export function show(diagram, reveal, isOpening) {
 function bringIntoView({ id = shown.selected, closely = false }) {
   const element = cy.getElementById(id);
   if (element.length) frame.bringIntoView(element, closely);
-  if (closely) byId("stage").scrollIntoView({ block: "nearest" });
+  if (closely) byId("diagram-card").scrollIntoView({ block: "nearest" });
 }
 
 // For a click on a name, which may change the link in a way of its own. One that chooses a party does not zoom in,

@@ -31,10 +31,10 @@ def test_the_page_suggests_a_method_until_the_visitor_chooses_one_and_old_links_
     assert {f"Rooftop solar plant number {n}" for n in range(8)} < set(labels.all_inner_texts())
     assert labels.evaluate_all("all => all.every(each => each.scrollWidth <= each.clientWidth)")
     page.page.reload()
-    assert "Opened with Proportional sharing, because" in page.settle().about()
+    assert "offset each other here" in page.settle().open("Chosen for this network").text("#finding-suggested")
 
-    assert page.press("About this data").press("Superposition", "#notes").link["method"] == "superposition"
-    assert "Opened with" not in page.about()
+    assert page.select("method", "superposition").link["method"] == "superposition"
+    assert "Chosen for this network" not in page.text("#standing")
     page.page.reload()
     assert page.settle().select("network", "cigre-mv").link["method"] == "superposition"
 

@@ -14,7 +14,7 @@ LINKS = (
     *(f"element={element}" for element in ("1-2", "5", "G2")),
     "party=G2&change=G2:p=80&change=loads:scale=1.3&diff=1&loss_factors=1&element=4",
     "network=feeder33&change=7-8:trip&tab=what-if&site_mw=0.5",
-    f"{TRACED}&show=carbon",
+    "network=feeder33&show=carbon&factors=G1=400,biogas=230&life_cycle=1",
     f"{TRACED}&show=charge",
     f"{DAY}&tab=time",
     f"{DAY}&at=12",
@@ -29,8 +29,10 @@ KINDS = """() => [...document.querySelectorAll('button, select[data-name], summa
     const place = control.parentElement.closest('[id]:not(form)').id;
     const form = control.form?.dataset.change?.split(':')[1];
     const sets = set && Object.keys(JSON.parse(set));
-    const kind = name ? [name, control.matches('.choice, .tab-button') ? value : place] : action ?? dialog ?? [place, sets ?? (locate ? 'name' : undo ? 'undo' : form
-        ?? control.ariaLabel ?? control.textContent.replace(/[\\d.,]+/g, ''))];
+    const words = control.ariaLabel ?? control.textContent.replace(/[\\d.,]+/g, '');
+    const does = sets ?? (locate ? 'name' : undo ? 'undo' : form ?? words);
+    const option = control.matches('.choice, .tab-button') ? value : place;
+    const kind = name ? [name, option] : action ?? dialog ?? [place, does];
     control.dataset.kind = String(kind);
     return [String(kind)];
 })"""
@@ -40,6 +42,7 @@ SEEN = f"""() => JSON.stringify([
     {CY}.elements().map(each => [each.data(), each.classes()]),
 ])"""
 OPEN_FILE_CHOOSERS = {"addReadings"}
+NEED_AN_UPLOAD = {"follow_load", "fill_from_boundary"}  # pressed below, and in test_customers.py
 
 
 def reach(page, kind):
@@ -76,6 +79,12 @@ def press(page, kind):
     if data.get("action") in OPEN_FILE_CHOOSERS:
         with page.page.expect_file_chooser():
             return control.click()
+    if is_refused and data.get("time"):
+        return None if data.get("help") else "is greyed out without a word"
+    if data.get("time") == "play":
+        control.click()
+        page.page.wait_for_url("**at=*")
+        return control.click()
     if tag == "SELECT":
         others = control.locator("option:not([hidden], [disabled], :checked)")
         if not others.count():
@@ -128,4 +137,12 @@ def test_every_control_does_what_it_declares_and_changes_what_is_seen(visit):
                 put_back(page, start)
     assert faults == {}
     controls = {name for name, parameter in PARAMETERS.items() if parameter.label}
-    assert controls - {kind.partition(",")[0] for kind in pressed} == set()
+    assert controls - {name for kind in pressed for name in kind.split(",")} == NEED_AN_UPLOAD
+
+
+def test_generators_follow_the_load_at_the_press_of_their_switch(visit):
+    """L4 at half of its 67.6 MW takes the loads from 204.3 MW to 170.5, and G2's 50 MW in proportion."""
+    readings = b"time,L4 MW\n2026-01-01 00:00,33.8\n2026-01-01 01:00,33.8\n"
+    page = visit("network=six-bus&party=G2").upload(("readings.csv", readings)).press("Over time")
+    assert "G2 produces 100 MWh" in page.text("#sentence")
+    assert "G2 produces 83.4" in page.press("Generators follow the load", "#tab").text("#sentence")

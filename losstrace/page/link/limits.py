@@ -55,7 +55,7 @@ def ready_survey(study: Study) -> Survey | None:
 def survey_before(study: Study) -> Survey | None:
     """None without changes, or without a solution before them."""
     try:
-        return survey_of(study.unchanged) if study.view.change else None
+        return survey_of(study.baseline) if study.view.change else None
     except LosstraceError:
         return None
 
@@ -70,7 +70,7 @@ def marked_breaches(study: Study) -> pd.DataFrame | None:
         return found.breaches
     is_marked = found.breaches.index == study.network.buses.node.get(view.element, view.element)
     with suppress(LosstraceError):  # without a solution before the changes, none is known to be new
-        if view.change and (before := ready_survey(study.unchanged)):
+        if view.change and (before := ready_survey(study.baseline)):
             is_marked |= found.created(before)
     return found.breaches[is_marked] if is_marked.any() else None
 

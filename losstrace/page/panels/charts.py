@@ -50,7 +50,8 @@ def ranked_bars(
     if not keep_zeros:
         values = values[abs(values.to_numpy()) > unit.noise]
     kept, numbers = largest(values, most_shown(study, title, most), (study.party,)), values.to_numpy()
-    kept = kept[np.argsort(-way * numbers[kept].astype(np.float32), kind="stable")]
+    if not is_change:  # of changes, the largest either way come first
+        kept = kept[np.argsort(-way * numbers[kept].astype(np.float32), kind="stable")]
     names, shown = list(values.index[kept]), numbers[kept].tolist()
     greatest = max(map(abs, shown), default=0)
     decimals = unit.decimals(max(greatest, abs(total) / 10))

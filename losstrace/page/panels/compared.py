@@ -158,13 +158,15 @@ def _bars(study: Study, party: str, shares: ByMethod, effects: pd.Series, decima
     own, unit = row_of(shares.values, party).dropna(), shares.unit
     names = sorted(own.index, key=lambda name: (name in shares.unfit, -round(own[name] / (unit.noise or 1))))
     labels, values = [method_label(shares, name) for name in names], own[names].tolist()
-    colours = [study.theme.quiet_line if name in shares.unfit else study.colour(party) for name in names]
+    colours = [study.colour(party)] * len(names)
+    is_drawn = [name not in shares.unfit for name in names]  # an unfit method's bar would dwarf the others
     clicks: list[Changes | None] = [{"method": name, "party": party, "side": None} for name in names]
     if pd.notna(effect := effects.get(party, np.nan)):
         labels, values = [*labels, "Measured, with and without it"], [*values, effect]
-        colours, clicks = [*colours, study.theme.ink], [*clicks, None]
+        colours, clicks, is_drawn = [*colours, study.theme.ink], [*clicks, None], [*is_drawn, True]
     texts = (unit.fixed(value, decimals) for value in values)
-    rows = zip(labels, texts, bar_shapes(values, colours), clicks, strict=True)
+    shapes = bar_shapes(np.where(is_drawn, values, 0).tolist(), colours)
+    rows = zip(labels, texts, np.where(is_drawn, shapes, "").tolist(), clicks, strict=True)
     title = f"The share of {party_name(study, party, short=True)}, by method"
     return Bars(
         title, unit.symbol, tuple(Bar(label, text, "", shape, click) for label, text, shape, click in rows), None

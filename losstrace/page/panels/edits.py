@@ -61,8 +61,10 @@ def replaces_readings(study: Study, device: str, action: str) -> bool:
     """Whether this action puts one value in place of what varies over time."""
     if action not in _SET_POINTS or not study.has_readings:
         return False
-    readings = study.profiles.readings
-    return bool(((readings.device == device) & (readings.quantity == _SET_POINTS[action])).any())
+    readings, stored = study.profiles.readings, study.original.network.devices
+    follows = (study.view.follow_load or study.view.typical_day) and stored.kind.get(device) == "generator"
+    is_read = bool(((readings.device == device) & (readings.quantity == _SET_POINTS[action])).any())
+    return is_read or (follows and action == "p")
 
 
 def _switch(element: str, is_on: bool) -> Edit:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import isnan
 
 from losstrace.figures.bars import Changes
-from losstrace.methods import METHODS
+from losstrace.methods import DEFAULT_METHOD, METHODS
 from losstrace.page.link.evidence import (
     charging_share,
     comparison_at,
@@ -18,7 +18,7 @@ from losstrace.page.link.jobs import Waiting
 from losstrace.page.link.prices import cost_words, is_in_money, prices
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
-from losstrace.page.link.totals import party_totals, reactive_parts
+from losstrace.page.link.totals import party_totals, reactive_parts, usual_offsetting
 from losstrace.page.panels.checks import adding_up, check
 from losstrace.support.frames import row_of
 from losstrace.support.numbers import MINUS
@@ -48,7 +48,19 @@ def findings(study: Study, is_patient: bool = False) -> Findings:
     """Unless the reader `is_patient`, a very large network or a long period has its range only in the comparison."""
     study = study.as_changed
     second = _measured(study) if study.view.part == "p" else _reactive(study)
-    return Findings(tuple(filter(None, (_range(study, is_patient), second, study.attempt(lambda: _check(study))))))
+    found = (_range(study, is_patient), second, study.attempt(lambda: _check(study)), _suggested(study))
+    return Findings(tuple(filter(None, found)))
+
+
+def _suggested(study: Study) -> Finding | None:
+    if not study.view.suggest:
+        return None
+    usual = METHODS[DEFAULT_METHOD].title
+    reason = (
+        f"Under {usual}, large charges and credits offset each other here: without their signs, they add up to "
+        f"{usual_offsetting(study):,.1f} times the losses. You can still choose it under Method."
+    )
+    return Finding("suggested", "Method", f"{study.method.title}, not {usual}", reason, brief="Chosen for this network")
 
 
 def _range(study: Study, is_patient: bool) -> Finding | None:
@@ -78,7 +90,7 @@ def _range(study: Study, is_patient: bool) -> Finding | None:
     lowest, highest = (METHODS[str(name)].title for name in (shares.idxmin(), shares.idxmax()))
     explanation = f"Of those that charge its side, {lowest} gives the lowest share and {highest} the highest."
     if left_out:
-        label += f" ({len(left_out)} unfit here left out)"
+        label += f" ({len(left_out)} unfit here left out{', this one too' if study.view.method in left_out else ''})"
         titles = listed([METHODS[name].title for name in left_out], len(METHODS))
         explanation += f" Left out, as large charges and credits offset each other under them: {titles}."
     return Finding(

@@ -122,7 +122,7 @@ def breaches(study: Study, most: int) -> Breaches:
         headline += f", in {significant(found.hours, 6)} hour{'s' if found.hours != 1 else ''}"
     return Breaches(
         headline,
-        effect(found, before, short) if before else "",
+        effect(found, before, short, study.view.diff_last) if before else "",
         tuple(map(breach, table[:most].itertuples())),
         max(len(table) - most, 0),
         " ".join((basis(found, len(study.point.circuit.branches)), *found.notes)),

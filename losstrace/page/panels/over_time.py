@@ -21,6 +21,7 @@ from losstrace.support.tables import ResultTable
 from losstrace.support.words import counted, listed
 
 MOST_NAMED = 6
+FOLLOWING = "The generators’ output rises and falls in proportion to the load."
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def understood(study: Study) -> tuple[tuple[str, str], ...]:
         ("Step", f"{counted(len(intervals), 'interval')} of {_step(intervals.hours.to_numpy())}"),
         ("Devices", f"{int(is_read.sum()):,} of {counted(len(devices), 'device')} ({names})"),
         ("Missing", listed(missing) or "nothing filled in or left out"),
-        *(("Note", note) for note in reading_notes(study)),
+        *(("Note", note) for note in (*reading_notes(study), *([FOLLOWING] if study.view.typical_day else []))),
     )
 
 

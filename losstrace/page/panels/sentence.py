@@ -96,6 +96,12 @@ def when(study: Study) -> str:
 
 def _lost_load(study: Study) -> str:
     lost = unserved(study)
+    if not study.view.change:
+        return f" {lost} of load is not served." if lost else ""
+    earlier = unserved(study.baseline) if study.view.diff else ""
+    if earlier and earlier != lost:
+        moves = f"goes from {earlier} to {lost or 'none'}"
+        return f" The load that is not served {moves}, so the two losses are for different demands."
     return f" Now {lost} of load is not served, so a fall in the losses is no saving." if lost else ""
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 from losstrace.figures.bars import Bars
-from losstrace.methods import DEFAULT_METHOD
 from losstrace.network.ids import NOBODY
 from losstrace.page.link.measures import are_unexpected
 from losstrace.page.link.names import payers, with_names
@@ -13,7 +12,7 @@ from losstrace.page.link.periods import reading_notes
 from losstrace.page.link.prices import currency, prices
 from losstrace.page.link.request import cached
 from losstrace.page.link.study import Study
-from losstrace.page.link.totals import party_totals, usual_offsetting
+from losstrace.page.link.totals import party_totals
 from losstrace.page.panels.charts import element_bars, party_bars
 from losstrace.page.panels.meters import Remedy, remedies
 from losstrace.page.panels.over_time import understood_note
@@ -101,13 +100,6 @@ def notes(study: Study) -> tuple[str, ...]:
     if view.currency and prices(study) is not None and currency(study) != view.currency:
         typed = f"The currency {view.currency} goes with a price that is typed beside it."
         shown = (f"The readings’ own prices are in {currency(study)}. {typed}", *shown)
-    if view.suggest:
-        times = usual_offsetting(study)
-        reason = (
-            f"Opened with {study.method.title}, because under `{DEFAULT_METHOD}` large charges and credits offset "
-            f"each other on this network: without their signs, they add up to {times:,.1f} times the losses."
-        )
-        shown = (reason, *shown)
     return shown
 
 

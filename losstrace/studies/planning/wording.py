@@ -38,16 +38,17 @@ def verdict(found: Survey) -> str:
     return tally(found.breaches) or f"{no_overload}no voltage out of band"
 
 
-def effect(after: Survey, before: Survey, called: Callable[[str], str] = str) -> str:
-    """Which breaches the changes create and cure; empty if neither."""
+def effect(after: Survey, before: Survey, called: Callable[[str], str] = str, is_last: bool = False) -> str:
+    """Which breaches the changes, or only the last one, create and cure; empty if neither."""
 
-    def named(table: pd.DataFrame) -> str:
-        names = [f"{called(str(row.Index))} at {value_text(row)}" for row in table[:MOST_NAMED].itertuples()]
+    def named(table: pd.DataFrame, at: str) -> str:
+        names = [f"{called(str(row.Index))} {at} {value_text(row)}" for row in table[:MOST_NAMED].itertuples()]
         return f"{tally(table)} ({', '.join(names)}{', …' if len(table) > MOST_NAMED else ''})"
 
-    found = {"create": after.breaches[after.created(before)], "cure": after.cured(before)}
-    parts = [f"{verb} {named(table)}" for verb, table in found.items() if len(table)]
-    return f"The changes {', and '.join(parts)}." if parts else ""
+    cause, create, cure = ("The last change", "creates", "cures") if is_last else ("The changes", "create", "cure")
+    found = ((create, after.breaches[after.created(before)], "at"), (cure, after.cured(before), "now at"))
+    parts = [f"{verb} {named(table, at)}" for verb, table, at in found if len(table)]
+    return f"{cause} {', and '.join(parts)}." if parts else ""
 
 
 def basis(found: Survey, branches: int) -> str:

@@ -8,7 +8,6 @@ from losstrace import METHODS
 from losstrace.page.panels import findings as panel
 from losstrace.page.panels.checks import check
 from losstrace.page.panels.compared import compared
-from losstrace.page.panels.summary import notes
 from tests.page.reference import LINES, losses_of, six_bus_net, solved
 from tests.page.studies import number, study_of, with_result_of
 
@@ -58,11 +57,15 @@ def test_the_range_leaves_out_methods_whose_shares_offset_and_names_them():
     totals = {name: losstrace.allocate("cigre-mv", method=name).totals.map(lambda x: x.real) for name in METHODS}
     unfit = {name for name, each in totals.items() if each.abs().sum() > 2 * each.sum()}
     assert "zbus" in unfit
-    found = findings("network=cigre-mv&party=G11")["range"]
+    found = findings("network=cigre-mv&method=proportional&party=G11")["range"]
     fit = [1e3 * each["G11"] for name, each in totals.items() if name not in unfit]
     assert figures(found.value) == approx([min(fit), max(fit)], abs=0.006)
     assert found.label == f"Under {len(fit)} methods ({len(unfit)} unfit here left out)"
     assert all(METHODS[name].title in found.explanation.partition("Left out")[2] for name in unfit)
+
+
+def test_the_range_says_when_it_leaves_out_the_method_in_view():
+    assert findings("network=cigre-mv&method=zbus&party=G11")["range"].label.endswith("left out, this one too)")
 
 
 def test_the_comparison_leads_with_a_labelled_bar_for_each_method_and_the_measurement():
@@ -122,5 +125,4 @@ def test_reactive_losses_are_given_with_both_their_parts():
 )
 def test_proportional_is_suggested_only_when_asked_and_where_superposition_offsets(query, method, says_why):
     study = study_of(query)
-    said = " ".join(notes(study))
-    assert (study.view.method, study.view.suggest, "Opened with" in said) == (method, says_why, says_why)
+    assert (study.view.method, study.view.suggest, "suggested" in findings(query)) == (method, says_why, says_why)

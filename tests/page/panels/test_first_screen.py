@@ -8,10 +8,12 @@ from pytest import approx
 import losstrace
 from losstrace.page.link.names import with_names
 from losstrace.page.link.request import Workspace
+from losstrace.page.panels.changes import change_list
 from losstrace.page.panels.inspector import inspect
+from losstrace.page.panels.limits import alerts
 from losstrace.page.panels.matrices import heatmaps
 from losstrace.page.panels.summary import notes, ranking, warnings
-from tests.page.studies import number, opened, picture, study_of
+from tests.page.studies import number, opened, picture, sentence, study_of
 
 
 def clicked(study, changes):
@@ -89,3 +91,22 @@ def test_a_note_names_an_element_as_the_page_does():
     assert with_names(study, "At a limit: 1 generator (G11), for 11 hours.") == (
         "At a limit: 1 generator (PV 11 [G11]), for 11 hours."
     )
+
+
+def test_setting_a_follower_says_that_it_holds_in_every_interval():
+    study = study_of("typical_day=1&at=3&change=G2:p=80")
+    assert change_list(study).changes == ("G2 set to 80 MW in every interval, in place of its profile",)
+
+
+def test_limits_and_lost_load_are_held_against_the_same_state_as_the_sentence():
+    last = "&diff=1&diff_last=1"
+    study = study_of(f"network=baran-wu&change=loads:scale=1.5&change=18:add-generator=0.3,0{last}")
+    assert alerts(study).breaches.effect.startswith("The last change cures")
+    assert picture(study).alarms == ()
+    restored = sentence(study_of(f"network=baran-wu&change=6-7:trip&change=21-8:on{last}"))
+    assert "not served goes from 1,075 kW to none" in restored  # the loads of buses 7 to 18
+
+
+def test_the_largest_change_comes_first_whatever_its_sign():
+    sizes = [abs(number(bar.value)) for bar in ranking(study_of("network=ieee14&change=G2:p=120&diff=1")).bars.rows]
+    assert sizes == sorted(sizes, reverse=True)

@@ -96,7 +96,7 @@ def test_the_commands(capsys):
     changes = ("--change", "G8:v=1.05", "--change", "1-2:rating=100MVA")
     said = printed("allocate", "ieee14", *changes)
     assert "The changes create 1 overload (1-2 at " in said
-    assert "8 at 1.050 pu" in said.partition("and cure")[2]
+    assert "8 now at 1.050 pu" in said.partition("and cure")[2]
     rows = json.loads(printed("limits", "ieee14", *changes, "--format", "json"))["rows"]
     assert [(row["element"], row["created"]) for row in rows] == [("1-2", True), ("6", False)]
     assert "18-33 60.000 0 " in printed("limits", "feeder33", "--change", "32-33:trip")
