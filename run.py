@@ -80,7 +80,8 @@ def check(arguments: list[str]) -> None:
     run(PROGRAMS / "deno", "lint")
     run(PYTHON, "-m", "mypy")
     run(PROGRAMS / "lint-imports", "--no-cache")
-    run(PYTHON, "-m", "pytest", "-q", "--numprocesses=2", "--dist=loadfile", *arguments)
+    # Reordered, the files with few tests come last, and one long browser test would keep a core waiting.
+    run(PYTHON, "-m", "pytest", "-q", "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", *arguments)
 
 
 if __name__ == "__main__":

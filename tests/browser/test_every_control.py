@@ -127,7 +127,7 @@ def put_back(page, start):
 def test_every_control_does_what_it_declares_and_changes_what_is_seen(visit):
     pressed, faults = set(), {}
     for link in LINKS:
-        page = visit(link)
+        page = visit(link, reduced_motion="reduce")
         start = page.page.url
         for kind in dict.fromkeys(page.page.evaluate(KINDS)):
             if kind not in pressed:
@@ -141,8 +141,8 @@ def test_every_control_does_what_it_declares_and_changes_what_is_seen(visit):
 
 
 def test_generators_follow_the_load_at_the_press_of_their_switch(visit):
-    """L4 at half of its 67.6 MW takes the loads from 204.3 MW to 170.5, and G2's 50 MW in proportion."""
-    readings = b"time,L4 MW\n2026-01-01 00:00,33.8\n2026-01-01 01:00,33.8\n"
+    """L4 at half of its 100 MW takes the loads from 300 MW to 250, and G2's 50 MW in proportion."""
+    readings = b"time,L4 MW\n2026-01-01 00:00,50\n2026-01-01 01:00,50\n"
     page = visit("network=six-bus&party=G2").upload(("readings.csv", readings)).press("Over time")
     assert "G2 produces 100 MWh" in page.text("#sentence")
-    assert "G2 produces 83.4" in page.press("Generators follow the load", "#tab").text("#sentence")
+    assert "G2 produces 83.33 MWh" in page.press("Generators follow the load", "#tab").text("#sentence")

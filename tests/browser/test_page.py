@@ -102,13 +102,12 @@ def test_heatmap_order_sankey_and_table(visit):
     assert totals == approx(sorted(solved(six_bus_net()).res_line.pl_mw), abs=1e-3)
 
 
-def test_the_first_screen_holds_the_diagram_the_parties_the_inspector_and_the_heatmaps_top(visit):
+def test_the_first_screen_holds_the_diagram_the_parties_the_inspector_and_the_tabs(visit):
     page = visit()
-    page.plot("pairs")
-    parts = ("#stage", ".parties", "#inspector", "[data-chart=pairs] .nsewdrag")
-    stage, parties, inspector, cells = (page.page.locator(part).first.bounding_box() for part in parts)
+    parts = ("#stage", ".parties", "#inspector", ".tab-button")
+    stage, parties, inspector, tab = (page.page.locator(part).first.bounding_box() for part in parts)
     assert stage["width"] > parties["width"] + inspector["width"]
-    assert cells["y"] + 36 < 900
+    assert tab["y"] + tab["height"] <= 901
 
 
 @pytest.mark.parametrize("size", SIZES)

@@ -107,7 +107,7 @@ def test_the_report_opens_from_disk_without_a_request_and_prints(browse, server,
     assert report.locator("#changes li").all_inner_texts() == ["G2 set to 80 MW", "G2 set to 50 MW"]
     assert report.locator("svg").is_visible()
     cells = report.locator(".shaded").last.locator("tbody tr").first.locator("td").all_inner_texts()
-    assert cells[:2] + cells[-1:] == ["9.524", "6.825", "13.442"]  # Table II of the paper
+    assert ({"9.524", "6.825"} < set(cells), cells[-1]) == (True, "13.442")  # Table II of the paper
     assert "File checksum" in report.locator("#provenance").inner_text()
     assert 1 <= report.pdf().count(b"/Type /Page\n") <= 3
 

@@ -23,7 +23,7 @@ from losstrace.support.words import counted, listed
 _KINDS = {"E": "import", "B": "export", "Q": "import", "K": "export", "N": ""}
 _QUALITIES = {"A": VALID, "V": VALID, "E": ESTIMATED, "S": ESTIMATED, "F": ESTIMATED, "N": INVALID}
 _DELIMITER = re.compile(r'^"?[12]00"?([,;\t])', re.MULTILINE)
-_START = re.compile(rb'^\s*"?100"?[,;\t] ?"?NEM12|^200,[^,\n]*,[^\n]*\n\s*300,\d{8},', re.IGNORECASE | re.MULTILINE)
+_START = re.compile(rb'^[ \t]*"?100"?[,;\t] ?"?NEM12|^200,[^,\n]*,[^\n]*\n\s*300,\d{8},', re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass
