@@ -8,6 +8,7 @@ import pandas as pd
 
 from losstrace.errors import ReadError
 from losstrace.network.profiles import interval_table
+from losstrace.readers.meters.channels import PLAIN
 from losstrace.readers.meters.running_totals import strays
 from losstrace.readers.meters.series import MeterSeries, MeterTable
 from losstrace.readers.tabular.cells import name_rows, quoted
@@ -21,6 +22,14 @@ from losstrace.support.words import listed
 FEWEST_LONGER_STEPS = 3
 
 ScaledSeries = tuple[int, MeterSeries, float]  # the table, the series, and its factor to the model's unit
+
+
+class RivalColumns(ReadError):
+    """Columns that word one channel differently, such as export and feed-in, disagree. Only the user knows why."""
+
+    def __init__(self, message: str, labels: list[str]) -> None:
+        super().__init__(message)
+        self.labels = labels
 
 
 class _Placed(NamedTuple):
@@ -89,7 +98,7 @@ class Alignment:
             placed.append(
                 _Placed(table, series.rows, first, count, values / hours if series.unit.is_energy else values)
             )
-        return self._gathered(_labels(pieces), placed)[:-1]
+        return self._of_series(pieces, placed)[:-1]
 
     def differences(self, pieces: list[ScaledSeries], notes: list[str]) -> tuple[Floats, Flags]:
         """The mean powers between the readings of a running total, and a mask of those that span a missing one."""
@@ -98,7 +107,7 @@ class Alignment:
             first, count, stamps = self._line.first[table], self._line.count[table], self._parts[table].stamps
             at = (first + count if stamps and (stamps.are_ends or stamps.lengths is not None) else first)[series.rows]
             placed.append(_Placed(table, series.rows, at, np.ones_like(at), series.values * factor))
-        by_edge = self._gathered(_labels(pieces), placed)
+        by_edge = self._of_series(pieces, placed)
         edges = np.flatnonzero(~np.isnan(by_edge))
         is_stray = strays(by_edge[edges])
         kept = edges[~is_stray]
@@ -195,6 +204,15 @@ class Alignment:
         found = pd.Series(np.nan_to_num(self._gathered(f"the {role}", pieces)[:-1]))
         found = found.mask(self.intervals["left_out"].to_numpy() & (role == "period")).ffill().fillna(0)
         return texts.to_numpy(dtype=object)[np.asarray(found, dtype=np.intp)]
+
+    def _of_series(self, pieces: list[ScaledSeries], placed: Sequence[_Placed]) -> Floats:
+        try:
+            return self._gathered(_labels(pieces), placed)
+        except ReadError as error:
+            worded = [series.label for _, series, _ in pieces if series.channel != PLAIN]
+            if worded and len({series.label for _, series, _ in pieces}) > 1:
+                raise RivalColumns(str(error), worded) from None
+            raise
 
     def _gathered(self, what: str, pieces: Sequence[_Placed]) -> Floats:
         """The pieces' values by interval, and one for the end of the last. Refuses two different values for one."""

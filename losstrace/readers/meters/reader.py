@@ -11,7 +11,7 @@ from losstrace.network import Network
 from losstrace.network.meters import MeterLinks, MeterSummary, meter_summaries
 from losstrace.network.profiles import Profiles
 from losstrace.network.tariffs import with_tariffs
-from losstrace.readers.meters.alignment import Alignment, ScaledSeries
+from losstrace.readers.meters.alignment import Alignment, RivalColumns, ScaledSeries
 from losstrace.readers.meters.headers import FILLED, LEFT_OUT, PROFILES_SHEET, SCALES_SHEET
 from losstrace.readers.meters.layouts import tidy_tables
 from losstrace.readers.meters.names import Names
@@ -99,9 +99,15 @@ def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> P
     if not parts:
         raise ReadError(nothing_read)
 
-    alignment = Alignment(name, parts)
-    check_profile_size(name, len(alignment.hours), len(pieces))
-    shapes = Shapes(network, resolver, alignment, pieces)
+    while True:
+        alignment = Alignment(name, parts)
+        check_profile_size(name, len(alignment.hours), len(pieces))
+        try:
+            shapes = Shapes(network, resolver, alignment, pieces)
+            break
+        except RivalColumns as rivals:  # the other columns are sound, and an upload that once opened must still open
+            notes.append(warning(f"Not read: {listed([*map(quoted, dict.fromkeys(rivals.labels))])}. {rivals}"))
+            pieces = _without(pieces, rivals.labels)
     unread = unread_summaries(parts, alignment, names)
     read = {row.device for row in shapes.meters}  # a suggestion must not count a device twice
     unread = [row._replace(likely_device="") if row.likely_device in read else row for row in unread]
@@ -144,6 +150,11 @@ def _profiles(tables: Sequence[InputTable], network: Network, names: Names) -> P
         meters=meters,
         states=states_beside(tables, alignment, network),
     )
+
+
+def _without(pieces: dict[Target, list[ScaledSeries]], labels: list[str]) -> dict[Target, list[ScaledSeries]]:
+    kept = {target: [each for each in own if each[1].label not in labels] for target, own in pieces.items()}
+    return {target: own for target, own in kept.items() if own}
 
 
 def _unknown_notes(parts: list[MeterTable], unread: list[MeterSummary], names: Names) -> list[str]:

@@ -229,3 +229,15 @@ def test_a_file_that_used_to_be_passed_over_does_not_cost_the_network():
     with pytest.raises(losstrace.LosstraceError, match=r"no period to settle.*'Home'"):
         losstrace.settle(network)
     assert network.profiles is None and "'Home' with 3,346 MWh" in warnings_among(network.notes)[0]
+
+
+@pytest.mark.parametrize(
+    ("headers", "drawn"),
+    [("L5 export (MW),L5 feed-in (MW)", None), ("L5 (MW),L5 consumption (MW)", [1, 1])],
+)
+def test_columns_that_word_one_channel_twice_and_disagree_are_left_out_with_a_warning(headers, drawn):
+    """Release 2 opened such a file, without those columns."""
+    profiles = read(f"Time,L4 (MW),{headers}\n2026-06-15 00:00,4,1,2\n2026-06-15 01:00,5,1,2\n")
+    assert column(profiles, "L4") == [4, 5]
+    assert (column(profiles, "L5") if "L5" in set(profiles.readings.device) else None) == drawn
+    assert any(note.startswith("Not read") and headers.split(",")[1] in note for note in warnings_among(profiles.notes))
